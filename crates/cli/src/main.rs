@@ -1,0 +1,3 @@
+//! The `multimesh` program.
+
+fn main() {}

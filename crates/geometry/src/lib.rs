@@ -1,0 +1,6 @@
+#![doc = include_str!("../README.md")]
+
+mod simplex;
+pub mod vector;
+
+pub use simplex::Simplex;

@@ -1,0 +1,105 @@
+//! Segments, triangles and tetrahedra, with their rounded measures.
+
+use std::array::from_fn;
+
+use crate::vector::{add, dot, norm, perpendicular, scale, sub};
+
+/// A point, segment, triangle or tetrahedron in `D` = 2 or 3 dimensions, of either orientation.
+///
+/// ```
+/// use multimesh_geometry::Simplex;
+///
+/// let triangle = Simplex::new([[0.0, 0.0], [2.0, 0.0], [0.0, 1.0]]);
+/// assert_eq!(triangle.measure(), 1.0);
+/// ```
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Simplex<const D: usize> {
+    corners: [[f64; D]; 4],
+    count: u8,
+}
+
+impl<const D: usize> Simplex<D> {
+    /// The simplex with these corners. More than `D + 1` of them do not compile.
+    #[inline]
+    pub fn new<const N: usize>(corners: [[f64; D]; N]) -> Self {
+        const { assert!(N >= 1 && N <= D + 1, "a simplex has 1 to D + 1 corners") };
+        Self::with(N, |i| corners[i])
+    }
+
+    /// The triangle in 2D, or tetrahedron in 3D, with the corners `corner(0)` to `corner(D)`.
+    #[inline]
+    pub fn cell(corner: impl FnMut(usize) -> [f64; D]) -> Self {
+        Self::with(D + 1, corner)
+    }
+
+    #[inline]
+    pub(crate) fn with(count: usize, mut corner: impl FnMut(usize) -> [f64; D]) -> Self {
+        const { assert!(D == 2 || D == 3, "the dimension is 2 or 3") };
+        Self {
+            corners: from_fn(|i| if i < count { corner(i) } else { [0.0; D] }),
+            count: count as u8,
+        }
+    }
+
+    /// The corners, in the order given.
+    #[inline]
+    pub fn corners(&self) -> &[[f64; D]] {
+        &self.corners[..self.count as usize]
+    }
+
+    /// 1 for a segment, 2 for a triangle, 3 for a tetrahedron.
+    #[inline]
+    pub fn dimension(&self) -> usize {
+        self.count as usize - 1
+    }
+
+    /// The facet opposite a corner. It keeps the other corners in their order.
+    #[inline]
+    pub fn facet(&self, opposite: usize) -> Self {
+        let count = self.dimension().max(1);
+        Self::with(count, |i| self.corners[i + usize::from(i >= opposite)])
+    }
+
+    /// The length, area or volume.
+    #[inline]
+    pub fn measure(&self) -> f64 {
+        let edge = |i| self.edge(i);
+        let factorial = if D == 2 { 2.0 } else { 6.0 };
+        match self.dimension() {
+            0 => 1.0,
+            1 => norm(edge(0)),
+            d if d == D => dot(perpendicular(edge), edge(D - 1)).abs() / factorial,
+            _ => norm(perpendicular(edge)) / 2.0,
+        }
+    }
+
+    /// The mean of the corners.
+    #[inline]
+    pub fn centroid(&self) -> [f64; D] {
+        self.point(&[1.0 / f64::from(self.count); 3])
+    }
+
+    /// The point whose barycentric coordinates for the corners 1, 2, … are `reference`.
+    #[inline]
+    pub fn point(&self, reference: &[f64]) -> [f64; D] {
+        let steps = (0..self.dimension()).zip(reference);
+        let offset = steps.fold([0.0; D], |x, (i, &t)| add(x, scale(t, self.edge(i))));
+        add(self.corners[0], offset)
+    }
+
+    /// The length of the longest edge.
+    pub fn diameter(&self) -> f64 {
+        let mut longest = 0.0_f64;
+        for (i, &a) in self.corners().iter().enumerate() {
+            for &b in &self.corners()[..i] {
+                longest = longest.max(dot(sub(a, b), sub(a, b)));
+            }
+        }
+        longest.sqrt()
+    }
+
+    #[inline]
+    pub(crate) fn edge(&self, i: usize) -> [f64; D] {
+        sub(self.corners[i + 1], self.corners[0])
+    }
+}

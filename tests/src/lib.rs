@@ -1,0 +1,1 @@
+//! Problems and oracles that the tests, the benchmarks and `cargo xtask` share.

@@ -1,0 +1,3 @@
+//! Long runs and generated documents.
+
+fn main() {}
