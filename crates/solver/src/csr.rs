@@ -1,0 +1,190 @@
+//! Sparse matrices in compressed rows.
+
+use crate::error::{Error, require};
+
+/// A sparse matrix in compressed rows, with `width` values for each entry.
+///
+/// With a width of 1 it is an ordinary matrix. With a width of `d` it is `d` matrices that share
+/// one pattern, such as the components of a gradient.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Csr {
+    pub(crate) columns: usize,
+    pub(crate) width: usize,
+    pub(crate) offsets: Vec<usize>,
+    pub(crate) indices: Vec<u32>,
+    pub(crate) values: Vec<f64>,
+}
+
+impl Csr {
+    /// Makes a matrix whose row `i` has the entries `offsets[i]..offsets[i + 1]`. Entry `e` is in
+    /// column `indices[e]`, and has the values `values[e * width..(e + 1) * width]`.
+    ///
+    /// # Errors
+    ///
+    /// If the lengths do not agree, or a row's columns are out of range or not strictly ascending.
+    pub fn new(
+        columns: usize,
+        width: usize,
+        offsets: Vec<usize>,
+        indices: Vec<u32>,
+        values: Vec<f64>,
+    ) -> Result<Self, Error> {
+        require_shape(offsets.len().saturating_sub(1), columns)?;
+        let entries = indices.len();
+        require(
+            width > 0 && entries.checked_mul(width) == Some(values.len()),
+            || {
+                format!(
+                    "{} values do not fit {entries} entries of width {width}; \
+                 give `width` values, and at least one, for each entry",
+                    values.len()
+                )
+            },
+        )?;
+        let spans = offsets.first() == Some(&0) && offsets.last() == Some(&entries);
+        require(spans && offsets.is_sorted(), || {
+            format!("the row offsets must rise from 0 to the number of entries, {entries}")
+        })?;
+        for (i, ends) in offsets.windows(2).enumerate() {
+            let row = &indices[ends[0]..ends[1]];
+            let ascending = row
+                .windows(2)
+                .fold(true, |all, pair| all & (pair[0] < pair[1]));
+            require(
+                ascending && row.last().is_none_or(|&j| (j as usize) < columns),
+                || format!("the columns of row {i} must be strictly ascending and below {columns}"),
+            )?;
+        }
+        Ok(Self {
+            columns,
+            width,
+            offsets,
+            indices,
+            values,
+        })
+    }
+
+    /// Makes a matrix of width 1 from `(row, column, value)` triplets, summing duplicates.
+    ///
+    /// # Errors
+    ///
+    /// If a triplet lies outside the matrix.
+    pub fn from_triplets(
+        rows: usize,
+        columns: usize,
+        triplets: &[(usize, usize, f64)],
+    ) -> Result<Self, Error> {
+        require_shape(rows, columns)?;
+        for &(i, j, _) in triplets {
+            require(i < rows && j < columns, || {
+                format!("the entry ({i}, {j}) lies outside a {rows} × {columns} matrix")
+            })?;
+        }
+        let mut sorted = triplets.to_vec();
+        sorted.sort_by_key(|&(i, j, _)| (i, j));
+        let mut matrix = Self::empty(columns, 1);
+        for run in sorted.chunk_by(|a, b| (a.0, a.1) == (b.0, b.1)) {
+            matrix.offsets.resize(run[0].0 + 1, matrix.indices.len());
+            matrix.push(run[0].1 as u32, run.iter().map(|triplet| triplet.2).sum());
+        }
+        matrix.offsets.resize(rows + 1, matrix.indices.len());
+        Ok(matrix)
+    }
+
+    /// The number of rows.
+    pub fn rows(&self) -> usize {
+        self.offsets.len() - 1
+    }
+
+    /// The number of columns.
+    pub fn columns(&self) -> usize {
+        self.columns
+    }
+
+    /// The number of values that each entry has.
+    pub fn width(&self) -> usize {
+        self.width
+    }
+
+    /// The number of stored entries.
+    pub fn entry_count(&self) -> usize {
+        self.indices.len()
+    }
+
+    /// The columns of row `i`, and `width` values for each.
+    ///
+    /// # Panics
+    ///
+    /// If there is no such row.
+    #[inline]
+    pub fn row(&self, i: usize) -> (&[u32], &[f64]) {
+        let (start, end) = (self.offsets[i], self.offsets[i + 1]);
+        (
+            &self.indices[start..end],
+            &self.values[start * self.width..end * self.width],
+        )
+    }
+
+    /// The transpose. Each entry keeps its values in their order.
+    #[must_use]
+    pub fn transpose(&self) -> Self {
+        let width = self.width;
+        let mut offsets = vec![0; self.columns + 1];
+        for &j in &self.indices {
+            offsets[j as usize + 1] += 1;
+        }
+        for j in 0..self.columns {
+            offsets[j + 1] += offsets[j];
+        }
+        let mut next = offsets.clone();
+        let mut indices = vec![0; self.indices.len()];
+        let mut values = vec![0.0; self.values.len()];
+        for i in 0..self.rows() {
+            for from in self.offsets[i]..self.offsets[i + 1] {
+                let to = &mut next[self.indices[from] as usize];
+                indices[*to] = i as u32;
+                for c in 0..width {
+                    values[*to * width + c] = self.values[from * width + c];
+                }
+                *to += 1;
+            }
+        }
+        Self {
+            columns: self.rows(),
+            width,
+            offsets,
+            indices,
+            values,
+        }
+    }
+
+    /// A matrix with no rows yet, to be filled by [`Self::push`] and [`Self::end_row`].
+    pub(crate) fn empty(columns: usize, width: usize) -> Self {
+        Self {
+            columns,
+            width,
+            offsets: vec![0],
+            indices: Vec::new(),
+            values: Vec::new(),
+        }
+    }
+
+    /// Appends an entry of width 1 to the open row.
+    #[inline]
+    pub(crate) fn push(&mut self, column: u32, value: f64) {
+        self.indices.push(column);
+        self.values.push(value);
+    }
+
+    /// Closes the open row.
+    #[inline]
+    pub(crate) fn end_row(&mut self) {
+        self.offsets.push(self.indices.len());
+    }
+}
+
+fn require_shape(rows: usize, columns: usize) -> Result<(), Error> {
+    require(rows.max(columns) <= i32::MAX as usize, || {
+        format!("a {rows} × {columns} matrix is too large: each side must be below 2³¹")
+    })
+}

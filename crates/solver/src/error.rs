@@ -1,0 +1,68 @@
+//! What can go wrong.
+
+/// An error from building or solving a linear system.
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// The arrays given do not describe a matrix, or sizes or indices do not fit together.
+    #[error("{0}")]
+    Input(String),
+    /// A matrix or a vector holds an infinity or a NaN.
+    #[error("{0} holds a value that is not finite; check the coefficients and the data")]
+    NotFinite(&'static str),
+    /// The matrix is singular to working precision.
+    #[error(
+        "the matrix is singular to working precision; \
+         check that boundary conditions or constraints fix every unknown"
+    )]
+    Singular,
+    /// The iteration stopped short of the tolerance.
+    #[error(
+        "the relative residual is {residual:.1e} after {iterations} iterations, and the tolerance \
+         is {tolerance:.1e}; check that the system has a solution, or try a larger tolerance"
+    )]
+    #[non_exhaustive]
+    NotConverged {
+        /// The number of iterations taken.
+        iterations: usize,
+        /// The relative residual reached.
+        residual: f64,
+        /// The relative residual asked for.
+        tolerance: f64,
+    },
+    /// A factorisation needs more memory than can be had.
+    #[error("the factorisation does not fit in memory; use an iterative solver or fewer unknowns")]
+    TooLarge,
+}
+
+/// Fails with [`Error::Input`] unless `condition` holds.
+pub(crate) fn require(condition: bool, message: impl FnOnce() -> String) -> Result<(), Error> {
+    if condition {
+        Ok(())
+    } else {
+        Err(Error::Input(message()))
+    }
+}
+
+/// Fails with [`Error::NotFinite`] unless every value is finite.
+pub(crate) fn require_finite(values: &[f64], name: &'static str) -> Result<(), Error> {
+    let finite = values
+        .iter()
+        .fold(true, |all, value| all & value.is_finite());
+    if finite {
+        Ok(())
+    } else {
+        Err(Error::NotFinite(name))
+    }
+}
+
+/// Fails with [`Error::Input`] unless `values` is finite and has the given length.
+pub(crate) fn require_vector(values: &[f64], size: usize, name: &'static str) -> Result<(), Error> {
+    require(values.len() == size, || {
+        format!(
+            "{name} has {} values, but the system has {size} unknowns",
+            values.len()
+        )
+    })?;
+    require_finite(values, name)
+}
