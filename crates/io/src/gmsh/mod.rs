@@ -1,0 +1,174 @@
+//! The reader of Gmsh's MSH files.
+//!
+//! `sections` walks the file with a `cursor`, leaving nodes and elements to `version2` and
+//! `version4`. They fill a `listing`, from which `build` makes the mesh. Arrays grow only as
+//! their items are read, so a false count in a header ends in an error and not in an allocation.
+
+mod build;
+mod cursor;
+mod listing;
+mod sections;
+mod shape;
+mod version2;
+mod version4;
+
+use std::{fmt, fs::File, io::Read, path::Path};
+
+use crate::Error;
+
+/// A mesh of triangles or tetrahedra read from a Gmsh file, with its boundary groups.
+///
+/// The cells are the file's elements of the highest dimension, each once, in the file's order and
+/// orientation. Quadrilaterals are split in two, and cells of higher order keep only their corners.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Gmsh {
+    dimension: usize,
+    vertices: Vec<f64>,
+    cells: Vec<u32>,
+    cell_tags: Vec<u64>,
+    groups: Vec<Group>,
+    warnings: Vec<Warning>,
+}
+
+impl Gmsh {
+    /// The size of the largest file that is read: 1 GiB, or about twenty million tetrahedra.
+    pub const MAX_BYTES: usize = 1 << 30;
+
+    /// Reads the MSH 2.2, 4.0 or 4.1 file at `path`.
+    pub fn read(path: impl AsRef<Path>) -> Result<Self, Error> {
+        let path = path.as_ref();
+        let failed = |source| Error::Read {
+            path: path.to_owned(),
+            source,
+        };
+        let file = File::open(path).map_err(failed)?;
+        check_size(file.metadata().map_err(failed)?.len())?;
+        let mut bytes = Vec::new();
+        // A pipe or a device states no size, and may never end.
+        file.take(Self::MAX_BYTES as u64 + 1)
+            .read_to_end(&mut bytes)
+            .map_err(failed)?;
+        Self::parse(&bytes)
+    }
+
+    /// Reads the contents of an MSH 2.2, 4.0 or 4.1 file.
+    pub fn parse(bytes: &[u8]) -> Result<Self, Error> {
+        check_size(bytes.len() as u64)?;
+        let mut cursor = cursor::Cursor::new(bytes);
+        let listing = sections::read(&mut cursor)?;
+        build::build(listing, &cursor)
+    }
+
+    /// 2 for triangles, 3 for tetrahedra.
+    pub fn dimension(&self) -> usize {
+        self.dimension
+    }
+
+    /// The coordinates, `dimension` to a vertex, exactly as in the file.
+    ///
+    /// Only the corners of cells are here, in the order of their node tags.
+    pub fn vertices(&self) -> &[f64] {
+        &self.vertices
+    }
+
+    /// The vertex indices, `dimension + 1` to a cell.
+    pub fn cells(&self) -> &[u32] {
+        &self.cells
+    }
+
+    /// Each cell's element tag in the file. The halves of a quadrilateral share one.
+    pub fn cell_tags(&self) -> &[u64] {
+        &self.cell_tags
+    }
+
+    /// The physical groups of facets, in the order of their numbers.
+    pub fn groups(&self) -> &[Group] {
+        &self.groups
+    }
+
+    /// What was dropped in reading.
+    pub fn warnings(&self) -> &[Warning] {
+        &self.warnings
+    }
+}
+
+fn check_size(bytes: u64) -> Result<(), Error> {
+    if bytes > Gmsh::MAX_BYTES as u64 {
+        return Err(Error::TooLarge {
+            what: "bytes",
+            limit: Gmsh::MAX_BYTES,
+        });
+    }
+    Ok(())
+}
+
+/// A physical group of facets: lines in 2D, triangles in 3D. A facet may be in several groups.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Group {
+    name: Option<String>,
+    number: u32,
+    facets: Vec<u32>,
+}
+
+impl Group {
+    /// The group's name, if it has one.
+    pub fn name(&self) -> Option<&str> {
+        self.name.as_deref()
+    }
+
+    /// The group's physical tag.
+    pub fn number(&self) -> u32 {
+        self.number
+    }
+
+    /// The vertex indices, as many to a facet as the mesh has dimensions. Never empty.
+    ///
+    /// The reader does not check that a facet lies on the mesh's boundary.
+    pub fn facets(&self) -> &[u32] {
+        &self.facets
+    }
+}
+
+/// Something in the file that the mesh does not keep.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum Warning {
+    /// Cells of higher order were reduced to their corners.
+    CurvatureDropped,
+    /// A 2D mesh lies in a plane other than z = 0.
+    #[non_exhaustive]
+    HeightDropped {
+        /// The plane's height.
+        z: f64,
+    },
+    /// The model has volumes, but only a flat surface was saved, so the mesh is 2D.
+    VolumeNotSaved,
+    /// Facets of a group were left out, because they belong to no cell.
+    #[non_exhaustive]
+    StrayFacets {
+        /// The group's number.
+        group: u32,
+        /// How many were left out.
+        count: usize,
+    },
+}
+
+impl fmt::Display for Warning {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::CurvatureDropped => f.write_str(
+                "the cells are of higher order; only their corners are used, so the curvature is dropped",
+            ),
+            Self::HeightDropped { z } => write!(f, "the mesh lies in the plane z = {z}; z is dropped"),
+            Self::VolumeNotSaved => f.write_str(
+                "the model has a volume, but only a flat surface was saved, so the mesh is 2D; \
+                 for 3D, add a `Physical Volume` and mesh with `gmsh -3`",
+            ),
+            Self::StrayFacets { group, count } => write!(
+                f,
+                "{count} facets of physical group {group} belong to no cell and are left out; \
+                 check that every region of fluid is in a physical group"
+            ),
+        }
+    }
+}
