@@ -1,1 +1,19 @@
 #![doc = include_str!("../README.md")]
+
+mod lagrange;
+mod product;
+mod table;
+#[cfg(test)]
+mod tests;
+
+pub use lagrange::{Lagrange, MAX_DEGREE};
+pub use table::{Order, Table};
+
+/// Why an element could not be made.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// The degree is 0 or above [`MAX_DEGREE`].
+    #[error("there is no Lagrange element of degree {0}: choose a degree from 1 to {MAX_DEGREE}")]
+    Degree(usize),
+}
