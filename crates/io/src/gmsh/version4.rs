@@ -94,7 +94,9 @@ pub(super) fn nodes(
     let mut tags = Vec::new();
     for _ in 0..blocks(cursor, version)? {
         let (dimension, _) = entity(cursor, version)?;
-        let parameters = if cursor.int()? == 0 { 0 } else { dimension };
+        // In version 4.0, nodes in volumes have no parameters, whatever the flag says.
+        let parametric = cursor.int()? != 0 && (dimension < 3 || version == Version::V41);
+        let parameters = if parametric { dimension } else { 0 };
         let count = cursor.size()?;
         if version == Version::V41 {
             for _ in 0..count {

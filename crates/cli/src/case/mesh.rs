@@ -1,0 +1,406 @@
+//! The `[[mesh]]` tables: shape, placement, boundaries and motion.
+
+use std::{collections::HashSet, path::Path};
+
+use super::{
+    Boundary, Condition, Drive, MAX_CELLS, MAX_MESHES, Mesh, Motion, Rotation, SIDES, Shape,
+    Vector,
+    field::{Field, Table},
+    text,
+};
+use crate::{
+    diagnostic::{Fault, Spanned},
+    formula::Variable,
+    spelling,
+};
+
+pub(super) const KEYS: &[&str] = &[
+    "name",
+    "box",
+    "file",
+    "scale",
+    "rotate",
+    "translate",
+    "centre",
+    "boundary",
+    "motion",
+];
+
+/// A box's cell is at least this wide, relative to its coordinates, or rounding would flatten it.
+const NARROWEST_CELL: f64 = 4.0 * f64::EPSILON;
+
+pub(super) fn all(root: &Table, path: &Path) -> Result<Vec<Mesh>, Fault> {
+    let fields = match root.get("mesh") {
+        Some(field) if !field.value.is_array() => {
+            return Err(field.fault(
+                "`mesh` must be a list of tables",
+                "start each mesh with [[mesh]], in double brackets",
+            ));
+        }
+        Some(field) => field.list("[[mesh]]")?,
+        None => Vec::new(),
+    };
+    if fields.is_empty() {
+        let way_out = "add a [[mesh]] with a `file`, or with `box = { min = [0, 0], max = [1, 1], cells = [8, 8] }`";
+        return Err(Fault::new(
+            root.get("mesh").map(|field| field.span),
+            "the case has no [[mesh]]",
+            way_out,
+        ));
+    }
+    if let Some(field) = fields.get(MAX_MESHES) {
+        return Err(field.fault(
+            format!("there are more meshes than the limit of {MAX_MESHES}"),
+            "use fewer",
+        ));
+    }
+    let mut meshes = Vec::new();
+    let mut names = HashSet::new();
+    let mut cells = 0_usize;
+    for (index, field) in fields.into_iter().enumerate() {
+        let mesh = mesh(field, index, path)?;
+        if !names.insert(mesh.name.value.clone()) {
+            let way_out =
+                "give each its own `name`; those with none are called mesh0, mesh1 and so on";
+            return Err(Fault::new(
+                mesh.name.span,
+                format!("two meshes are named `{}`", mesh.name.value),
+                way_out,
+            ));
+        }
+        cells = cells.saturating_add(mesh.shape.value.simplices().unwrap_or(0));
+        if cells > MAX_CELLS {
+            let cause =
+                format!("with this box the case has more cells than the limit of {MAX_CELLS}");
+            let way_out =
+                "use fewer `cells`; a rectangle counts as 2 triangles, and a brick as 6 tetrahedra";
+            return Err(Fault::new(mesh.shape.span, cause, way_out));
+        }
+        meshes.push(mesh);
+    }
+    check_held(&meshes)?;
+    Ok(meshes)
+}
+
+/// Refuses a box that is open on every side and has no solid in it.
+fn check_held(meshes: &[Mesh]) -> Result<(), Fault> {
+    let background = &meshes[0];
+    let Some(dimension) = background.shape.value.dimension() else {
+        return Ok(());
+    };
+    let all_open = meshes
+        .iter()
+        .flat_map(|mesh| &mesh.boundaries)
+        .all(|boundary| boundary.condition.is_open());
+    if all_open && background.boundaries.len() == 2 * dimension {
+        return Err(Fault::new(
+            background.boundaries[0].name.span,
+            "there is no wall to hold the fluid: every boundary is an outflow or has a pressure",
+            "make at least one a \"wall\", or give it a velocity",
+        ));
+    }
+    Ok(())
+}
+
+fn mesh(field: Field, index: usize, path: &Path) -> Result<Mesh, Fault> {
+    let table = field.table(KEYS)?;
+    table.exclusive(
+        "box",
+        "file",
+        "keep one, or start another [[mesh]] between them",
+    )?;
+    let shape = match (table.get("box"), table.get("file")) {
+        (Some(field), _) => field.spanned(brick(field)?),
+        (_, Some(field)) => field.spanned(file(field, path)?),
+        _ => {
+            return Err(field.fault(
+                "this mesh has neither a `box` nor a `file`",
+                "add one of them",
+            ));
+        }
+    };
+    let mesh = Mesh {
+        name: table
+            .optional("name", name)?
+            .unwrap_or_else(|| field.spanned(format!("mesh{index}"))),
+        scale: table.optional("scale", Field::positive)?,
+        rotate: table.optional("rotate", |field| Ok(field.spanned(rotation(field)?)))?,
+        translate: table.optional("translate", Field::point)?,
+        centre: table.optional("centre", Field::point)?,
+        boundaries: table
+            .optional("boundary", |field| boundaries(field, &shape.value))?
+            .unwrap_or_default(),
+        motion: table.optional("motion", |field| Ok(field.spanned(motion(field)?)))?,
+        shape,
+    };
+    match &mesh.motion {
+        Some(motion) if index == 0 => Err(Fault::new(
+            motion.span,
+            "the background, which is the first mesh, cannot have a `motion`",
+            "give its boundaries a `velocity`, or move the meshes on top of it",
+        )),
+        Some(Spanned { value, span })
+            if mesh.boundaries.is_empty()
+                && (value.translation.is_free() || value.rotation.is_free()) =>
+        {
+            Err(Fault::new(
+                *span,
+                format!(
+                    "mesh `{}` cannot be free, because it has no solid",
+                    mesh.name.value
+                ),
+                "list the body's surface, as in `boundary.body = \"wall\"`, or prescribe a `velocity` and a `spin`",
+            ))
+        }
+        _ => Ok(mesh),
+    }
+}
+
+fn name(field: Field) -> Result<Spanned<String>, Fault> {
+    let name = field.string()?;
+    if name.trim().is_empty() {
+        return Err(field.fault(
+            "a mesh's `name` cannot be empty",
+            "name it, or leave the key out",
+        ));
+    }
+    if name.contains('.') {
+        let way_out =
+            "use `_` or `-`: in the report, a dot separates a mesh's name from its boundary's";
+        return Err(field.fault(format!("the name `{name}` has a dot in it"), way_out));
+    }
+    Ok(field.spanned(name.to_owned()))
+}
+
+fn file(field: Field, case: &Path) -> Result<Shape, Fault> {
+    let path = text::tidy_path(field.string()?);
+    if path.is_empty() || path.contains(char::is_control) {
+        return Err(field.wrong(
+            "a path",
+            "give the .msh file's path, relative to the case file",
+        ));
+    }
+    Ok(Shape::File(
+        case.parent().unwrap_or(Path::new("")).join(path),
+    ))
+}
+
+fn brick(field: Field) -> Result<Shape, Fault> {
+    let table = field.table(&["min", "max", "cells"])?;
+    let (min, max) = (
+        table.required("min")?.point()?.value,
+        table.required("max")?.point()?.value,
+    );
+    let cells = table
+        .required("cells")?
+        .per_axis(|field| field.count(1..=MAX_CELLS))?
+        .value;
+    if min.len() != max.len() || min.len() != cells.len() {
+        let cause = format!(
+            "the box mixes dimensions: `min` has {} entries, `max` {} and `cells` {}",
+            min.len(),
+            max.len(),
+            cells.len()
+        );
+        return Err(field.fault(cause, "give each 2 entries for 2D, or 3 for 3D"));
+    }
+    for axis in 0..min.len() {
+        let (low, high, name) = (min[axis], max[axis], Variable::SPACE[axis].name());
+        let width = (high - low) / cells[axis] as f64;
+        if low >= high {
+            let cause =
+                format!("the box is empty: in {name}, `min` is {low:?} and `max` is {high:?}");
+            return Err(field.fault(cause, "make `max` greater than `min` on every axis"));
+        }
+        if !width.is_normal() || width < NARROWEST_CELL * low.abs().max(high.abs()) {
+            let cause = format!(
+                "in {name}, double precision cannot hold the box's cells, which are {width:e} wide"
+            );
+            return Err(field.fault(cause, "use fewer `cells`, other units or a nearer origin"));
+        }
+    }
+    Ok(Shape::Box { min, max, cells })
+}
+
+fn rotation(field: Field) -> Result<Rotation, Fault> {
+    if !field.value.is_table() {
+        let degrees = field.number_if(
+            "an angle in degrees or, in 3D, a table of `axis` and `angle`",
+            |_| true,
+        )?;
+        return Ok(Rotation {
+            axis: None,
+            degrees,
+        });
+    }
+    let table = field.table(&["axis", "angle"])?;
+    let axis = table.required("axis")?;
+    let Ok(direction) = <[f64; 3]>::try_from(axis.point()?.value) else {
+        return Err(axis.wrong(
+            "a list of 3",
+            "in 2D, give only the angle, as in `rotate = 30`",
+        ));
+    };
+    let largest = direction
+        .iter()
+        .fold(0.0, |largest, x| x.abs().max(largest));
+    if largest == 0.0 {
+        return Err(axis.fault(
+            "the `axis` of the rotation is zero",
+            "give a direction, such as [0, 0, 1]",
+        ));
+    }
+    // Dividing by the largest entry first keeps the squares in range.
+    let direction = direction.map(|x| x / largest);
+    let length = direction.iter().map(|x| x * x).sum::<f64>().sqrt();
+    Ok(Rotation {
+        axis: Some(direction.map(|x| x / length)),
+        degrees: table.required("angle")?.number()?,
+    })
+}
+
+fn boundaries(field: Field, shape: &Shape) -> Result<Vec<Boundary>, Fault> {
+    let sides = shape.dimension().map(|dimension| &SIDES[..2 * dimension]);
+    let boundary = |entry: Field| match sides {
+        Some(sides) if !sides.contains(&entry.key) => {
+            let way_out = match SIDES.contains(&entry.key) {
+                true => format!("the box is 2D, so its sides are {}", sides.join(", ")),
+                false => spelling::hint(entry.key, sides),
+            };
+            Err(Fault::new(
+                entry.key_span,
+                format!("the box has no boundary `{}`", entry.key),
+                way_out,
+            ))
+        }
+        _ => Ok(Boundary {
+            name: Spanned {
+                value: entry.key.to_owned(),
+                span: entry.key_span,
+            },
+            condition: condition(entry)?,
+        }),
+    };
+    field
+        .entries("write it like `boundary.NAME = \"wall\"`")?
+        .into_iter()
+        .map(boundary)
+        .collect()
+}
+
+fn condition(field: Field) -> Result<Condition, Fault> {
+    const KINDS: &[&str] = &["velocity", "swim", "pressure"];
+    const CHOICES: &str =
+        "write \"wall\", \"outflow\", { velocity = [...] }, { swim = [...] } or { pressure = ... }";
+    match field.value.as_str() {
+        Some("wall") => Ok(Condition::Wall),
+        Some("outflow") => Ok(Condition::Outflow),
+        Some(word) => {
+            let guess = spelling::nearest(word, ["wall", "outflow"])
+                .map(|name| format!("did you mean `{name}`? If not, "));
+            Err(field.fault(
+                format!("unknown boundary condition \"{word}\""),
+                guess.unwrap_or_default() + CHOICES,
+            ))
+        }
+        None if !field.value.is_table() => Err(field.wrong("a boundary condition", CHOICES)),
+        None => match field.table(KINDS)?.entries[..] {
+            [entry] if entry.key == "velocity" => entry.vector().map(Condition::Velocity),
+            [entry] if entry.key == "swim" => entry.vector().map(Condition::Swim),
+            [entry] => entry.formula().map(Condition::Pressure),
+            _ => Err(field.fault(
+                format!("boundary `{}` needs exactly one condition", field.key),
+                CHOICES,
+            )),
+        },
+    }
+}
+
+fn motion(field: Field) -> Result<Motion, Fault> {
+    const CHOICES: &str =
+        "write \"free\", or a table with a `velocity` or a `force`, and a `spin` or a `torque`";
+    if field.value.is_str() {
+        return field.choice(&[(
+            "free",
+            Motion {
+                translation: Drive::Free(None),
+                rotation: Drive::Free(None),
+            },
+        )]);
+    }
+    if !field.value.is_table() {
+        return Err(field.wrong("\"free\" or a table", CHOICES));
+    }
+    let table = field.table(&["velocity", "force", "spin", "torque"])?;
+    let drive = |prescribed, free, read: fn(Field) -> Result<Option<Vector>, Fault>| {
+        let way_out = format!(
+            "keep one: a `{prescribed}` prescribes the motion, and a `{free}` leaves it free"
+        );
+        table.exclusive(prescribed, free, &way_out)?;
+        let given = table.optional(prescribed, read)?.map(Drive::Prescribed);
+        let drive = given.or(table.optional(free, read)?.map(Drive::Free));
+        drive
+            .as_ref()
+            .and_then(Drive::vector)
+            .map_or(Ok(()), only_time)?;
+        Ok(drive)
+    };
+    let zero_like = |drive: &Drive| {
+        if drive.is_free() {
+            Drive::Free(None)
+        } else {
+            Drive::Prescribed(None)
+        }
+    };
+    match (
+        drive("velocity", "force", |field| field.vector().map(Some))?,
+        drive("spin", "torque", angular)?,
+    ) {
+        (Some(translation), Some(rotation)) => Ok(Motion {
+            translation,
+            rotation,
+        }),
+        (Some(translation), None) => Ok(Motion {
+            rotation: zero_like(&translation),
+            translation,
+        }),
+        (None, Some(rotation)) => Ok(Motion {
+            translation: zero_like(&rotation),
+            rotation,
+        }),
+        (None, None) => Err(field.fault("the `motion` is empty", CHOICES)),
+    }
+}
+
+/// A spin or torque: a scalar for 2D or a vector for 3D. A plain 0 serves for both.
+fn angular(field: Field) -> Result<Option<Vector>, Fault> {
+    if field.value.is_array() {
+        let components = field
+            .list("")?
+            .into_iter()
+            .map(Field::formula)
+            .collect::<Result<_, _>>()?;
+        return Ok(Some(field.spanned(components)));
+    }
+    let scalar = field.formula()?;
+    Ok((scalar.value.as_constant() != Some(0.0)).then(|| field.spanned(vec![scalar])))
+}
+
+fn only_time(vector: &Vector) -> Result<(), Fault> {
+    for component in &vector.value {
+        if let Some(variable) = Variable::SPACE
+            .into_iter()
+            .find(|&x| component.value.uses(x))
+        {
+            return Err(Fault::new(
+                component.span,
+                format!(
+                    "a `motion` takes formulas in t only, but this one uses `{}`",
+                    variable.name()
+                ),
+                "for a velocity that varies over the surface, give the boundary a `swim` or a `velocity`",
+            ));
+        }
+    }
+    Ok(())
+}

@@ -1,0 +1,323 @@
+//! Several formulas compiled together, and evaluated at many points at once.
+//!
+//! Each instruction works on a whole batch of points, so the cost of interpreting it is shared
+//! and its loop is vectorised. No multiplication and addition are fused, so a point's result
+//! depends neither on the instruction set nor on its place in the batch.
+
+use std::{cell::RefCell, collections::HashMap};
+
+use super::{
+    Formula, Variable,
+    function::{Binary, Unary},
+    graph::{Graph, Id, Node},
+    sin_cos::sin_cos,
+};
+
+/// Integer powers up to this become products. Past it, the rounding errors of squaring add up.
+const MAX_PRODUCT_POWER: f64 = 64.0;
+/// The most points in a batch: a typical tape's registers then fit in the first-level cache.
+const MAX_BATCH: usize = 32;
+/// The bytes in a cache line, to which the registers are aligned.
+const CACHE_LINE: usize = 64;
+
+thread_local! {
+    /// Grows to the largest tape that its thread has run, and is then never allocated again.
+    static REGISTERS: RefCell<Vec<f64>> = const { RefCell::new(Vec::new()) };
+}
+
+/// Instruction i writes register i, and its operands are earlier registers.
+#[derive(Clone, Copy, Debug)]
+enum Instruction {
+    Number(f64),
+    Variable(Variable),
+    /// `p * a + q`
+    Affine(f64, Id, f64),
+    /// `p * a + q * b`
+    Linear(f64, Id, f64, Id),
+    Multiply(Id, Id),
+    /// The sine. It also writes the cosine to the next register.
+    SinCos(Id),
+    /// Holds the place of that cosine.
+    Cosine,
+    Unary(Unary, Id),
+    Binary(Binary, Id, Id),
+}
+
+impl Instruction {
+    /// The instruction for a node, still with nodes as operands. Sums absorb constants.
+    fn select(graph: &Graph, id: Id) -> Self {
+        match graph.nodes[id] {
+            Node::Number(value) => Self::Number(value.get()),
+            Node::Variable(variable) => Self::Variable(variable),
+            Node::Scaled(factor, a) => Self::Affine(factor.get(), a, 0.0),
+            Node::Unary(Unary::Sin | Unary::Cos, a) => Self::SinCos(a),
+            Node::Unary(function, a) => Self::Unary(function, a),
+            Node::Binary(Binary::Add, a, b) => {
+                let ((p, u), (q, v)) = (graph.factor(a), graph.factor(b));
+                match (graph.constant(a), graph.constant(b)) {
+                    (Some(constant), _) => Self::Affine(q, v, constant),
+                    (_, Some(constant)) => Self::Affine(p, u, constant),
+                    _ => Self::Linear(p, u, q, v),
+                }
+            }
+            Node::Binary(Binary::Multiply, a, b) => Self::Multiply(a, b),
+            Node::Binary(operator, a, b) => Self::Binary(operator, a, b),
+        }
+    }
+
+    fn for_each_operand(&mut self, mut visit: impl FnMut(&mut Id)) {
+        match self {
+            Self::Number(_) | Self::Variable(_) | Self::Cosine => {}
+            Self::Affine(_, a, _) | Self::SinCos(a) | Self::Unary(_, a) => visit(a),
+            Self::Linear(_, a, _, b) | Self::Multiply(a, b) | Self::Binary(_, a, b) => {
+                visit(a);
+                visit(b);
+            }
+        }
+    }
+}
+
+/// Formulas compiled together, with their common subexpressions computed once.
+#[derive(Clone, Debug)]
+pub struct Tape {
+    instructions: Vec<Instruction>,
+    /// The register of each formula.
+    outputs: Vec<Id>,
+    arch: pulp::Arch,
+}
+
+impl Tape {
+    pub fn new<'a>(formulas: impl IntoIterator<Item = &'a Formula>) -> Self {
+        let mut graph = Graph::default();
+        let results: Vec<Id> = formulas
+            .into_iter()
+            .map(|formula| graph.import_with(formula, expand_power))
+            .collect();
+
+        let mut needed = vec![false; graph.nodes.len()];
+        results.iter().for_each(|&id| needed[id] = true);
+        for id in (0..needed.len()).rev() {
+            if needed[id] {
+                Instruction::select(&graph, id).for_each_operand(|a| needed[*a] = true);
+            }
+        }
+
+        let mut instructions = Vec::new();
+        let mut register = vec![0; needed.len()];
+        let mut sines = HashMap::new();
+        for id in (0..needed.len()).filter(|&id| needed[id]) {
+            let mut instruction = Instruction::select(&graph, id);
+            instruction.for_each_operand(|a| *a = register[*a]);
+            register[id] = if let Instruction::SinCos(angle) = instruction {
+                let sine = *sines.entry(angle).or_insert_with(|| {
+                    instructions.extend([instruction, Instruction::Cosine]);
+                    instructions.len() - 2
+                });
+                sine + usize::from(matches!(graph.nodes[id], Node::Unary(Unary::Cos, _)))
+            } else {
+                instructions.push(instruction);
+                instructions.len() - 1
+            };
+        }
+        let outputs = results.iter().map(|&id| register[id]).collect();
+        Self {
+            instructions,
+            outputs,
+            arch: pulp::Arch::new(),
+        }
+    }
+
+    /// The number of formulas.
+    pub fn outputs(&self) -> usize {
+        self.outputs.len()
+    }
+
+    /// Evaluates every formula at every point, at time `t`.
+    ///
+    /// `points` has `dimension` coordinates for each point in turn; any others are 0. `out` gets
+    /// the first formula at all points, then the second, and so on. NaN and infinity come out as
+    /// they arise, for the caller to refuse.
+    ///
+    /// # Panics
+    ///
+    /// If the dimension is not 1, 2 or 3, or the lengths do not agree.
+    pub fn evaluate(&self, dimension: usize, points: &[f64], t: f64, out: &mut [f64]) {
+        assert!((1..=3).contains(&dimension));
+        let count = points.len() / dimension;
+        assert_eq!(
+            (points.len(), out.len()),
+            (count * dimension, count * self.outputs())
+        );
+        REGISTERS.with_borrow_mut(|registers| {
+            let length = self.instructions.len() * MAX_BATCH + CACHE_LINE;
+            if registers.len() < length {
+                registers.resize(length, 0.0);
+            }
+            let skip = registers.as_ptr().align_offset(CACHE_LINE).min(CACHE_LINE);
+            let registers = &mut registers[skip..];
+            self.arch.dispatch(Run {
+                tape: self,
+                dimension,
+                count,
+                points,
+                t,
+                out,
+                registers,
+            });
+        });
+    }
+
+    /// The values at one point.
+    pub fn evaluate_at(&self, point: &[f64], t: f64) -> Vec<f64> {
+        let mut values = vec![0.0; self.outputs()];
+        self.evaluate(point.len(), point, t, &mut values);
+        values
+    }
+}
+
+/// Adds a node, but an integer power as products, by repeated squaring.
+fn expand_power(graph: &mut Graph, node: Node) -> Id {
+    let Node::Binary(Binary::Power, base, exponent) = node else {
+        return graph.insert(node);
+    };
+    let Some(n) = graph
+        .constant(exponent)
+        .filter(|n| n.fract() == 0.0 && n.abs() <= MAX_PRODUCT_POWER)
+    else {
+        return graph.insert(node);
+    };
+    let one = graph.number(1.0);
+    let (mut power, mut square, mut bits) = (one, base, n.abs() as u32);
+    while bits > 0 {
+        if bits & 1 == 1 {
+            power = graph.binary(Binary::Multiply, power, square);
+        }
+        square = graph.binary(Binary::Multiply, square, square);
+        bits >>= 1;
+    }
+    if n < 0.0 {
+        graph.binary(Binary::Divide, one, power)
+    } else {
+        power
+    }
+}
+
+/// One call of [`Tape::evaluate`]. Its methods are inlined so that they are compiled for each
+/// instruction set.
+struct Run<'a> {
+    tape: &'a Tape,
+    dimension: usize,
+    count: usize,
+    points: &'a [f64],
+    t: f64,
+    out: &'a mut [f64],
+    registers: &'a mut [f64],
+}
+
+impl pulp::WithSimd for Run<'_> {
+    type Output = ();
+
+    #[inline(always)]
+    fn with_simd<S: pulp::Simd>(mut self, _: S) {
+        let mut done = 0;
+        while done < self.count {
+            done += match self.count - done {
+                ..=8 => self.batch::<8>(done),
+                9..=16 => self.batch::<16>(done),
+                17..=24 => self.batch::<24>(done),
+                _ => self.batch::<MAX_BATCH>(done),
+            };
+        }
+    }
+}
+
+impl Run<'_> {
+    /// Evaluates up to `N` points from `first` on, and gives their number.
+    #[inline(always)]
+    fn batch<const N: usize>(&mut self, first: usize) -> usize {
+        let length = N.min(self.count - first);
+        let (registers, _) = self.registers.as_chunks_mut::<N>();
+        for (id, instruction) in self.tape.instructions.iter().enumerate() {
+            let (known, later) = registers.split_at_mut(id);
+            let (result, later) = later.split_at_mut(1);
+            let result = &mut result[0];
+            match *instruction {
+                Instruction::Number(value) => *result = [value; N],
+                Instruction::Variable(Variable::T) => *result = [self.t; N],
+                Instruction::Variable(axis) => {
+                    *result = [0.0; N];
+                    if (axis as usize) < self.dimension {
+                        for i in 0..length {
+                            result[i] = self.points[(first + i) * self.dimension + axis as usize];
+                        }
+                    }
+                }
+                Instruction::Affine(p, a, q) => zip(result, &known[a], &known[a], |a, _| p * a + q),
+                Instruction::Linear(p, a, q, b) => {
+                    zip(result, &known[a], &known[b], |a, b| p * a + q * b)
+                }
+                Instruction::Multiply(a, b) => zip(result, &known[a], &known[b], |a, b| a * b),
+                Instruction::Binary(Binary::GuardedMultiply, a, b) => {
+                    zip(result, &known[a], &known[b], |a, b| {
+                        Binary::GuardedMultiply.apply(a, b)
+                    });
+                }
+                Instruction::Binary(Binary::Divide, a, b) => {
+                    zip(result, &known[a], &known[b], |a, b| a / b)
+                }
+                Instruction::SinCos(a) => sin_cos(&known[a], result, &mut later[0]),
+                Instruction::Cosine => {}
+                Instruction::Unary(function, a) => {
+                    for i in 0..length {
+                        result[i] = function.apply(known[a][i]);
+                    }
+                }
+                Instruction::Binary(operator, a, b) => {
+                    for i in 0..length {
+                        result[i] = operator.apply(known[a][i], known[b][i]);
+                    }
+                }
+            }
+        }
+        for (output, &id) in self.tape.outputs.iter().enumerate() {
+            self.out[output * self.count + first..][..length]
+                .copy_from_slice(&registers[id][..length]);
+        }
+        length
+    }
+}
+
+#[inline(always)]
+fn zip<const N: usize>(
+    result: &mut [f64; N],
+    a: &[f64; N],
+    b: &[f64; N],
+    operation: impl Fn(f64, f64) -> f64,
+) {
+    for i in 0..N {
+        result[i] = operation(a[i], b[i]);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn formulas_share_sines_and_cosines_and_powers_are_products() {
+        let formulas = ["sin(pi*x)^2", "3*cos(x*pi)^-3"].map(|text| Formula::parse(text).unwrap());
+        let instructions = Tape::new(&formulas).instructions;
+        assert_eq!(
+            instructions
+                .iter()
+                .filter(|i| matches!(i, Instruction::SinCos(_)))
+                .count(),
+            1
+        );
+        assert!(
+            !instructions
+                .iter()
+                .any(|i| matches!(i, Instruction::Binary(Binary::Power, ..)))
+        );
+    }
+}
