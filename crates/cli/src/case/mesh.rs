@@ -1,17 +1,17 @@
-//! The `[[mesh]]` tables: shape, placement, boundaries and motion.
+//! The `[[mesh]]` tables: names, shapes and placement.
 
 use std::{collections::HashSet, path::Path};
 
 use super::{
-    Boundary, Condition, Drive, MAX_CELLS, MAX_MESHES, Mesh, Motion, Rotation, SIDES, Shape,
-    Vector,
+    MAX_CELLS, MAX_MESHES, Mesh, Rotation, Shape,
+    boundary::boundaries,
     field::{Field, Table},
+    motion::motion,
     text,
 };
 use crate::{
     diagnostic::{Fault, Spanned},
     formula::Variable,
-    spelling,
 };
 
 pub(super) const KEYS: &[&str] = &[
@@ -257,150 +257,4 @@ fn rotation(field: Field) -> Result<Rotation, Fault> {
         axis: Some(direction.map(|x| x / length)),
         degrees: table.required("angle")?.number()?,
     })
-}
-
-fn boundaries(field: Field, shape: &Shape) -> Result<Vec<Boundary>, Fault> {
-    let sides = shape.dimension().map(|dimension| &SIDES[..2 * dimension]);
-    let boundary = |entry: Field| match sides {
-        Some(sides) if !sides.contains(&entry.key) => {
-            let way_out = match SIDES.contains(&entry.key) {
-                true => format!("the box is 2D, so its sides are {}", sides.join(", ")),
-                false => spelling::hint(entry.key, sides),
-            };
-            Err(Fault::new(
-                entry.key_span,
-                format!("the box has no boundary `{}`", entry.key),
-                way_out,
-            ))
-        }
-        _ => Ok(Boundary {
-            name: Spanned {
-                value: entry.key.to_owned(),
-                span: entry.key_span,
-            },
-            condition: condition(entry)?,
-        }),
-    };
-    field
-        .entries("write it like `boundary.NAME = \"wall\"`")?
-        .into_iter()
-        .map(boundary)
-        .collect()
-}
-
-fn condition(field: Field) -> Result<Condition, Fault> {
-    const KINDS: &[&str] = &["velocity", "swim", "pressure"];
-    const CHOICES: &str =
-        "write \"wall\", \"outflow\", { velocity = [...] }, { swim = [...] } or { pressure = ... }";
-    match field.value.as_str() {
-        Some("wall") => Ok(Condition::Wall),
-        Some("outflow") => Ok(Condition::Outflow),
-        Some(word) => {
-            let guess = spelling::nearest(word, ["wall", "outflow"])
-                .map(|name| format!("did you mean `{name}`? If not, "));
-            Err(field.fault(
-                format!("unknown boundary condition \"{word}\""),
-                guess.unwrap_or_default() + CHOICES,
-            ))
-        }
-        None if !field.value.is_table() => Err(field.wrong("a boundary condition", CHOICES)),
-        None => match field.table(KINDS)?.entries[..] {
-            [entry] if entry.key == "velocity" => entry.vector().map(Condition::Velocity),
-            [entry] if entry.key == "swim" => entry.vector().map(Condition::Swim),
-            [entry] => entry.formula().map(Condition::Pressure),
-            _ => Err(field.fault(
-                format!("boundary `{}` needs exactly one condition", field.key),
-                CHOICES,
-            )),
-        },
-    }
-}
-
-fn motion(field: Field) -> Result<Motion, Fault> {
-    const CHOICES: &str =
-        "write \"free\", or a table with a `velocity` or a `force`, and a `spin` or a `torque`";
-    if field.value.is_str() {
-        return field.choice(&[(
-            "free",
-            Motion {
-                translation: Drive::Free(None),
-                rotation: Drive::Free(None),
-            },
-        )]);
-    }
-    if !field.value.is_table() {
-        return Err(field.wrong("\"free\" or a table", CHOICES));
-    }
-    let table = field.table(&["velocity", "force", "spin", "torque"])?;
-    let drive = |prescribed, free, read: fn(Field) -> Result<Option<Vector>, Fault>| {
-        let way_out = format!(
-            "keep one: a `{prescribed}` prescribes the motion, and a `{free}` leaves it free"
-        );
-        table.exclusive(prescribed, free, &way_out)?;
-        let given = table.optional(prescribed, read)?.map(Drive::Prescribed);
-        let drive = given.or(table.optional(free, read)?.map(Drive::Free));
-        drive
-            .as_ref()
-            .and_then(Drive::vector)
-            .map_or(Ok(()), only_time)?;
-        Ok(drive)
-    };
-    let zero_like = |drive: &Drive| {
-        if drive.is_free() {
-            Drive::Free(None)
-        } else {
-            Drive::Prescribed(None)
-        }
-    };
-    match (
-        drive("velocity", "force", |field| field.vector().map(Some))?,
-        drive("spin", "torque", angular)?,
-    ) {
-        (Some(translation), Some(rotation)) => Ok(Motion {
-            translation,
-            rotation,
-        }),
-        (Some(translation), None) => Ok(Motion {
-            rotation: zero_like(&translation),
-            translation,
-        }),
-        (None, Some(rotation)) => Ok(Motion {
-            translation: zero_like(&rotation),
-            rotation,
-        }),
-        (None, None) => Err(field.fault("the `motion` is empty", CHOICES)),
-    }
-}
-
-/// A spin or torque: a scalar for 2D or a vector for 3D. A plain 0 serves for both.
-fn angular(field: Field) -> Result<Option<Vector>, Fault> {
-    if field.value.is_array() {
-        let components = field
-            .list("")?
-            .into_iter()
-            .map(Field::formula)
-            .collect::<Result<_, _>>()?;
-        return Ok(Some(field.spanned(components)));
-    }
-    let scalar = field.formula()?;
-    Ok((scalar.value.as_constant() != Some(0.0)).then(|| field.spanned(vec![scalar])))
-}
-
-fn only_time(vector: &Vector) -> Result<(), Fault> {
-    for component in &vector.value {
-        if let Some(variable) = Variable::SPACE
-            .into_iter()
-            .find(|&x| component.value.uses(x))
-        {
-            return Err(Fault::new(
-                component.span,
-                format!(
-                    "a `motion` takes formulas in t only, but this one uses `{}`",
-                    variable.name()
-                ),
-                "for a velocity that varies over the surface, give the boundary a `swim` or a `velocity`",
-            ));
-        }
-    }
-    Ok(())
 }

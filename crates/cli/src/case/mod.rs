@@ -4,9 +4,11 @@
 //! mesh file, so [`Case::check_dimension`] is a second step. After it, every vector has the right
 //! length.
 
+mod boundary;
 mod dimension;
 mod field;
 mod mesh;
+mod motion;
 mod tables;
 #[cfg(test)]
 mod tests;

@@ -52,11 +52,7 @@ fn moderate(angle: f64) -> (f64, f64) {
     let (quadrant, turns) = (shifted.to_bits(), shifted - ROUNDER);
     let x = angle - turns * PARTS[0] - turns * PARTS[1] - turns * PARTS[2] - turns * PARTS[3];
     let square = x * x;
-    let (mut even, mut odd) = (TAYLOR[16], TAYLOR[17]);
-    for n in [14, 12, 10, 8, 6, 4, 2] {
-        even = even * square + TAYLOR[n];
-        odd = odd * square + TAYLOR[n + 1];
-    }
+    let (even, odd) = (series(2, square), series(3, square));
     let (sin, cos) = (x + x * square * odd, 1.0 + square * even);
     let (sin, cos) = if quadrant & 1 == 0 {
         (sin, cos)
@@ -65,4 +61,15 @@ fn moderate(angle: f64) -> (f64, f64) {
     };
     let flip = |value: f64, quadrant: u64| f64::from_bits(value.to_bits() ^ ((quadrant & 2) << 62));
     (flip(sin, quadrant), flip(cos, quadrant.wrapping_add(1)))
+}
+
+/// The sum of `TAYLOR[first + 2k] * s^k` for k < 8. Estrin's scheme has half the latency of
+/// Horner's, and latency is what limits a small batch.
+#[inline(always)]
+fn series(first: usize, s: f64) -> f64 {
+    let c = &TAYLOR[first..];
+    let s2 = s * s;
+    let low = (c[0] + c[2] * s) + (c[4] + c[6] * s) * s2;
+    let high = (c[8] + c[10] * s) + (c[12] + c[14] * s) * s2;
+    low + high * (s2 * s2)
 }

@@ -218,14 +218,14 @@ impl pulp::WithSimd for Run<'_> {
     type Output = ();
 
     #[inline(always)]
-    fn with_simd<S: pulp::Simd>(mut self, _: S) {
+    fn with_simd<S: pulp::Simd>(mut self, simd: S) {
         let mut done = 0;
         while done < self.count {
             done += match self.count - done {
-                ..=8 => self.batch::<8>(done),
-                9..=16 => self.batch::<16>(done),
-                17..=24 => self.batch::<24>(done),
-                _ => self.batch::<MAX_BATCH>(done),
+                ..=8 => self.batch::<S, 8>(simd, done),
+                9..=16 => self.batch::<S, 16>(simd, done),
+                17..=24 => self.batch::<S, 24>(simd, done),
+                _ => self.batch::<S, MAX_BATCH>(simd, done),
             };
         }
     }
@@ -234,7 +234,7 @@ impl pulp::WithSimd for Run<'_> {
 impl Run<'_> {
     /// Evaluates up to `N` points from `first` on, and gives their number.
     #[inline(always)]
-    fn batch<const N: usize>(&mut self, first: usize) -> usize {
+    fn batch<S: pulp::Simd, const N: usize>(&mut self, simd: S, first: usize) -> usize {
         let length = N.min(self.count - first);
         let (registers, _) = self.registers.as_chunks_mut::<N>();
         for (id, instruction) in self.tape.instructions.iter().enumerate() {
@@ -252,18 +252,32 @@ impl Run<'_> {
                         }
                     }
                 }
-                Instruction::Affine(p, a, q) => zip(result, &known[a], &known[a], |a, _| p * a + q),
-                Instruction::Linear(p, a, q, b) => {
-                    zip(result, &known[a], &known[b], |a, b| p * a + q * b)
+                Instruction::Affine(p, a, q) => {
+                    let (p, q) = (simd.splat_f64s(p), simd.splat_f64s(q));
+                    for (result, (&a, _)) in lanes::<S>(result, &known[a], &known[a]) {
+                        *result = simd.add_f64s(simd.mul_f64s(p, a), q);
+                    }
                 }
-                Instruction::Multiply(a, b) => zip(result, &known[a], &known[b], |a, b| a * b),
-                Instruction::Binary(Binary::GuardedMultiply, a, b) => {
-                    zip(result, &known[a], &known[b], |a, b| {
-                        Binary::GuardedMultiply.apply(a, b)
-                    });
+                Instruction::Linear(p, a, q, b) => {
+                    let (p, q) = (simd.splat_f64s(p), simd.splat_f64s(q));
+                    for (result, (&a, &b)) in lanes::<S>(result, &known[a], &known[b]) {
+                        *result = simd.add_f64s(simd.mul_f64s(p, a), simd.mul_f64s(q, b));
+                    }
+                }
+                Instruction::Multiply(a, b) => {
+                    for (result, (&a, &b)) in lanes::<S>(result, &known[a], &known[b]) {
+                        *result = simd.mul_f64s(a, b);
+                    }
                 }
                 Instruction::Binary(Binary::Divide, a, b) => {
-                    zip(result, &known[a], &known[b], |a, b| a / b)
+                    for (result, (&a, &b)) in lanes::<S>(result, &known[a], &known[b]) {
+                        *result = simd.div_f64s(a, b);
+                    }
+                }
+                Instruction::Binary(Binary::GuardedMultiply, a, b) => {
+                    for i in 0..N {
+                        result[i] = Binary::GuardedMultiply.apply(known[a][i], known[b][i]);
+                    }
                 }
                 Instruction::SinCos(a) => sin_cos(&known[a], result, &mut later[0]),
                 Instruction::Cosine => {}
@@ -287,16 +301,16 @@ impl Run<'_> {
     }
 }
 
+/// Three registers as SIMD vectors, whose width divides every batch's. Left to itself, the
+/// compiler splits the unrolled loops unevenly, and loads then stall on the stores before them.
 #[inline(always)]
-fn zip<const N: usize>(
-    result: &mut [f64; N],
-    a: &[f64; N],
-    b: &[f64; N],
-    operation: impl Fn(f64, f64) -> f64,
-) {
-    for i in 0..N {
-        result[i] = operation(a[i], b[i]);
-    }
+fn lanes<'a, S: pulp::Simd>(
+    result: &'a mut [f64],
+    a: &'a [f64],
+    b: &'a [f64],
+) -> impl Iterator<Item = (&'a mut S::f64s, (&'a S::f64s, &'a S::f64s))> {
+    let operands = S::as_simd_f64s(a).0.iter().zip(S::as_simd_f64s(b).0);
+    S::as_mut_simd_f64s(result).0.iter_mut().zip(operands)
 }
 
 #[cfg(test)]
