@@ -1,6 +1,28 @@
 #![doc = include_str!("../README.md")]
 
+mod bounds;
+mod convex;
+mod error;
+mod exact;
+mod frame;
+#[cfg(feature = "geo")]
+mod geo_conversion;
+mod nearest;
+mod plane;
+mod polygon;
+mod region;
 mod simplex;
+mod surface;
+mod tree;
 pub mod vector;
 
+pub use bounds::Bounds;
+pub use convex::Convex;
+pub use error::Error;
+pub use frame::Frame;
+pub use plane::{Plane, Side};
+pub use polygon::Polygon;
+pub use region::Region;
 pub use simplex::Simplex;
+pub use surface::Surface;
+pub use tree::{BoxTree, TreeNode};

@@ -2,6 +2,7 @@
 
 use std::array::from_fn;
 
+use crate::Bounds;
 use crate::vector::{add, dot, norm, perpendicular, scale, sub};
 
 /// A point, segment, triangle or tetrahedron in `D` = 2 or 3 dimensions, of either orientation.
@@ -96,6 +97,33 @@ impl<const D: usize> Simplex<D> {
             }
         }
         longest.sqrt()
+    }
+
+    /// The smallest box that holds the simplex.
+    #[inline]
+    pub fn bounds(&self) -> Bounds<D> {
+        Bounds::around(self.corners())
+    }
+
+    /// The simplex of the other orientation.
+    #[inline]
+    pub fn reversed(mut self) -> Self {
+        self.corners.swap(0, usize::from(self.count > 1));
+        self
+    }
+
+    /// The simplex with each corner moved by `map`.
+    #[inline]
+    pub fn map(&self, map: impl Fn([f64; D]) -> [f64; D]) -> Self {
+        Self::with(self.corners().len(), |i| map(self.corners[i]))
+    }
+
+    /// The unit normal of a facet, which has `D` corners. It points to the left of a segment, and
+    /// to the side from which a triangle's corners run anticlockwise.
+    #[inline]
+    pub fn normal(&self) -> [f64; D] {
+        let normal = perpendicular(|i| self.edge(i));
+        scale(1.0 / norm(normal), normal)
     }
 
     #[inline]

@@ -1,0 +1,76 @@
+//! Floating-point numbers as big integers on a common binary grid.
+
+use num_bigint::BigInt;
+use num_traits::{Float, Signed, ToPrimitive};
+
+use super::Ring;
+
+/// The multiples of 2^`exponent`.
+pub(super) struct Grid {
+    exponent: i32,
+}
+
+/// `x` as an odd integer times a power of two, unless it is zero.
+fn decode(x: f64) -> Option<(i64, i32)> {
+    let (mantissa, exponent, sign) = x.integer_decode();
+    let zeros = mantissa.trailing_zeros();
+    (mantissa != 0).then(|| {
+        (
+            i64::from(sign) * (mantissa >> zeros) as i64,
+            i32::from(exponent) + zeros as i32,
+        )
+    })
+}
+
+impl Grid {
+    /// The coarsest grid that holds all the numbers.
+    pub(super) fn holding(numbers: impl Iterator<Item = f64>) -> Self {
+        let exponents = numbers.filter_map(decode).map(|(_, exponent)| exponent);
+        Self {
+            exponent: exponents.min().unwrap_or(0),
+        }
+    }
+
+    pub(super) fn difference(&self, a: f64, b: f64) -> BigInt {
+        if a == b {
+            return BigInt::ZERO;
+        }
+        let integer = |x| {
+            decode(x).map_or(BigInt::ZERO, |(m, e)| {
+                BigInt::from(m) << (e - self.exponent)
+            })
+        };
+        integer(a) - integer(b)
+    }
+
+    /// The coordinate that is `numerator / denominator` steps of the grid.
+    pub(super) fn quotient(&self, numerator: &BigInt, denominator: &BigInt) -> f64 {
+        let leading = |x: &BigInt| {
+            let dropped = x.bits().saturating_sub(100);
+            ((x >> dropped).to_f64().unwrap_or(f64::NAN), dropped as i32)
+        };
+        let ((a, a_shift), (b, b_shift)) = (leading(numerator), leading(denominator));
+        // In three factors, since the power of two alone may be out of range.
+        let power = (a_shift - b_shift + self.exponent).clamp(-3000, 3000);
+        let third = 2f64.powi(power / 3);
+        a / b * third * third * 2f64.powi(power - 2 * (power / 3))
+    }
+}
+
+pub(super) fn sign(x: &BigInt) -> i8 {
+    i8::from(x.is_positive()) - i8::from(x.is_negative())
+}
+
+impl Ring for BigInt {
+    fn plus(&self, other: &Self) -> Self {
+        self + other
+    }
+
+    fn minus(&self, other: &Self) -> Self {
+        self - other
+    }
+
+    fn times(&self, other: &Self) -> Self {
+        self * other
+    }
+}

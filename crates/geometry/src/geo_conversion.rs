@@ -1,0 +1,44 @@
+//! Conversions to and from the polygons of `geo`.
+
+use crate::{Error, Polygon, Region};
+
+fn points(ring: &geo::LineString) -> Vec<[f64; 2]> {
+    ring.coords().map(|point| [point.x, point.y]).collect()
+}
+
+fn line_string(points: &[[f64; 2]]) -> geo::LineString {
+    points.iter().copied().collect()
+}
+
+impl TryFrom<&geo::Polygon> for Polygon {
+    type Error = Error;
+
+    fn try_from(polygon: &geo::Polygon) -> Result<Self, Error> {
+        let outline = Self::new(points(polygon.exterior()))?;
+        polygon
+            .interiors()
+            .iter()
+            .try_fold(outline, |so_far, hole| so_far.with_hole(points(hole)))
+    }
+}
+
+impl From<&Polygon> for geo::Polygon {
+    fn from(polygon: &Polygon) -> Self {
+        Self::new(
+            line_string(polygon.outline()),
+            polygon.holes().map(line_string).collect(),
+        )
+    }
+}
+
+/// One triangle, with rounded corners, for each of the region's simplices that has an area.
+impl From<&Region<2>> for geo::MultiPolygon {
+    fn from(region: &Region<2>) -> Self {
+        let triangles = region.simplices().into_iter();
+        let polygons =
+            triangles.filter_map(|triangle| Polygon::new(triangle.corners().to_vec()).ok());
+        polygons
+            .map(|polygon| geo::Polygon::from(&polygon))
+            .collect()
+    }
+}

@@ -1,0 +1,67 @@
+//! What can be wrong with a mesh.
+
+use crate::MAX_CELLS;
+
+/// Why a mesh was refused. Cells and vertices are counted from 0.
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
+#[non_exhaustive]
+#[allow(missing_docs)] // The messages say what the fields are.
+pub enum Error {
+    /// There are no cells.
+    #[error("the mesh has no cells")]
+    Empty,
+    /// There are more than [`MAX_CELLS`] cells.
+    #[error("the mesh has more than {MAX_CELLS} cells")]
+    TooLarge,
+    /// A flat list of indices ends in the middle of a cell or facet.
+    #[error("{indices} vertex indices cannot be divided into groups of {group}")]
+    IndexCount { indices: usize, group: usize },
+    /// A cell names a vertex that does not exist.
+    #[error("cell {cell} uses vertex {vertex}, but there are only {vertices} vertices")]
+    IndexOutOfRange {
+        cell: usize,
+        vertex: usize,
+        vertices: usize,
+    },
+    /// A coordinate is NaN or infinite.
+    #[error("vertex {vertex} of cell {cell} has a coordinate that is not a finite number")]
+    NotFinite { cell: usize, vertex: usize },
+    /// A cell has no area or volume, or none that floating point can hold.
+    #[error(
+        "cell {cell} is flat: its area or volume is zero, or out of the range of floating point"
+    )]
+    FlatCell { cell: usize },
+    /// More than two cells share a facet.
+    #[error("cells {}, {} and {} share one facet, which at most two may", cells[0], cells[1], cells[2])]
+    SharedFacet { cells: [usize; 3] },
+    /// Two cells lie on the same side of the facet that they share.
+    #[error("cells {} and {} overlap: they lie on the same side of their shared facet", cells[0], cells[1])]
+    Folded { cells: [usize; 2] },
+    /// A box has no volume, or no cells along an axis.
+    #[error("the box is empty along axis {axis}: it needs finite min < max, and at least one cell")]
+    EmptyBox { axis: usize },
+    /// A facet given for a boundary is not on the mesh's boundary.
+    #[error("facet {facet} of `{name}` is not on the boundary of the mesh")]
+    NotOnBoundary { name: String, facet: usize },
+    /// No boundary has this name.
+    #[error("the mesh has no boundary `{name}`; it has {known:?}")]
+    UnknownBoundary { name: String, known: Vec<String> },
+    /// The axis of a rotation is zero or not finite.
+    #[error("the axis of a rotation must be finite and not zero")]
+    Axis,
+}
+
+impl Error {
+    /// The cell that the error is about, if it is about one.
+    pub fn cell(&self) -> Option<usize> {
+        match self {
+            Self::IndexOutOfRange { cell, .. }
+            | Self::NotFinite { cell, .. }
+            | Self::FlatCell { cell } => Some(*cell),
+            Self::SharedFacet { cells: [.., cell] } | Self::Folded { cells: [_, cell] } => {
+                Some(*cell)
+            }
+            _ => None,
+        }
+    }
+}

@@ -1,0 +1,122 @@
+//! Ghost patches: what a clipped cell leans on, since no overlap steadies its part outside the fluid.
+
+use std::collections::{BTreeMap, HashMap};
+
+use multimesh_geometry::vector::{add, scale, sub};
+use multimesh_geometry::{Convex, Frame, Simplex};
+
+use super::Scene;
+use super::links::Links;
+use crate::{ActiveId, Patch};
+
+/// A cell with this share of its volume in the fluid stands by itself, and can steady others.
+const STEADY_SHARE: f64 = 0.5;
+
+/// A cell is steadied by those that are at most this many patches away.
+const LEANING_STEPS: usize = 2;
+
+/// The thickness never falls below this share of the height. A greater penalty would cost more in
+/// round-off than it gains in a gap that holds next to no fluid.
+const THINNEST: f64 = 1e-3;
+
+/// A patch across an interface reaches no further out of the other cell than this, in that cell's
+/// barycentric coordinates. Polynomials grow fast outside their cell.
+const FURTHEST: f64 = 2.0;
+
+/// The ghost patches, and the thickness of each clipped cell.
+pub(super) fn ghosts<const D: usize>(
+    scene: &Scene<D>,
+    links: &Links,
+    interfaces: &[Patch<D>],
+) -> (Vec<Patch<D>>, HashMap<ActiveId, f64>) {
+    let height = |id| Frame::new(&scene.simplex(id)).height();
+    let clipped = scene.cuts.iter().filter(|(_, cut)| cut.is_clipped());
+    let share = |id, fluid: &[Convex<D>]| {
+        fluid.iter().map(Convex::measure).sum::<f64>() / scene.simplex(id).measure()
+    };
+    let steadiness: BTreeMap<_, _> = clipped
+        .map(|(id, cut)| {
+            (
+                *id,
+                (share(*id, &cut.fluid) / STEADY_SHARE).clamp(THINNEST, 1.0),
+            )
+        })
+        .collect();
+    let is_steady = |id: &ActiveId| {
+        steadiness
+            .get(id)
+            .is_none_or(|&steadiness| steadiness == 1.0)
+    };
+
+    // Each patch with the most thickness that it can pass on.
+    let mut patches = BTreeMap::new();
+    let mut add_patch = |cells: [ActiveId; 2], simplices: Vec<Simplex<D>>, reach: f64| {
+        let key = (cells[0].min(cells[1]), cells[0].max(cells[1]));
+        patches.entry(key).or_insert((
+            Patch {
+                cells,
+                simplices,
+                normal: [0.0; D],
+            },
+            reach,
+        ));
+    };
+    for &id in steadiness.keys() {
+        for &other in links.of(id) {
+            add_patch(
+                [id, other],
+                vec![scene.simplex(id), scene.simplex(other)],
+                f64::INFINITY,
+            );
+        }
+    }
+    for interface in interfaces.iter().filter(|_| !steadiness.is_empty()) {
+        let [a, b] = interface.cells;
+        for (id, other) in [(a, b), (b, a)] {
+            if !is_steady(&id) && !links.of(id).iter().any(is_steady) {
+                let patch = near_both(scene.simplex(id), scene.simplex(other), interface);
+                add_patch([id, other], vec![patch], Frame::new(&patch).height());
+            }
+        }
+    }
+
+    let mut thickness: HashMap<_, _> = steadiness
+        .iter()
+        .map(|(&id, steadiness)| (id, steadiness * height(id)))
+        .collect();
+    for _ in 0..LEANING_STEPS {
+        let before = thickness.clone();
+        for (&(a, b), &(_, reach)) in &patches {
+            for (id, other) in [(a, b), (b, a)] {
+                if let Some(own) = thickness.get_mut(&id) {
+                    let offered = before.get(&other).copied().unwrap_or_else(|| height(other));
+                    *own = own.max(offered.min(reach).min(height(id)));
+                }
+            }
+        }
+    }
+    (
+        patches.into_values().map(|(patch, _)| patch).collect(),
+        thickness,
+    )
+}
+
+/// The smaller of two cells, shrunk towards their interface until it stays near the other.
+fn near_both<const D: usize>(a: Simplex<D>, b: Simplex<D>, interface: &Patch<D>) -> Simplex<D> {
+    let (small, large) = if a.measure() <= b.measure() {
+        (a, b)
+    } else {
+        (b, a)
+    };
+    let centre = interface.simplices.first().map_or_else(
+        || small.nearest(large.nearest(small.centroid())),
+        Simplex::centroid,
+    );
+    let frame = Frame::new(&large);
+    let steps = small
+        .corners()
+        .iter()
+        .flat_map(|&corner| sub(frame.reference(corner), frame.reference(centre)));
+    let factor = steps.fold(1.0_f64, |factor, step| factor.min(FURTHEST / step.abs()));
+    small.map(|corner| add(centre, scale(factor, sub(corner, centre))))
+}

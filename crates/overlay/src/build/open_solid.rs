@@ -1,0 +1,131 @@
+//! Solids whose walls close against the background's boundary, as a building's do on the ground.
+//!
+//! No cap would serve for all of them: a wall may cut off a corner, or seal a duct. So the solid is
+//! flooded from behind the wall, through the background's cells.
+
+use std::array::from_fn;
+use std::collections::BTreeMap;
+
+use multimesh_geometry::vector::{add, dot, norm, scale, sub};
+use multimesh_geometry::{Bounds, Convex, Plane, Side, Simplex, Surface};
+use multimesh_mesh::{CellId, FacetId, Mesh};
+
+use super::load;
+use crate::Layer;
+
+/// An edge this close to the background's boundary, relative to the coordinates, is meant to be on
+/// it. Few points are exactly on a slanted ground.
+const REACH: f64 = 1024.0 * f64::EPSILON;
+
+/// Facets that carry the wall on from its edge to just beyond the background's boundary, or a
+/// point where the edge is in the open.
+pub(super) fn skirt<const D: usize>(
+    layer: &Layer<D>,
+    background: &Mesh<D>,
+) -> Result<Vec<(FacetId, Simplex<D>)>, [f64; D]> {
+    let mut skirt = Vec::new();
+    for ridge in layer.edge() {
+        let facet = layer.mesh().facet(ridge.facet);
+        let corner = |step: usize| facet.corners()[(ridge.opposite + step) % D];
+        let (a, b) = (corner(1), corner(D - 1));
+        beyond(scale(0.5, add(a, b)), background)?;
+        let (a_out, b_out) = (beyond(a, background)?, beyond(b, background)?);
+        let strips = match D {
+            2 if ridge.opposite == 0 => vec![[a, a_out, a]],
+            2 => vec![[a_out, a, a]],
+            _ => vec![[b, a, a_out], [b, a_out, b_out]],
+        };
+        let strips = strips
+            .into_iter()
+            .map(|corners| Simplex::new::<D>(from_fn(|i| corners[i])));
+        skirt.extend(
+            strips
+                .filter(|strip| Plane::of(strip).is_ok())
+                .map(|strip| (ridge.facet, strip)),
+        );
+    }
+    Ok(skirt)
+}
+
+/// The point, moved out of the background if it is on or very near its boundary.
+fn beyond<const D: usize>(point: [f64; D], background: &Mesh<D>) -> Result<[f64; D], [f64; D]> {
+    let (rim, reach) = (background.rim(), REACH * background.bounds().magnitude());
+    let mut normals: Vec<[f64; D]> = Vec::new();
+    rim.tree()
+        .for_each_meeting(&Bounds::around(&[point]).grown(reach), |i| {
+            let (facet, dot_like) = (&rim.facets()[i], |n: &[f64; D]| {
+                dot(*n, rim.facets()[i].normal()) > 0.99
+            });
+            if norm(sub(facet.nearest(point), point)) <= reach && !normals.iter().any(dot_like) {
+                normals.push(facet.normal());
+            }
+        });
+    if normals.is_empty() && rim.winding_round(&Simplex::new([point])) != 0 {
+        return Err(point);
+    }
+    Ok(normals
+        .iter()
+        .fold(point, |x, &normal| add(x, scale(4.0 * reach, normal))))
+}
+
+/// The pieces of background cells that are behind the wall, or a point where fluid gets there.
+pub(super) fn fill<const D: usize>(
+    wall: &Surface<D>,
+    background: &Mesh<D>,
+) -> Result<Vec<Convex<D>>, [f64; D]> {
+    let whole = |cell: CellId| {
+        let mut piece = Convex::default();
+        load(&mut piece, &background.cell(cell));
+        piece
+    };
+    let mut near = BTreeMap::<usize, Vec<usize>>::new();
+    for (i, facet) in wall.facets().iter().enumerate() {
+        background.tree().for_each_meeting(&facet.bounds(), |cell| {
+            near.entry(cell).or_default().push(i)
+        });
+    }
+    // The fluid pieces of each cell that has been labelled, and all solid pieces so far.
+    let (mut fluid, mut solid) = (BTreeMap::<CellId, Vec<Convex<D>>>::new(), Vec::new());
+    let mut face = Convex::default();
+    for (cell, facets) in near {
+        wall.partition(whole(CellId(cell)), |piece, side| {
+            let mut has_wall = |side| {
+                facets.iter().any(|&i| {
+                    load(&mut face, &wall.facets()[i]);
+                    face.keep_next_to(&piece, side);
+                    !face.is_empty()
+                })
+            };
+            match side.or_else(|| {
+                [Side::Below, Side::Above]
+                    .into_iter()
+                    .find(|&side| has_wall(side))
+            }) {
+                Some(Side::Below) => fluid.entry(CellId(cell)).or_default().push(piece),
+                Some(_) => {
+                    fluid.entry(CellId(cell)).or_default();
+                    solid.push((CellId(cell), piece));
+                }
+                None => {}
+            }
+        });
+    }
+    let mut next = 0;
+    while let Some((cell, piece)) = solid.get(next).cloned() {
+        next += 1;
+        for neighbour in (0..=D).filter_map(|corner| background.neighbour(cell, corner).ok()) {
+            if let Some(pieces) = fluid.get(&neighbour) {
+                let gaps = pieces
+                    .iter()
+                    .flat_map(|other| wall.uncovered(piece.contact(other)));
+                if let Some(gap) = gaps.into_iter().next() {
+                    return Err(gap.bounds().centre());
+                }
+            } else if !piece.contact(&whole(neighbour)).is_empty() {
+                fluid.insert(neighbour, Vec::new());
+                solid.push((neighbour, whole(neighbour)));
+            }
+        }
+    }
+    Ok(solid.into_iter().map(|(_, piece)| piece).collect())
+}

@@ -1,0 +1,201 @@
+//! What is visible of each cell of one mesh.
+//!
+//! The work follows the rims. The mesh's tree is walked with the list of what may cover each
+//! branch, and a branch that no rim comes near is classified at once, by a single ray.
+
+use multimesh_geometry::{Bounds, BoxTree, Convex, TreeNode};
+use multimesh_mesh::{CellId, Mesh};
+use smallvec::SmallVec;
+
+use super::cover::Cover;
+use super::load;
+use super::stack::Stack;
+use crate::union_find::UnionFind;
+
+/// Branches with fewer cells are not worth handing to another thread.
+const CELLS_PER_TASK: usize = 256;
+
+type Covers<'a, const D: usize> = SmallVec<[Cover<'a, D>; 8]>;
+
+pub(super) enum Found<'a, const D: usize> {
+    Whole(&'a [u32]),
+    Cut(u32, Box<Cut<D>>),
+}
+
+/// One connected part of a cell's fluid, of which something is visible.
+pub(super) struct Cut<const D: usize> {
+    pub(super) visible: Vec<Convex<D>>,
+    /// The part itself, unless it is the whole cell.
+    pub(super) fluid: Vec<Convex<D>>,
+    /// Whether the cell holds other fluid, on the far side of a solid.
+    pub(super) divided: bool,
+    /// The higher meshes that are visible over it.
+    pub(super) under: SmallVec<[usize; 2]>,
+}
+
+impl<const D: usize> Cut<D> {
+    pub(super) fn is_clipped(&self) -> bool {
+        !self.fluid.is_empty()
+    }
+}
+
+/// The active cells of a mesh, in the order of its tree.
+pub(super) fn classify<'a, const D: usize>(
+    stack: &'a Stack<'a, D>,
+    mesh: usize,
+) -> Vec<Found<'a, D>> {
+    let (walk, mut found) = (
+        Walk {
+            stack,
+            mesh: stack.mesh(mesh),
+        },
+        Vec::new(),
+    );
+    walk.branch(
+        walk.mesh.tree().root(),
+        &Cover::over(stack, mesh),
+        &mut found,
+    );
+    found
+}
+
+struct Walk<'a, const D: usize> {
+    stack: &'a Stack<'a, D>,
+    mesh: &'a Mesh<D>,
+}
+
+impl<'a, const D: usize> Walk<'a, D> {
+    fn branch(
+        &self,
+        node: TreeNode<'a, D>,
+        covers: &[Cover<'a, D>],
+        found: &mut Vec<Found<'a, D>>,
+    ) {
+        let cells = node.items();
+        let Some(covers) = self.undecided(covers, node.bounds(), cells[0]) else {
+            return;
+        };
+        match node.children() {
+            _ if covers.is_empty() => found.push(Found::Whole(cells)),
+            Some([first, second]) if cells.len() > CELLS_PER_TASK => {
+                let mut later = Vec::new();
+                rayon::join(
+                    || self.branch(first, &covers, found),
+                    || self.branch(second, &covers, &mut later),
+                );
+                found.append(&mut later);
+            }
+            Some(children) => children
+                .into_iter()
+                .for_each(|child| self.branch(child, &covers, found)),
+            None => cells
+                .iter()
+                .for_each(|cell| self.cell(cell, &covers, found)),
+        }
+    }
+
+    /// The covers whose surfaces may pass through a box, or `None` if one covers all of it.
+    fn undecided(
+        &self,
+        covers: &[Cover<'a, D>],
+        bounds: &Bounds<D>,
+        cell: u32,
+    ) -> Option<Covers<'a, D>> {
+        let (cell, mut near) = (self.mesh.cell(CellId(cell as usize)), Covers::new());
+        for cover in covers {
+            match cover.covers_box(bounds, &cell) {
+                Some(true) => return None,
+                Some(false) => {}
+                None => near.push(*cover),
+            }
+        }
+        Some(near)
+    }
+
+    fn cell(&self, cell: &'a u32, covers: &[Cover<'a, D>], found: &mut Vec<Found<'a, D>>) {
+        let simplex = self.mesh.cell(CellId(*cell as usize));
+        let Some(covers) = self.undecided(covers, &simplex.bounds(), *cell) else {
+            return;
+        };
+        let whole = Found::Whole(std::slice::from_ref(cell));
+        if covers.is_empty() {
+            return found.push(whole);
+        }
+        let (walls, meshes) =
+            covers.split_at(covers.partition_point(|cover| !matches!(cover, Cover::Mesh(..))));
+        let mut fluid = vec![Convex::default()];
+        load(&mut fluid[0], &simplex);
+        let clipped = walls
+            .iter()
+            .filter(|wall| wall.subtract_from(&mut fluid))
+            .count()
+            > 0;
+        if !clipped {
+            let cut = uncover(fluid, meshes);
+            return found.extend(cut.map(|cut| {
+                if cut.under.is_empty() {
+                    whole
+                } else {
+                    Found::Cut(*cell, Box::new(cut))
+                }
+            }));
+        }
+        // Most cells on a wall are hidden by the wall's own mesh, and need no search for their parts.
+        if uncover(fluid.clone(), meshes).is_none() {
+            return;
+        }
+        let parts = self.connected_parts(fluid);
+        let divided = parts.len() > 1;
+        for fluid in parts {
+            let cut = uncover(fluid.clone(), meshes);
+            found.extend(cut.map(|cut| {
+                Found::Cut(
+                    *cell,
+                    Box::new(Cut {
+                        fluid,
+                        divided,
+                        ..cut
+                    }),
+                )
+            }));
+        }
+    }
+
+    fn connected_parts(&self, pieces: Vec<Convex<D>>) -> Vec<Vec<Convex<D>>> {
+        let tree = BoxTree::new(pieces.len(), |i| pieces[i].bounds());
+        let mut sets = UnionFind::new(pieces.len());
+        for (i, piece) in pieces.iter().enumerate() {
+            tree.for_each_meeting(&piece.bounds(), |j| {
+                if j < i && sets.find(i) != sets.find(j) && self.stack.are_joined(piece, &pieces[j])
+                {
+                    sets.join(i, j);
+                }
+            });
+        }
+        let (labels, count) = sets.labels();
+        let mut parts = vec![Vec::new(); count];
+        pieces
+            .into_iter()
+            .zip(labels)
+            .for_each(|(piece, label)| parts[label].push(piece));
+        parts
+    }
+}
+
+/// What the higher meshes leave of some pieces, if anything.
+fn uncover<const D: usize>(mut visible: Vec<Convex<D>>, meshes: &[Cover<D>]) -> Option<Cut<D>> {
+    let mut under = SmallVec::new();
+    for cover in meshes {
+        if let Cover::Mesh(mesh, _) = cover
+            && cover.subtract_from(&mut visible)
+        {
+            under.push(*mesh);
+        }
+    }
+    (!visible.is_empty()).then_some(Cut {
+        visible,
+        fluid: Vec::new(),
+        divided: false,
+        under,
+    })
+}
