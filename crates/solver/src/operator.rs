@@ -1,0 +1,63 @@
+//! The interface between Krylov methods and what they iterate with.
+
+use crate::Csr;
+use crate::vector::{self, for_each_row, row_product};
+
+/// A square linear map: a matrix, or a preconditioner that approximates the inverse of one.
+///
+/// The Krylov methods see nothing else. An operator that is spread over several processes holds
+/// its own part of each vector, and replaces [`dot`](Self::dot) by a sum over all parts.
+pub trait Operator {
+    /// The length of the vectors that it takes and gives.
+    fn size(&self) -> usize;
+
+    /// Overwrites `y` with the image of `x`. Both have [`size`](Self::size) values.
+    fn apply(&self, x: &[f64], y: &mut [f64]);
+
+    /// The inner product of two vectors.
+    fn dot(&self, x: &[f64], y: &[f64]) -> f64 {
+        vector::dot(x, y)
+    }
+
+    /// Checks that the operator can be applied. A Krylov method calls this before it starts.
+    ///
+    /// # Errors
+    ///
+    /// If it cannot, as when a matrix is not square.
+    fn check(&self) -> Result<(), crate::Error> {
+        Ok(())
+    }
+}
+
+/// The product with a square matrix of width 1.
+impl Operator for Csr {
+    fn size(&self) -> usize {
+        self.rows()
+    }
+
+    fn apply(&self, x: &[f64], y: &mut [f64]) {
+        let x = x.as_chunks::<1>().0;
+        for_each_row(
+            y,
+            #[inline(always)]
+            |i, y| *y = row_product(self.row(i), x)[0],
+        );
+    }
+
+    fn check(&self) -> Result<(), crate::Error> {
+        self.require_shape("the matrix", self.rows(), self.rows(), 1)
+    }
+}
+
+/// An operator given by its size and a function.
+pub(crate) struct Map<F>(pub usize, pub F);
+
+impl<F: Fn(&[f64], &mut [f64])> Operator for Map<F> {
+    fn size(&self) -> usize {
+        self.0
+    }
+
+    fn apply(&self, x: &[f64], y: &mut [f64]) {
+        (self.1)(x, y);
+    }
+}

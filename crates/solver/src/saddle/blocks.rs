@@ -1,0 +1,134 @@
+//! Products with the scaled system and its blocks.
+
+use super::Saddle;
+use crate::vector::{AHEAD, for_each_row, plus, prefetch, row_product};
+use crate::{Csr, Operator};
+
+/// The scaled system as an operator, with the floating constants projected out of its image.
+pub(super) struct Scaled<'a>(pub &'a Saddle);
+
+impl Operator for Scaled<'_> {
+    fn size(&self) -> usize {
+        self.0.size()
+    }
+
+    fn apply(&self, x: &[f64], y: &mut [f64]) {
+        let saddle = self.0;
+        let (u, p) = x.split_at(saddle.velocity_size());
+        let (f, g) = y.split_at_mut(saddle.velocity_size());
+        match saddle.gradient.width() {
+            2 => saddle.momentum::<2>(u, p, f),
+            _ => saddle.momentum::<3>(u, p, f),
+        }
+        saddle.continuity(u, -1.0, p, g);
+    }
+}
+
+#[inline(always)]
+fn gradient_row<const D: usize>(gradient: &Csr, i: usize, p: &[f64]) -> [f64; D] {
+    let (indices, values) = gradient.row(i);
+    prefetch(values, AHEAD);
+    let mut sum = [0.0; D];
+    for (&j, &entry) in indices.iter().zip(values.as_chunks::<D>().0) {
+        sum = plus(sum, p[j as usize], entry);
+    }
+    sum
+}
+
+/// `f ← f + factor · G p`.
+pub(super) fn add_gradient(gradient: &Csr, factor: f64, p: &[f64], f: &mut [f64]) {
+    fn add<const D: usize>(gradient: &Csr, factor: f64, p: &[f64], f: &mut [f64]) {
+        for_each_row(
+            f.as_chunks_mut::<D>().0,
+            #[inline(always)]
+            |i, f| *f = plus(*f, factor, gradient_row(gradient, i, p)),
+        );
+    }
+    match gradient.width() {
+        2 => add::<2>(gradient, factor, p, f),
+        _ => add::<3>(gradient, factor, p, f),
+    }
+}
+
+impl Saddle {
+    /// `f ← A u + G p`.
+    fn momentum<const D: usize>(&self, u: &[f64], p: &[f64], f: &mut [f64]) {
+        let u = u.as_chunks::<D>().0;
+        for_each_row(
+            f.as_chunks_mut::<D>().0,
+            #[inline(always)]
+            |i, f| {
+                *f = plus(
+                    row_product(self.a.row(i), u),
+                    1.0,
+                    gradient_row(&self.gradient, i, p),
+                )
+            },
+        );
+    }
+
+    /// `g ← B u + factor · C p`, without the floating constants.
+    pub(super) fn continuity(&self, u: &[f64], factor: f64, p: &[f64], g: &mut [f64]) {
+        match self.gradient.width() {
+            2 => self.continuity_rows::<2>(u, factor, p, g),
+            _ => self.continuity_rows::<3>(u, factor, p, g),
+        }
+        self.floating.project(g);
+    }
+
+    fn continuity_rows<const D: usize>(&self, u: &[f64], factor: f64, p: &[f64], g: &mut [f64]) {
+        let (u, p) = (u.as_chunks::<D>().0, p.as_chunks::<1>().0);
+        for_each_row(
+            g,
+            #[inline(always)]
+            |i, g| {
+                let (indices, values) = self.divergence.row(i);
+                prefetch(values, AHEAD);
+                let mut sums = [0.0; D];
+                for (&j, entry) in indices.iter().zip(values.as_chunks::<D>().0) {
+                    let u = u[j as usize];
+                    for c in 0..D {
+                        sums[c] = entry[c].mul_add(u[c], sums[c]);
+                    }
+                }
+                *g = sums.iter().sum::<f64>() + factor * row_product(self.c.row(i), p)[0];
+            },
+        );
+    }
+
+    /// The whole scaled system as one matrix.
+    pub(super) fn to_matrix(&self) -> Csr {
+        let (n, _, d) = self.shape();
+        Csr::from_rows(self.size(), self.size(), |at, row| {
+            if at < n * d {
+                let (i, c) = (at / d, at % d);
+                self.a
+                    .entries(i)
+                    .for_each(|(j, value)| row.add((j * d + c) as u32, value));
+                let (indices, values) = self.gradient.row(i);
+                for (&j, entry) in indices.iter().zip(values.chunks_exact(d)) {
+                    row.add((n * d) as u32 + j, entry[c]);
+                }
+            } else {
+                let (indices, values) = self.divergence.row(at - n * d);
+                for (&j, entry) in indices.iter().zip(values.chunks_exact(d)) {
+                    (0..d).for_each(|c| row.add(j * d as u32 + c as u32, entry[c]));
+                }
+                self.c
+                    .entries(at - n * d)
+                    .for_each(|(j, value)| row.add((n * d + j) as u32, -value));
+            }
+        })
+    }
+
+    /// The whole scaled system with its floating constants pinned, and `shift` added to A and C.
+    pub(super) fn regularised(&self, shift: f64) -> Csr {
+        let start = self.velocity_size();
+        let mut diagonal = vec![shift; start];
+        diagonal.resize(self.size(), -shift);
+        self.floating
+            .pins()
+            .for_each(|i| diagonal[start + i] -= 1.0);
+        self.to_matrix().plus_diagonal(&diagonal)
+    }
+}

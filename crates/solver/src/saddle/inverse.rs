@@ -1,0 +1,156 @@
+//! Inverses, exact or approximate, of the velocity matrix and of the Schur complement.
+
+use super::Saddle;
+use crate::factor::Factor;
+use crate::multigrid::{Chebyshev, Multigrid};
+use crate::vector::{combine, largest};
+use crate::{Csr, Error, Operator};
+
+/// Added to a unit diagonal, so that a matrix that is semidefinite to round-off can be factored.
+pub(super) const SHIFT: f64 = 1e-10;
+
+/// A scaled mass matrix has eigenvalues within a ratio of 5 for P_1 in 3D, and some more for P_k.
+const MASS_SMOOTHER: Chebyshev = Chebyshev {
+    degree: 2,
+    range: 8.0,
+};
+
+/// A node with more pressure neighbours than this is a body's. It is left out of the lubrication
+/// matrix, which it would give a dense block.
+const MOST_NEIGHBOURS: usize = 400;
+
+/// The inverse of a scalar matrix.
+pub(super) enum Inverse {
+    Exact(Factor<f64>),
+    Cycle(Multigrid),
+}
+
+impl Inverse {
+    /// Applies it in place, to a vector with `components` values for each node.
+    pub fn solve(&self, x: &mut [f64], components: usize) {
+        match components {
+            1 => self.solve_nodes::<1>(x),
+            2 => self.solve_nodes::<2>(x),
+            _ => self.solve_nodes::<3>(x),
+        }
+    }
+
+    fn solve_nodes<const N: usize>(&self, x: &mut [f64]) {
+        match self {
+            Self::Exact(factor) => factor.solve(x.as_chunks_mut::<N>().0),
+            Self::Cycle(multigrid) => multigrid.solve(x.as_chunks_mut::<N>().0),
+        }
+    }
+}
+
+/// The approximation S⁻¹ ≈ mass⁻¹ + L⁻¹, in which the lubrication term L is optional.
+pub(super) struct SchurInverse<'a> {
+    saddle: &'a Saddle,
+    mass: Inverse,
+    /// The inverse of L scaled to a unit diagonal, and the factors of that scaling.
+    lubrication: Option<(Inverse, Vec<f64>)>,
+}
+
+impl<'a> SchurInverse<'a> {
+    pub fn exact(saddle: &'a Saddle) -> Result<Self, Error> {
+        let mass = Inverse::Exact(Factor::of(&saddle.mass, SHIFT)?);
+        Ok(Self {
+            saddle,
+            mass,
+            lubrication: None,
+        })
+    }
+
+    /// Solves for the rows that C couples, and smooths the others.
+    pub fn smoothed(saddle: &'a Saddle) -> Result<Self, Error> {
+        let coupled: Vec<bool> = saddle.c.diagonal().iter().map(|&d| d != 0.0).collect();
+        let mass = Inverse::Cycle(Multigrid::smoothing(&saddle.mass, &coupled, MASS_SMOOTHER)?);
+        Ok(Self {
+            saddle,
+            mass,
+            lubrication: None,
+        })
+    }
+
+    pub fn is_lubricated(&self) -> bool {
+        self.lubrication.is_some()
+    }
+
+    /// Adds the lubrication term.
+    ///
+    /// A pressure that varies slowly along a channel drives the velocity −w ∇p, where A w is a unit
+    /// load. On such pressures the Schur complement is L = Gᵀ diag(w / volume) G + C, which is far
+    /// smaller than the mass matrix. On all others L is the larger, so L⁻¹ does no harm.
+    pub fn lubricate(&mut self, velocity: &Inverse) -> Result<(), Error> {
+        let saddle = self.saddle;
+        let (n, m, d) = saddle.shape();
+        let volume = |i: usize| saddle.volumes.as_ref().map_or(1.0, |volumes| volumes[i]);
+        let mut loads: Vec<f64> = (0..n)
+            .map(|i| volume(i) * saddle.velocity_scales[i])
+            .collect();
+        let unit = largest(&loads);
+        loads.iter_mut().for_each(|load| *load /= unit);
+        let mut w = loads.clone();
+        velocity.solve(&mut w, 1);
+        // A node moves at least as far as it would with its neighbours held.
+        let mobility: Vec<f64> = w
+            .iter()
+            .zip(loads)
+            .map(|(w, load)| (w / load).max(1.0))
+            .collect();
+
+        let transposed = (!saddle.symmetric).then(|| saddle.gradient.transpose());
+        let transposed = transposed.as_ref().unwrap_or(&saddle.divergence);
+        let mut pinned = vec![false; m];
+        saddle.floating.pins().for_each(|i| pinned[i] = true);
+        let mut matrix = Csr::from_rows(m, m, |q, row| {
+            let (nodes, lefts) = transposed.row(q);
+            let mut diagonal = 0.0;
+            for (&i, left) in nodes.iter().zip(lefts.chunks_exact(d)) {
+                let (columns, rights) = saddle.gradient.row(i as usize);
+                let product = |right: &[f64]| {
+                    mobility[i as usize] * left.iter().zip(right).map(|(l, r)| l * r).sum::<f64>()
+                };
+                diagonal += product(left);
+                if columns.len() <= MOST_NEIGHBOURS {
+                    let entries = columns.iter().zip(rights.chunks_exact(d));
+                    entries.for_each(|(&j, right)| row.add(j, product(right)));
+                }
+            }
+            row.add_row(1.0, saddle.c.row(q));
+            // The mass term bounds L⁻¹ on pressures that no velocity sees.
+            row.add(q as u32, if pinned[q] { 1.0 + diagonal } else { SHIFT });
+        });
+        let scales = matrix.normalise();
+        let inverse = match velocity {
+            Inverse::Exact(_) => Inverse::Exact(Factor::of(&matrix, 64.0 * f64::EPSILON)?),
+            Inverse::Cycle(_) => {
+                let total: Vec<f64> = (0..m)
+                    .map(|q| scales[q] * saddle.pressure_scales[q])
+                    .collect();
+                let coupled: Vec<bool> = saddle.c.diagonal().iter().map(|&d| d != 0.0).collect();
+                Inverse::Cycle(Multigrid::new(&matrix, &total, &coupled, None)?)
+            }
+        };
+        self.lubrication = Some((inverse, scales));
+        Ok(())
+    }
+}
+
+impl Operator for SchurInverse<'_> {
+    fn size(&self) -> usize {
+        self.saddle.mass.rows()
+    }
+
+    fn apply(&self, g: &[f64], p: &mut [f64]) {
+        p.copy_from_slice(g);
+        self.mass.solve(p, 1);
+        if let Some((inverse, scales)) = &self.lubrication {
+            let mut slow: Vec<f64> = g.iter().zip(scales).map(|(g, s)| g * s).collect();
+            inverse.solve(&mut slow, 1);
+            slow.iter_mut().zip(scales).for_each(|(p, s)| *p *= s);
+            combine(p, 1.0, &slow, 1.0);
+        }
+        self.saddle.floating.project(p);
+    }
+}

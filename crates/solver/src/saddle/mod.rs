@@ -1,0 +1,286 @@
+//! Saddle point systems whose velocity block is one scalar matrix for all components.
+
+mod blocks;
+mod floating;
+mod inverse;
+mod methods;
+mod strategy;
+
+use crate::error::{Error, require, require_finite, require_vector};
+use crate::krylov::require_tolerance;
+use crate::spectrum::deflated_condition_number;
+use crate::vector::{largest, norm, scale};
+use crate::{Csr, Options, Report};
+use floating::Floating;
+
+/// The system
+///
+/// ```text
+/// ⎡ A ⊗ I   G ⎤ ⎡u⎤   ⎡f⎤
+/// ⎣   B    −C ⎦ ⎣p⎦ = ⎣g⎦
+/// ```
+///
+/// with `n` velocity nodes of `d` components and `m` pressure unknowns. A vector holds `u`, with
+/// component `c` of node `i` at `i * d + c`, and then `p`.
+///
+/// The builder methods are optional. If one is given bad input, the error comes from
+/// [`solve`](Self::solve) or [`condition_number`](Self::condition_number).
+#[derive(Clone, Debug)]
+pub struct Saddle {
+    // All matrices are held scaled, so that `a` and `mass` have unit diagonals.
+    a: Csr,
+    gradient: Csr,
+    divergence: Csr,
+    c: Csr,
+    mass: Csr,
+    velocity_scales: Vec<f64>,
+    pressure_scales: Vec<f64>,
+    symmetric: bool,
+    floating: Floating,
+    prolongation: Option<Csr>,
+    coupled: Vec<bool>,
+    volumes: Option<Vec<f64>>,
+    /// The first error of a builder method.
+    fault: Option<Error>,
+}
+
+impl Saddle {
+    /// Makes the symmetric system, in which B = Gᵀ.
+    ///
+    /// - `a` is n × n, symmetric and normally positive definite. Both triangles are given.
+    /// - `gradient` is G: n × m, with a width `d` of 2 or 3.
+    /// - `c` is m × m, symmetric and positive semidefinite.
+    /// - `mass` is m × m and positive definite, and approximates the Schur complement
+    ///   B A⁻¹ G + C. For Stokes flow it is the pressure mass matrix over the viscosity, plus C.
+    ///
+    /// # Errors
+    ///
+    /// If the shapes do not fit together, or a value is not finite.
+    pub fn new(mut a: Csr, mut gradient: Csr, mut c: Csr, mut mass: Csr) -> Result<Self, Error> {
+        let (n, m, d) = (a.rows(), mass.rows(), gradient.width());
+        require(d == 2 || d == 3, || {
+            format!("the gradient has width {d}, but must have 2 or 3")
+        })?;
+        mass.require_shape("the mass matrix", m, m, 1)?;
+        c.require_shape("the pressure matrix", m, m, 1)?;
+        let (first, second) = rayon::join(
+            || {
+                a.require_shape("the velocity matrix", n, n, 1)
+                    .map(|()| a.normalise())
+            },
+            || {
+                gradient
+                    .require_shape("the gradient", n, m, d)
+                    .map(|()| gradient.transpose())
+            },
+        );
+        let (velocity_scales, mut divergence) = (first?, second?);
+        let pressure_scales = mass.normalise();
+        c.scale(&pressure_scales, &pressure_scales);
+        rayon::join(
+            || gradient.scale(&velocity_scales, &pressure_scales),
+            || divergence.scale(&pressure_scales, &velocity_scales),
+        );
+        Ok(Self {
+            a,
+            gradient,
+            divergence,
+            c,
+            mass,
+            velocity_scales,
+            pressure_scales,
+            symmetric: true,
+            floating: Floating::default(),
+            prolongation: None,
+            coupled: vec![false; n],
+            volumes: None,
+            fault: None,
+        })
+    }
+
+    /// Gives Bᵀ, in the shape of the gradient, for a system in which it differs from G.
+    #[must_use]
+    pub fn divergence(self, transposed: Csr) -> Self {
+        self.with(|saddle| {
+            let (n, m, d) = saddle.shape();
+            transposed.require_shape("the transposed divergence", n, m, d)?;
+            saddle.divergence = transposed.transpose();
+            saddle
+                .divergence
+                .scale(&saddle.pressure_scales, &saddle.velocity_scales);
+            saddle.symmetric = false;
+            Ok(())
+        })
+    }
+
+    /// Names disjoint groups of pressure unknowns, counted from 0, that are each fixed only up to
+    /// a constant: that constant is a left and a right null vector.
+    ///
+    /// The sum of `g` over a group is then taken out of it, in proportion to the row sums of the
+    /// mass matrix, and the solution has an arbitrary constant on each group.
+    #[must_use]
+    pub fn floating(self, groups: Vec<Vec<u32>>) -> Self {
+        self.with(|saddle| {
+            saddle.floating = Floating::new(groups, &saddle.mass, &saddle.pressure_scales)?;
+            Ok(())
+        })
+    }
+
+    /// Gives the interpolation from P_1 to the velocity's P_k on the same cells, with a row for
+    /// each node. It is multigrid's first coarse level, and it makes ordering much cheaper.
+    #[must_use]
+    pub fn coarse(self, prolongation: Csr) -> Self {
+        self.with(|saddle| {
+            let (n, columns) = (saddle.a.rows(), prolongation.columns());
+            prolongation.require_shape("the prolongation", n, columns, 1)?;
+            // A node's parents are read from the pattern, so zeros and round-off must go.
+            saddle.prolongation = Some(Csr::from_rows(n, columns, |i, row| {
+                let parents = prolongation
+                    .entries(i)
+                    .filter(|entry| entry.1.abs() > 1e-12);
+                parents.for_each(|(j, weight)| row.add(j as u32, weight));
+            }));
+            Ok(())
+        })
+    }
+
+    /// Names the velocity nodes that penalties tie together, or that have very many neighbours.
+    /// Multigrid solves for them exactly, where it only smooths the others.
+    #[must_use]
+    pub fn coupled(self, nodes: Vec<u32>) -> Self {
+        self.with(|saddle| {
+            let n = saddle.a.rows();
+            saddle.coupled.fill(false);
+            for i in nodes {
+                require((i as usize) < n, || {
+                    format!("coupled node {i} is not among the {n} nodes")
+                })?;
+                saddle.coupled[i as usize] = true;
+            }
+            Ok(())
+        })
+    }
+
+    /// Gives a positive lumped volume for each velocity node; without it they count as equal.
+    /// They shape the preconditioner for long channels and narrow gaps.
+    #[must_use]
+    pub fn volumes(self, volumes: Vec<f64>) -> Self {
+        self.with(|saddle| {
+            let n = saddle.a.rows();
+            require_finite(&volumes, "the list of volumes")?;
+            require(
+                volumes.len() == n && volumes.iter().all(|&volume| volume > 0.0),
+                || format!("give one positive volume for each of the {n} velocity nodes"),
+            )?;
+            saddle.volumes = Some(volumes);
+            Ok(())
+        })
+    }
+
+    /// Checks that there is a position for each velocity node. No method reads them.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn positions(self, positions: Vec<[f64; 3]>) -> Self {
+        self.with(|saddle| {
+            let n = saddle.a.rows();
+            require(positions.len() == n, || {
+                format!("give a position for each of the {n} nodes")
+            })
+        })
+    }
+
+    /// The number of unknowns, `n * d + m`.
+    pub fn size(&self) -> usize {
+        let (n, m, d) = self.shape();
+        n * d + m
+    }
+
+    /// Solves the system, starting from `x`. The result does not depend on the number of threads,
+    /// beyond round-off. On an error, `x` is left as it was.
+    ///
+    /// # Errors
+    ///
+    /// If a length is wrong, a value is not finite, or the true residual cannot be brought down
+    /// to the tolerance, as when the system has no solution.
+    pub fn solve(&self, rhs: &[f64], x: &mut [f64], options: &Options) -> Result<Report, Error> {
+        self.check()?;
+        options.tolerance.map_or(Ok(()), require_tolerance)?;
+        require_vector(rhs, self.size(), "the right-hand side")?;
+        require_vector(x, self.size(), "the starting guess")?;
+        let mut b: Vec<f64> = rhs.iter().zip(self.scales()).map(|(b, s)| b * s).collect();
+        self.floating.balance(&mut b[self.velocity_size()..]);
+        require_finite(&b, "the scaled right-hand side")?;
+        let most = largest(&b);
+        if !most.is_normal() {
+            x.fill(0.0);
+            return Ok(Report {
+                kind: self.choose(options.kind),
+                iterations: 0,
+                residual: 0.0,
+            });
+        }
+        // In two steps, so that no square overflows. From here on the right-hand side has norm 1.
+        scale(&mut b, most.recip());
+        let length = norm(&b);
+        scale(&mut b, length.recip());
+        let unit = most * length;
+        let guess: Vec<f64> = x
+            .iter()
+            .zip(self.scales())
+            .map(|(x, s)| x / s / unit)
+            .collect();
+        // On a thread of the pool, a parallel loop starts without a sleep and a wake-up.
+        let (mut solution, report) = rayon::scope(|_| self.solve_scaled(&b, guess, options))?;
+        solution
+            .iter_mut()
+            .zip(self.scales())
+            .for_each(|(x, s)| *x *= s * unit);
+        require_finite(&solution, "the solution")?;
+        x.copy_from_slice(&solution);
+        Ok(report)
+    }
+
+    /// Estimates the 2-norm condition number of the system, scaled on both sides by diag(A)^-1/2
+    /// and diag(mass)^-1/2, and without its floating constants. It costs a sparse LU factorisation.
+    ///
+    /// # Errors
+    ///
+    /// If the system is empty, or exactly singular in some other way.
+    pub fn condition_number(&self) -> Result<f64, Error> {
+        self.check()?;
+        let start = self.velocity_size();
+        let project = |x: &mut [f64]| self.floating.project(&mut x[start..]);
+        deflated_condition_number(&self.to_matrix(), self.regularised(0.0), &project)
+    }
+
+    fn with(mut self, change: impl FnOnce(&mut Self) -> Result<(), Error>) -> Self {
+        if self.fault.is_none() {
+            self.fault = change(&mut self).err();
+        }
+        self
+    }
+
+    fn check(&self) -> Result<(), Error> {
+        self.fault.clone().map_or(Ok(()), Err)?;
+        self.floating.check(&self.gradient)
+    }
+
+    /// The numbers of velocity nodes, pressure unknowns and components.
+    fn shape(&self) -> (usize, usize, usize) {
+        (self.a.rows(), self.mass.rows(), self.gradient.width())
+    }
+
+    fn velocity_size(&self) -> usize {
+        self.a.rows() * self.gradient.width()
+    }
+
+    /// For each unknown, its true value over its scaled one.
+    fn scales(&self) -> impl Iterator<Item = f64> {
+        let d = self.gradient.width();
+        let velocity = self
+            .velocity_scales
+            .iter()
+            .flat_map(move |s| std::iter::repeat_n(s, d));
+        velocity.chain(&self.pressure_scales).copied()
+    }
+}

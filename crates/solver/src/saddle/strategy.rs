@@ -1,0 +1,274 @@
+//! Which method to use, when to stop, and what to try when it fails.
+
+use super::Saddle;
+use super::blocks::Scaled;
+use super::inverse::{Inverse, SHIFT, SchurInverse};
+use super::methods::{Blocks, Pass, correct_by_factors};
+use crate::direct::REGULARISATION;
+use crate::factor::{Analysis, Factor};
+use crate::krylov::residual;
+use crate::lu::Lu;
+use crate::multigrid::{Chebyshev, Multigrid};
+use crate::vector::norm;
+use crate::{Error, Kind, Options, Report};
+
+const DIRECT_TOLERANCE: f64 = 1e-13;
+const ITERATIVE_TOLERANCE: f64 = 1e-10;
+
+/// Rounding leaves a residual of some units in the last place of the solution. Within the first
+/// multiple of its norm there is nothing to gain; the second is accepted once progress stops.
+const ROUND_OFF: (f64, f64) = (32.0 * f64::EPSILON, 1000.0 * f64::EPSILON);
+
+/// Round-off never excuses more than this. A system with no solution has huge near-solutions.
+const WORST_RESIDUAL: f64 = 1e-7;
+
+/// Each pass gains many digits, so more than this many mean that something is wrong.
+const MOST_PASSES: usize = 8;
+
+/// A smaller pivot of the unit-diagonal velocity matrix is mostly round-off.
+const LEAST_PIVOT: f64 = 1e-12;
+
+/// The largest scalar factors, in entries, for which each fallback is tried: the factor itself
+/// (4 GB), and L D Lᵀ and LU of the whole system, which are about 10 and 50 times as large.
+const FALLBACK_ENTRIES: f64 = 5e8;
+const WHOLE_LDL_ENTRIES: usize = 40_000_000;
+const WHOLE_LU_ENTRIES: usize = 10_000_000;
+
+/// The shift of the last resort. With pivoting it need only stand clear of round-off.
+const LU_SHIFT: f64 = 1e-13;
+
+/// Seconds on two cores, of which only the ratios matter: for an operation of the factorisation,
+/// for an entry of the factor over all solves, and for an entry of A over all of multigrid.
+const OPERATION_COST: f64 = 1.5e-11;
+const FACTOR_ENTRY_COST: f64 = 4e-8;
+const MULTIGRID_ENTRY_COST: [f64; 2] = [5e-7, 4e-7];
+
+impl Saddle {
+    /// Resolves [`Kind::Auto`].
+    pub(super) fn choose(&self, kind: Kind) -> Kind {
+        if kind != Kind::Auto {
+            return kind;
+        }
+        let (entries, operations) = self.estimate_factor();
+        let direct = OPERATION_COST * operations + FACTOR_ENTRY_COST * entries;
+        let iterative = MULTIGRID_ENTRY_COST[self.shape().2 - 2] * self.a.entry_count() as f64;
+        if direct <= iterative && entries <= FALLBACK_ENTRIES {
+            Kind::Direct
+        } else {
+            Kind::Iterative
+        }
+    }
+
+    /// The entries and operations of the scalar factor, by the laws of nested dissection on a
+    /// square or a cube. Slender regions need fewer.
+    fn estimate_factor(&self) -> (f64, f64) {
+        let n = self.a.rows() as f64;
+        match self.shape().2 {
+            2 => (3.5 * n * n.max(2.0).log2(), 30.0 * n.powf(1.5)),
+            _ => (13.0 * n.powf(4.0 / 3.0), 16.0 * n * n),
+        }
+    }
+
+    /// Solves the scaled system, whose right-hand side `b` has norm 1.
+    pub(super) fn solve_scaled(
+        &self,
+        b: &[f64],
+        mut guess: Vec<f64>,
+        options: &Options,
+    ) -> Result<(Vec<f64>, Report), Error> {
+        self.floating.project(&mut guess[self.velocity_size()..]);
+        let mut start = b.to_vec();
+        if guess.iter().any(|&value| value != 0.0) {
+            let left = residual(&Scaled(self), b, &guess, &mut start);
+            // A guess from another problem can be so large that its round-off swamps the solution.
+            if left.is_nan() || left > 1.0 {
+                guess.fill(0.0);
+                start.copy_from_slice(b);
+            }
+        }
+        let mut run = Run {
+            saddle: self,
+            b,
+            guess,
+            start,
+            tolerance: options.tolerance,
+            report: Report {
+                kind: self.choose(options.kind),
+                iterations: 0,
+                residual: 1.0,
+            },
+        };
+        let mut outcome = match run.report.kind {
+            Kind::Iterative => run.iterative(),
+            _ => run.direct(),
+        };
+        let may_factor = options.kind == Kind::Auto && self.estimate_factor().0 <= FALLBACK_ENTRIES;
+        if outcome.is_err() && run.report.kind == Kind::Iterative && may_factor {
+            run.report.kind = Kind::Direct;
+            outcome = run.direct();
+        }
+        Ok((outcome?, run.report))
+    }
+
+    /// The smoother for the finest level. The higher the degree, the more of the spectrum lies
+    /// beyond the reach of P_1.
+    fn fine_smoother(&self, vertices: usize) -> Chebyshev {
+        let (n, _, d) = self.shape();
+        let k = (n as f64 / vertices.max(1) as f64)
+            .powf(1.0 / d as f64)
+            .round()
+            .clamp(2.0, 6.0);
+        Chebyshev {
+            degree: (2.0 * k - 2.0) as usize,
+            range: 2.0 * k * k,
+        }
+    }
+}
+
+/// One solve, through however many methods it takes.
+struct Run<'a> {
+    saddle: &'a Saddle,
+    b: &'a [f64],
+    guess: Vec<f64>,
+    /// The residual of the guess.
+    start: Vec<f64>,
+    tolerance: Option<f64>,
+    /// The iterations of all methods so far, and the least residual.
+    report: Report,
+}
+
+/// Adds a correction to `x` from the residual `r`, aiming for a residual norm: `(r, x, target)`.
+type Correct<'a> = dyn FnMut(&[f64], &mut [f64], f64) -> Result<Pass, Error> + 'a;
+
+impl Run<'_> {
+    fn iterative(&mut self) -> Result<Vec<f64>, Error> {
+        let saddle = self.saddle;
+        let first = saddle
+            .prolongation
+            .as_ref()
+            .map(|p| (p, saddle.fine_smoother(p.columns())));
+        let (velocity, pressure) = rayon::join(
+            || Multigrid::new(&saddle.a, &saddle.velocity_scales, &saddle.coupled, first),
+            || SchurInverse::smoothed(saddle),
+        );
+        self.whole(&mut Blocks {
+            saddle,
+            velocity: Inverse::Cycle(velocity?),
+            pressure: pressure?,
+        })
+    }
+
+    /// Climbs from the cheapest method to the most robust. Each starts afresh from the guess, as
+    /// one that fails may leave a huge error along a nearly null vector.
+    fn direct(&mut self) -> Result<Vec<f64>, Error> {
+        let saddle = self.saddle;
+        let (velocity, pressure) = rayon::join(
+            || -> Result<_, Error> {
+                let analysis = Analysis::new(&saddle.a, saddle.prolongation.as_ref())?;
+                let exact = Factor::new(&saddle.a, &analysis, 0.0);
+                let exact = exact
+                    .ok()
+                    .filter(|factor| factor.least_pivot() > LEAST_PIVOT);
+                let is_definite = exact.is_some();
+                let factor = exact.map_or_else(|| Factor::new(&saddle.a, &analysis, SHIFT), Ok);
+                Ok((factor, is_definite, analysis.entries()))
+            },
+            || SchurInverse::exact(saddle),
+        );
+        let (factor, is_definite, entries) = velocity?;
+        let mut outcome = factor.and_then(|factor| {
+            let mut blocks = Blocks {
+                saddle,
+                velocity: Inverse::Exact(factor),
+                pressure: pressure?,
+            };
+            if is_definite && let Ok(x) = self.schur(&mut blocks) {
+                return Ok(x);
+            }
+            self.whole(&mut blocks)
+        });
+        if outcome.is_err() && saddle.symmetric && entries <= WHOLE_LDL_ENTRIES {
+            let factor = Factor::<f64>::of(&saddle.regularised(REGULARISATION), 0.0);
+            if let Ok(factor) = factor {
+                outcome = self.factored(&|x| factor.solve(x.as_chunks_mut::<1>().0));
+            }
+        }
+        if outcome.is_err()
+            && entries <= WHOLE_LU_ENTRIES
+            && let Ok(lu) = Lu::new(&saddle.regularised(LU_SHIFT))
+        {
+            outcome = self.factored(&|x| lu.solve(x));
+        }
+        outcome
+    }
+
+    fn schur(&mut self, blocks: &mut Blocks) -> Result<Vec<f64>, Error> {
+        self.refine(&mut |r, x, target| blocks.review(blocks.correct_by_schur(r, x, target)))
+    }
+
+    fn whole(&mut self, blocks: &mut Blocks) -> Result<Vec<f64>, Error> {
+        self.refine(&mut |r, x, target| blocks.review(blocks.correct_whole(r, x, target)))
+    }
+
+    fn factored(&mut self, solve: &dyn Fn(&mut [f64])) -> Result<Vec<f64>, Error> {
+        let saddle = self.saddle;
+        self.refine(&mut |r, x, target| Ok(correct_by_factors(saddle, solve, r, x, target)))
+    }
+
+    /// Corrects the guess until its true residual is small enough, or stops falling.
+    fn refine(&mut self, correct: &mut Correct) -> Result<Vec<f64>, Error> {
+        let tolerance = self.tolerance.unwrap_or(match self.report.kind {
+            Kind::Iterative => ITERATIVE_TOLERANCE,
+            _ => DIRECT_TOLERANCE,
+        });
+        let is_strict = self.tolerance.is_some();
+        let enough = |x: &[f64], round_off: f64| {
+            let excuse = if is_strict {
+                0.0
+            } else {
+                (round_off * norm(x)).min(WORST_RESIDUAL)
+            };
+            tolerance.max(excuse)
+        };
+        let (mut x, mut r) = (self.guess.clone(), self.start.clone());
+        let mut left = norm(&r);
+        for _ in 0..MOST_PASSES {
+            let target = enough(&x, ROUND_OFF.0);
+            if left <= target {
+                break;
+            }
+            let mut next = x.clone();
+            // Aim a little lower, as the residual of a recurrence drifts from the true one.
+            let pass = correct(&r, &mut next, 0.7 * target)?;
+            self.report.iterations += pass.iterations;
+            let before = left;
+            let after = residual(&Scaled(self.saddle), self.b, &next, &mut r);
+            if after < before || pass.strengthened && after.is_finite() {
+                (x, left) = (next, after);
+            }
+            let goes_on = if pass.strengthened {
+                after.is_finite()
+            } else {
+                after < 0.5 * before
+            };
+            if pass.stalled || !goes_on {
+                break;
+            }
+        }
+        if left <= enough(&x, ROUND_OFF.1) {
+            self.report.residual = left;
+            return Ok(x);
+        }
+        self.report.residual = self.report.residual.min(left);
+        let Report {
+            iterations,
+            residual,
+            ..
+        } = self.report;
+        Err(Error::NotConverged {
+            iterations,
+            residual,
+            tolerance,
+        })
+    }
+}
