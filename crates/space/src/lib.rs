@@ -1,1 +1,14 @@
 #![doc = include_str!("../README.md")]
+
+mod constraints;
+mod error;
+mod field;
+mod layout;
+mod nodes;
+mod space;
+
+pub use constraints::Constraints;
+pub use error::Error;
+pub use field::Field;
+pub use nodes::Nodes;
+pub use space::{Part, Space};

@@ -1,0 +1,135 @@
+//! Measures, and the sums of integrals that they make.
+#![allow(non_upper_case_globals)] // The measures have the names that the field knows them by.
+
+use std::sync::Arc;
+
+use multimesh_overlay::MeshId;
+
+use crate::Expr;
+
+/// A sum of integrals: a bilinear form, a linear form or a functional. The default is zero.
+#[derive(Clone, Debug, Default)]
+pub struct Form {
+    pub(crate) integrals: Vec<(Expr, Measure)>,
+}
+
+/// A domain of integration. An expression times a measure is a [`Form`].
+#[derive(Clone, Debug, PartialEq)]
+pub struct Measure {
+    pub(crate) domain: Domain,
+    pub(crate) degree: Option<usize>,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) enum Domain {
+    Visible,
+    CutCells,
+    ActiveCells,
+    Interfaces,
+    Overlaps,
+    Ghosts,
+    Boundary(Selection),
+    /// Another measure than `ds` that was narrowed to some boundary.
+    Misused,
+}
+
+/// The boundary patches that meet all of these conditions.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Selection {
+    pub(crate) named: Option<(MeshId, Arc<str>)>,
+    pub(crate) patches: Option<Arc<[usize]>>,
+    pub(crate) fitted: Option<bool>,
+}
+
+const EVERYWHERE: Selection = Selection {
+    named: None,
+    patches: None,
+    fitted: None,
+};
+
+/// The visible parts of all meshes, which make up the fluid.
+pub const dX: Measure = Measure::of(Domain::Visible);
+/// The whole of each cut cell, its hidden part included.
+pub const dC: Measure = Measure::of(Domain::CutCells);
+/// The whole of each active cell, cut or not.
+pub const dK: Measure = Measure::of(Domain::ActiveCells);
+/// The interfaces Γ_ij.
+pub const dI: Measure = Measure::of(Domain::Interfaces);
+/// The overlaps O_ij.
+pub const dO: Measure = Measure::of(Domain::Overlaps);
+/// The ghost patches, on which cells that walls run through lean on their neighbours.
+pub const dG: Measure = Measure::of(Domain::Ghosts);
+/// The boundary of the fluid, on whichever mesh is visible next to it.
+pub const ds: Measure = Measure::of(Domain::Boundary(EVERYWHERE));
+
+impl Measure {
+    const fn of(domain: Domain) -> Self {
+        Self {
+            domain,
+            degree: None,
+        }
+    }
+
+    /// The measure with quadrature of this degree, in place of the one that the integrand suggests.
+    pub fn degree(self, degree: usize) -> Self {
+        Self {
+            degree: Some(degree),
+            ..self
+        }
+    }
+
+    /// The part of `ds` on a named boundary of a mesh.
+    pub fn on(self, mesh: MeshId, name: &str) -> Self {
+        self.narrowed(|all| Selection {
+            named: Some((mesh, name.into())),
+            ..all
+        })
+    }
+
+    /// The part of `ds` on these positions in `Overlay::boundary`.
+    pub fn at(self, patches: impl IntoIterator<Item = usize>) -> Self {
+        self.narrowed(|all| Selection {
+            patches: Some(patches.into_iter().collect()),
+            ..all
+        })
+    }
+
+    /// The part of `ds` that is made of facets of the cells visible there.
+    pub fn fitted(self) -> Self {
+        self.narrowed(|all| Selection {
+            fitted: Some(true),
+            ..all
+        })
+    }
+
+    /// The part of `ds` that runs through another mesh's cells.
+    pub fn unfitted(self) -> Self {
+        self.narrowed(|all| Selection {
+            fitted: Some(false),
+            ..all
+        })
+    }
+
+    fn narrowed(self, narrow: impl FnOnce(Selection) -> Selection) -> Self {
+        match self.domain {
+            Domain::Boundary(selection) => Self {
+                domain: Domain::Boundary(narrow(selection)),
+                ..self
+            },
+            _ => Self {
+                domain: Domain::Misused,
+                ..self
+            },
+        }
+    }
+}
+
+impl Domain {
+    pub(crate) fn has_two_sides(&self) -> bool {
+        matches!(self, Self::Interfaces | Self::Overlaps | Self::Ghosts)
+    }
+
+    pub(crate) fn is_surface(&self) -> bool {
+        matches!(self, Self::Interfaces | Self::Boundary(_))
+    }
+}

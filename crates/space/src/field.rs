@@ -1,0 +1,144 @@
+//! Functions in a space.
+
+use std::cell::RefCell;
+use std::sync::Arc;
+
+use multimesh_element::{Order, Table};
+use multimesh_geometry::Frame;
+use multimesh_overlay::ActiveId;
+
+use crate::{Error, Part, Space};
+
+/// A function in a [`Space`], given by the values of its unknowns. Clones share their memory.
+#[derive(Clone, Debug)]
+pub struct Field<const D: usize> {
+    space: Space<D>,
+    values: Arc<Vec<f64>>,
+}
+
+impl<const D: usize> Field<D> {
+    /// The field with these values of the unknowns.
+    pub fn new(space: &Space<D>, values: Vec<f64>) -> Result<Self, Error> {
+        if values.len() != space.unknown_count() {
+            return Err(Error::ValueCount {
+                given: values.len(),
+                needed: space.unknown_count(),
+            });
+        }
+        Ok(Self {
+            space: space.clone(),
+            values: Arc::new(values),
+        })
+    }
+
+    /// The field that agrees with a function at the nodes. The function gives the components of
+    /// all parts in order.
+    pub fn interpolate<const N: usize>(
+        space: &Space<D>,
+        function: impl Fn([f64; D]) -> [f64; N],
+    ) -> Result<Self, Error> {
+        let needed = space.parts().iter().map(Part::components).sum();
+        if N != needed {
+            return Err(Error::ValueCount { given: N, needed });
+        }
+        let (mut values, mut first) = (Vec::with_capacity(space.unknown_count()), 0);
+        for part in space.parts() {
+            for node in 0..part.nodes().count() {
+                values.extend_from_slice(
+                    &function(part.nodes().position(node))[first..][..part.components()],
+                );
+            }
+            first += part.components();
+        }
+        Self::new(space, values)
+    }
+
+    /// The space.
+    #[inline]
+    pub fn space(&self) -> &Space<D> {
+        &self.space
+    }
+
+    /// The values of the unknowns.
+    #[inline]
+    pub fn values(&self) -> &[f64] {
+        &self.values
+    }
+
+    /// One part, as a field of its own.
+    pub fn part(&self, part: usize) -> Result<Self, Error> {
+        let part = self.space.part(part)?;
+        Self::new(
+            &Space::of_parts([(part.nodes().clone(), part.components())]),
+            self.values[part.unknowns()].to_vec(),
+        )
+    }
+
+    /// The components of all parts at a point, or `None` outside the fluid.
+    pub fn at(&self, point: [f64; D]) -> Option<Vec<f64>> {
+        self.space
+            .overlay()
+            .locate(point)
+            .map(|cell| self.in_cell(cell, point))
+    }
+
+    /// The components of all parts, by the polynomials of one active cell.
+    pub fn in_cell(&self, cell: ActiveId, point: [f64; D]) -> Vec<f64> {
+        thread_local!(static TABLE: RefCell<Table> = RefCell::default());
+        let reference = Frame::new(&self.space.overlay().active(cell).simplex()).reference(point);
+        let mut values = Vec::with_capacity(D + 1);
+        for part in self.space.parts() {
+            TABLE.with_borrow_mut(|table| {
+                part.nodes()
+                    .element()
+                    .tabulate(&[reference], Order::Values, table);
+                let terms = || part.nodes().of(cell).iter().zip(table.derivative(0));
+                let sum = |c| {
+                    terms()
+                        .map(|(&node, basis)| basis * self.values[part.unknown(node as usize, c)])
+                        .sum::<f64>()
+                };
+                values.extend((0..part.components()).map(sum));
+            });
+        }
+        values
+    }
+
+    /// The field after its meshes have moved to another overlay, as a first guess there. Each
+    /// mesh carries its values along, and newly uncovered nodes take what was visible before.
+    pub fn carried_to(&self, space: &Space<D>) -> Result<Self, Error> {
+        let kind = |part: &Part<D>| (part.components(), part.nodes().element().degree());
+        if !space
+            .parts()
+            .iter()
+            .map(kind)
+            .eq(self.space.parts().iter().map(kind))
+        {
+            return Err(Error::Mixture);
+        }
+        let (before, now) = (self.space.overlay(), space.overlay());
+        let (mut values, mut first) = (Vec::with_capacity(space.unknown_count()), 0);
+        for (old, new) in self.space.parts().iter().zip(space.parts()) {
+            for node in 0..new.nodes().count() {
+                let (cell, local) = new.nodes().home(node);
+                let (mesh, cell) = (now.active(cell).mesh(), now.active(cell).cell());
+                let kept = before
+                    .layers()
+                    .get(mesh.0)
+                    .filter(|layer| layer.mesh().shares_cells_with(now.mesh(mesh)));
+                if let Some(cell) = kept.and_then(|_| before.active_of(mesh, cell).next()) {
+                    let start = old.unknown(old.nodes().of(cell)[local] as usize, 0);
+                    values.extend_from_slice(&self.values[start..][..old.components()]);
+                } else {
+                    let seen = self.at(new.nodes().position(node));
+                    values.extend(
+                        (0..old.components())
+                            .map(|c| seen.as_ref().map_or(0.0, |seen| seen[first + c])),
+                    );
+                }
+            }
+            first += old.components();
+        }
+        Self::new(space, values)
+    }
+}
