@@ -1,1 +1,4 @@
 //! Problems and oracles that the tests, the benchmarks and `cargo xtask` share.
+
+pub mod layouts;
+pub mod solutions;

@@ -1,1 +1,24 @@
 #![doc = include_str!("../README.md")]
+
+mod error;
+mod flow;
+mod gaps;
+mod problem;
+mod solver;
+mod system;
+mod time;
+
+pub use error::Error;
+pub use flow::loads::Load;
+pub use flow::norms::{Errors, Exact};
+pub use flow::warnings::Warning;
+pub use flow::{Flow, Probe, Seconds};
+pub use problem::Stokes;
+pub use problem::body::Body;
+pub use problem::condition::Condition;
+pub use problem::formulation::{Average, CellSize, Formulation};
+pub use problem::motion::Motion;
+pub use problem::state::{Pose, State};
+pub use problem::timed::Timed;
+pub use solver::Solver;
+pub use time::{Checkpoint, Simulation};

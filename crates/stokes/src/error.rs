@@ -1,0 +1,87 @@
+//! What can be wrong with a flow problem.
+
+use multimesh_overlay::MeshId;
+
+/// Why a problem was refused, or could not be solved.
+#[derive(Clone, Debug, thiserror::Error)]
+#[non_exhaustive]
+#[allow(missing_docs)] // The messages say what the fields are.
+pub enum Error {
+    /// A number of the problem is out of its range.
+    #[error("{name} must be {needed}, and is {value}")]
+    Parameter {
+        name: &'static str,
+        needed: &'static str,
+        value: f64,
+    },
+    /// The degrees do not make a stable pair.
+    #[error(
+        "a velocity of degree {velocity} cannot go with a pressure of degree {pressure}: the pressure's degree is at least 1, and the velocity's or one less"
+    )]
+    Degrees { velocity: usize, pressure: usize },
+    /// A scalar function was given for a vector, or the other way round.
+    #[error("{0} has the wrong shape: a pressure is a scalar, and a force or velocity is a vector")]
+    Shape(String),
+    /// The problem has no such mesh.
+    #[error("there is no mesh {}", .0.0)]
+    NoMesh(MeshId),
+    /// Something is wrong with one mesh, its boundaries or its motion.
+    #[error("mesh `{name}`: {cause}")]
+    Body {
+        mesh: MeshId,
+        name: String,
+        cause: String,
+    },
+    /// Nothing holds some of the fluid, which could then drift at any velocity.
+    #[error(
+        "no wall holds the fluid near {near:?}, so its velocity is not determined; make a boundary a wall, or give its velocity"
+    )]
+    NoWall { near: Vec<f64> },
+    /// The given velocities would change the volume of fluid that has no way out.
+    #[error("the fluid near {near:?} is sealed off, yet the velocity of {} would change its volume by {rate:.3e} per unit time; add an outflow, or balance what flows in and out", boundaries.join(" and "))]
+    Sealed {
+        near: Vec<f64>,
+        boundaries: Vec<String>,
+        rate: f64,
+    },
+    /// A free body cannot be kept clear of the walls.
+    #[error(
+        "at t = {time} the free body `{name}` is jammed between walls; leave it more room, or take shorter steps"
+    )]
+    Jammed { name: String, time: f64 },
+    /// A checkpoint was made for another problem.
+    #[error("the checkpoint does not fit this problem: it has other meshes, or more steps")]
+    Checkpoint,
+    /// The meshes leave no fluid.
+    #[error(transparent)]
+    Overlay(#[from] multimesh_overlay::Error),
+    /// The space could not be built.
+    #[error(transparent)]
+    Space(#[from] multimesh_space::Error),
+    /// A given function is unsound.
+    #[error(transparent)]
+    Form(#[from] multimesh_form::Error),
+    /// The linear system could not be solved.
+    #[error("the solver failed: {0}")]
+    Solver(#[from] multimesh_solver::Error),
+}
+
+impl Error {
+    /// Whether the problem itself is at fault, and not the attempt to solve it.
+    pub fn is_bad_input(&self) -> bool {
+        !matches!(
+            self,
+            Self::Solver(_) | Self::Form(multimesh_form::Error::Solver(_)) | Self::Jammed { .. }
+        )
+    }
+}
+
+pub(crate) fn require_positive(name: &'static str, value: f64) -> Result<(), Error> {
+    (value > 0.0 && value.is_finite())
+        .then_some(())
+        .ok_or(Error::Parameter {
+            name,
+            needed: "positive and finite",
+            value,
+        })
+}

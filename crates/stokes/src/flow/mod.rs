@@ -1,0 +1,153 @@
+//! A solved flow.
+
+pub(crate) mod loads;
+pub(crate) mod norms;
+pub(crate) mod warnings;
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use multimesh_overlay::Overlay;
+use multimesh_solver::Report;
+use multimesh_space::Field;
+
+use crate::problem::prepared::Prepared;
+use crate::system::{Setting, Solution};
+use crate::{Error, State};
+
+/// The velocity and pressure for one position of the bodies, and what follows from them.
+#[derive(Debug)]
+pub struct Flow<const D: usize> {
+    problem: Arc<Prepared<D>>,
+    setting: Setting<D>,
+    /// As the equations have them.
+    solved_states: Vec<State<D>>,
+    /// As the bodies move, which contact may change.
+    pub(crate) states: Vec<State<D>>,
+    field: Field<D>,
+    parts: [Field<D>; 2],
+    reactions: BTreeMap<usize, [f64; D]>,
+    report: Report,
+    pub(crate) seconds: Seconds,
+}
+
+/// The flow at one point.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Probe<const D: usize> {
+    /// The velocity.
+    pub velocity: [f64; D],
+    /// The pressure.
+    pub pressure: f64,
+}
+
+/// The wall-clock time of each stage of a solve.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Seconds {
+    /// Placing the meshes and building their overlay.
+    pub geometry: f64,
+    /// Numbering the nodes, and finding where each boundary condition holds.
+    pub space: f64,
+    /// Assembling the matrices and the load.
+    pub assembly: f64,
+    /// Eliminating the imposed velocities, building the preconditioner, and iterating.
+    pub solve: f64,
+}
+
+impl Seconds {
+    /// The sum of the stages.
+    pub fn total(&self) -> f64 {
+        self.geometry + self.space + self.assembly + self.solve
+    }
+}
+
+impl std::ops::AddAssign for Seconds {
+    fn add_assign(&mut self, other: Self) {
+        self.geometry += other.geometry;
+        self.space += other.space;
+        self.assembly += other.assembly;
+        self.solve += other.solve;
+    }
+}
+
+impl<const D: usize> Flow<D> {
+    pub(crate) fn new(
+        problem: Arc<Prepared<D>>,
+        setting: Setting<D>,
+        states: Vec<State<D>>,
+        solution: Solution<D>,
+    ) -> Result<Self, Error> {
+        let Solution {
+            values,
+            reactions,
+            report,
+        } = solution;
+        let field = Field::new(&setting.space, values)?;
+        let parts = [field.part(0)?, field.part(1)?];
+        Ok(Self {
+            problem,
+            setting,
+            solved_states: states.clone(),
+            states,
+            field,
+            parts,
+            reactions,
+            report,
+            seconds: Seconds::default(),
+        })
+    }
+
+    /// The time.
+    pub fn time(&self) -> f64 {
+        self.setting.time
+    }
+
+    /// The geometry.
+    pub fn overlay(&self) -> &Overlay<D> {
+        self.setting.space.overlay()
+    }
+
+    /// The velocity and the pressure, as parts 0 and 1 of one field.
+    pub fn field(&self) -> &Field<D> {
+        &self.field
+    }
+
+    /// The velocity.
+    pub fn velocity(&self) -> &Field<D> {
+        &self.parts[0]
+    }
+
+    /// The pressure.
+    pub fn pressure(&self) -> &Field<D> {
+        &self.parts[1]
+    }
+
+    /// The flow at a point, or `None` outside the fluid.
+    pub fn at(&self, point: [f64; D]) -> Option<Probe<D>> {
+        self.field.at(point).map(|values| Probe {
+            velocity: std::array::from_fn(|i| values[i]),
+            pressure: values[D],
+        })
+    }
+
+    /// Where each mesh is and how it moves, from the background upwards.
+    pub fn states(&self) -> &[State<D>] {
+        &self.states
+    }
+
+    /// The number of velocity and pressure unknowns of the active cells.
+    pub fn unknown_count(&self) -> usize {
+        self.setting.space.unknown_count()
+    }
+
+    /// How the linear system was solved.
+    pub fn report(&self) -> &Report {
+        &self.report
+    }
+
+    /// What each stage took. In a simulation, this includes the solves on the way from the last step.
+    pub fn seconds(&self) -> Seconds {
+        self.seconds
+    }
+}

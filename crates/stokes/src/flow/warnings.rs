@@ -1,0 +1,159 @@
+//! What is allowed, but seldom meant.
+
+use std::collections::BTreeMap;
+use std::fmt;
+
+use multimesh_geometry::Frame;
+use multimesh_geometry::vector::{add, dot, scale};
+use multimesh_overlay::{MeshId, Overlay};
+
+use crate::Flow;
+use crate::gaps::Walls;
+use crate::problem::prepared::Prepared;
+
+/// Two facets face each other if their normals are within 25° of opposite. Walls that meet at a
+/// wider angle make a corner, and not a gap.
+const FACING: f64 = -0.9;
+
+/// Something doubtful about a problem that was solved all the same.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+#[allow(missing_docs)] // The messages say what the fields are.
+pub enum Warning {
+    /// A mesh has no part in the fluid.
+    OutsideFluid { name: String },
+    /// A mesh has a hole with no wall.
+    OpenHole { name: String },
+    /// Two walls are closer than the cells between them are thick.
+    UnresolvedGap {
+        names: [String; 2],
+        gap: f64,
+        cell_size: f64,
+    },
+    /// The given velocities do not quite keep the volume of sealed fluid.
+    FluxAbsorbed { share: f64 },
+}
+
+impl fmt::Display for Warning {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        match self {
+            Self::OutsideFluid { name } => write!(
+                out,
+                "mesh `{name}` is wholly outside the fluid, and drops out"
+            ),
+            Self::OpenHole { name } => write!(
+                out,
+                "mesh `{name}` has a hole with no listed boundary, which shows the mesh below; list it as a wall to make it a solid"
+            ),
+            Self::UnresolvedGap {
+                names: [a, b],
+                gap,
+                cell_size,
+            } => write!(
+                out,
+                "the gap between `{a}` and `{b}` is {gap:.3e}, narrower than the cells in it ({cell_size:.3e}), so the force is not resolved; refine the mesh there"
+            ),
+            Self::FluxAbsorbed { share } => write!(
+                out,
+                "the given velocities miss the balance of inflow and outflow by {share:.1e} of their size; the difference is spread over the fluid"
+            ),
+        }
+    }
+}
+
+impl<const D: usize> Flow<D> {
+    /// What is doubtful about this flow.
+    pub fn warnings(&self) -> Vec<Warning> {
+        let left: Vec<_> = self.states.iter().map(|state| state.left).collect();
+        let (mut warnings, share) = (
+            of_geometry(&self.problem, self.overlay(), &left),
+            self.setting.pockets.mismatch,
+        );
+        warnings.extend((share > 0.0).then_some(Warning::FluxAbsorbed { share }));
+        warnings
+    }
+}
+
+pub(crate) fn of_geometry<const D: usize>(
+    problem: &Prepared<D>,
+    overlay: &Overlay<D>,
+    left: &[Option<f64>],
+) -> Vec<Warning> {
+    let mut warnings = Vec::new();
+    for (body, layer) in problem
+        .bodies
+        .iter()
+        .zip(overlay.layers())
+        .skip(1)
+        .filter(|(body, _)| left[body.id.0].is_none())
+    {
+        let in_fluid = |cell| overlay.locate(layer.mesh().cell(cell).centroid()).is_some();
+        if overlay.active_in(body.id).len() == 0 && !layer.mesh().cells().any(in_fluid) {
+            warnings.push(Warning::OutsideFluid {
+                name: body.name.clone(),
+            });
+        } else if layer.open_hole_count() > 0 {
+            warnings.push(Warning::OpenHole {
+                name: body.name.clone(),
+            });
+        }
+    }
+    let name = |mesh: MeshId| problem.bodies[mesh.0].name.clone();
+    let gaps = unresolved_gaps(problem, overlay).into_iter();
+    warnings.extend(
+        gaps.map(|(meshes, (gap, cell_size))| Warning::UnresolvedGap {
+            names: meshes.map(name),
+            gap,
+            cell_size,
+        }),
+    );
+    warnings
+}
+
+/// For each pair of meshes, the narrowest gap between their walls that is less than a cell.
+fn unresolved_gaps<const D: usize>(
+    problem: &Prepared<D>,
+    overlay: &Overlay<D>,
+) -> BTreeMap<[MeshId; 2], (f64, f64)> {
+    let (walls, mut narrowest) = (Walls::new(overlay.layers()), BTreeMap::new());
+    for patch in overlay
+        .boundary()
+        .iter()
+        .filter(|patch| patch.facet().0.0 > 0)
+    {
+        let (mesh, cell_size) = (
+            patch.facet().0,
+            Frame::new(&overlay.active(patch.cell()).simplex()).height(),
+        );
+        for simplex in patch.simplices() {
+            walls.for_each_near(mesh, simplex, cell_size, |gap| {
+                let body = &problem
+                    .bodies
+                    .get(gap.mesh.0)
+                    .filter(|body| !body.is_open(gap.facet));
+                let faces = || {
+                    dot(
+                        overlay.mesh(gap.mesh).facet(gap.facet).normal(),
+                        patch.normal(),
+                    ) < FACING
+                };
+                if body.is_some()
+                    && faces()
+                    && overlay
+                        .locate(scale(0.5, add(gap.points[0], gap.points[1])))
+                        .is_some()
+                {
+                    let entry = narrowest
+                        .entry([mesh.min(gap.mesh), mesh.max(gap.mesh)])
+                        .or_insert((gap.width, cell_size));
+                    *entry = if gap.width < entry.0 {
+                        (gap.width, cell_size)
+                    } else {
+                        *entry
+                    };
+                }
+            });
+        }
+    }
+    narrowest
+}

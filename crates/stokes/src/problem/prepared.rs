@@ -1,0 +1,211 @@
+//! A problem that has been checked, with all that does not change as its bodies move.
+
+use multimesh_form::Function;
+use multimesh_geometry::vector::{add, sub};
+use multimesh_mesh::{FacetId, Placement};
+use multimesh_overlay::{Layer, MeshId};
+use multimesh_solver::Options;
+use rayon::prelude::*;
+
+use super::condition::Kind;
+use super::state::axial;
+use super::terms::Terms;
+use crate::{Body, Error, Motion, Pose, State, Stokes, Timed};
+
+#[derive(Debug)]
+pub(crate) struct Prepared<const D: usize> {
+    pub(crate) bodies: Vec<PreparedBody<D>>,
+    pub(crate) degrees: [usize; 2],
+    pub(crate) terms: Terms,
+    pub(crate) force: Option<Timed<Function>>,
+    pub(crate) wall_velocity: Option<Timed<Function>>,
+    pub(crate) options: Options,
+}
+
+#[derive(Debug)]
+pub(crate) struct PreparedBody<const D: usize> {
+    pub(crate) id: MeshId,
+    pub(crate) name: String,
+    /// In the mesh's own coordinates, like `centre`.
+    pub(crate) layer: Layer<D>,
+    pub(crate) centre: [f64; D],
+    /// The greatest distance of the solid's wall from the centre.
+    pub(crate) radius: f64,
+    pub(crate) start: Pose<D>,
+    pub(crate) motion: Motion<D>,
+    /// By name; the background's boundary that is not listed has none.
+    pub(crate) conditions: Vec<(Option<String>, Kind)>,
+    /// For each boundary facet, the condition that holds on it. An interface has none.
+    pub(crate) governing: Vec<Option<usize>>,
+}
+
+impl<const D: usize> Prepared<D> {
+    pub(crate) fn new(problem: &Stokes<D>) -> Result<Self, Error> {
+        let degrees = [
+            problem.degree,
+            problem
+                .pressure_degree
+                .unwrap_or(problem.degree.saturating_sub(1)),
+        ];
+        let terms = problem.formulation.terms(problem.viscosity, degrees)?;
+        let bodies: Vec<_> = problem
+            .bodies
+            .par_iter()
+            .enumerate()
+            .map(|(i, body)| PreparedBody::new(MeshId(i), body))
+            .collect();
+        Ok(Self {
+            bodies: bodies.into_iter().collect::<Result<_, _>>()?,
+            degrees,
+            terms,
+            force: problem.force.clone(),
+            wall_velocity: problem.wall_velocity.clone(),
+            options: problem.options.clone(),
+        })
+    }
+
+    pub(crate) fn body(&self, mesh: MeshId) -> Result<&PreparedBody<D>, Error> {
+        self.bodies.get(mesh.0).ok_or(Error::NoMesh(mesh))
+    }
+}
+
+impl<const D: usize> PreparedBody<D> {
+    fn new(id: MeshId, body: &Body<D>) -> Result<Self, Error> {
+        let name = body.name.clone().unwrap_or_else(|| format!("mesh{}", id.0));
+        let error = |cause: &dyn std::fmt::Display| Error::Body {
+            mesh: id,
+            name: name.clone(),
+            cause: cause.to_string(),
+        };
+        let (mesh, background) = (&body.mesh, id.0 == 0);
+        let walls = body
+            .conditions
+            .iter()
+            .filter(|_| !background)
+            .map(|(name, _)| name);
+        let layer = Layer::with_solid(mesh.clone(), walls).map_err(|cause| error(&cause))?;
+
+        let mut conditions: Vec<_> = body
+            .conditions
+            .iter()
+            .map(|(name, condition)| (Some(name.clone()), condition.0.clone()))
+            .collect();
+        let mut governing = vec![None; mesh.facets().len()];
+        for (index, (name, condition)) in body.conditions.iter().enumerate() {
+            for facet in mesh.boundary(name).map_err(|cause| error(&cause))? {
+                let yields =
+                    |other: usize| conditions[other].1.precedence() <= condition.0.precedence();
+                if governing[facet.0].is_none_or(yields) {
+                    governing[facet.0] = Some(index);
+                }
+            }
+        }
+        if background {
+            governing
+                .iter_mut()
+                .for_each(|condition| _ = condition.get_or_insert(conditions.len()));
+            conditions.push((None, Kind::Wall(None)));
+        }
+
+        let motion = body.motion.clone().unwrap_or_else(Motion::fixed);
+        if background && body.motion.is_some() {
+            return Err(error(
+                &"the background cannot move; give its boundaries a velocity instead",
+            ));
+        }
+        if motion.is_free() && !(layer.has_closed_solid() && layer.solid_volume() > 0.0) {
+            return Err(error(
+                &"only a mesh whose walls close round a solid can be free; list its wall",
+            ));
+        }
+        if motion.is_free()
+            && conditions
+                .iter()
+                .any(|(_, kind)| !matches!(kind, Kind::Wall(_)))
+        {
+            return Err(error(
+                &"each boundary of a free body must move with it: make it a wall, or let it swim",
+            ));
+        }
+        let centre = body.centre.unwrap_or_else(|| layer.centre());
+        let corners = layer
+            .wall()
+            .iter()
+            .flat_map(|&facet| mesh.facet_vertices(facet));
+        let distances = corners.map(|vertex| {
+            multimesh_geometry::vector::norm(sub(mesh.vertices()[vertex as usize], centre))
+        });
+        let radius = distances.fold(0.0, f64::max);
+        Ok(Self {
+            id,
+            name,
+            layer,
+            centre,
+            radius,
+            start: body.pose,
+            motion,
+            conditions,
+            governing,
+        })
+    }
+
+    pub(crate) fn error(&self, cause: impl std::fmt::Display) -> Error {
+        Error::Body {
+            mesh: self.id,
+            name: self.name.clone(),
+            cause: cause.to_string(),
+        }
+    }
+
+    /// The condition that holds on a boundary facet. An interface has none.
+    pub(crate) fn condition_on(&self, facet: FacetId) -> Option<&Kind> {
+        self.governing[facet.0].map(|condition| &self.conditions[condition].1)
+    }
+
+    pub(crate) fn is_open(&self, facet: FacetId) -> bool {
+        matches!(self.condition_on(facet), Some(Kind::Open(_)))
+    }
+
+    /// `MESH.NAME`, or the mesh's name alone for its unlisted walls.
+    pub(crate) fn label(&self, condition: usize) -> String {
+        match &self.conditions[condition].0 {
+            Some(boundary) => format!("`{}.{boundary}`", self.name),
+            None => format!("the walls of `{}`", self.name),
+        }
+    }
+
+    /// Each pose is reached from the mesh's own coordinates, so that rounding does not pile up.
+    pub(crate) fn placement(&self, pose: &Pose<D>) -> Placement<D> {
+        Placement::turn(pose.rotation, self.centre).shift(pose.shift)
+    }
+
+    /// The state with what is prescribed of its motion, and zero for what is free.
+    pub(crate) fn state(&self, pose: Pose<D>, time: f64) -> Result<State<D>, Error> {
+        let Motion {
+            translation,
+            rotation,
+        } = &self.motion;
+        if !translation
+            .value
+            .at(time)
+            .iter()
+            .chain(&rotation.value.at(time))
+            .all(|x| x.is_finite())
+        {
+            return Err(self.error(format_args!(
+                "its motion is not a finite number at t = {time}"
+            )));
+        }
+        let (velocity, spin) = (
+            translation.prescribed(time),
+            axial::<D>(rotation.prescribed(time)),
+        );
+        Ok(State {
+            pose,
+            centre: add(self.centre, pose.shift),
+            velocity,
+            spin,
+            left: None,
+        })
+    }
+}

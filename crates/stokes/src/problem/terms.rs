@@ -1,0 +1,138 @@
+//! The discrete forms of the Stokes problem.
+
+use multimesh_form::*;
+
+use crate::{Average, CellSize};
+
+const U: Symbol = trial(0);
+const P: Symbol = trial(1);
+const V: Symbol = test(0);
+const Q: Symbol = test(1);
+
+/// The weight of the terms that keep the system regular in gaps with next to no fluid. They are not
+/// consistent, so they stay at the level of round-off.
+const TRACE_OF_FLUID: f64 = 1e-13;
+
+/// A formulation with all its parameters settled.
+#[derive(Clone, Debug)]
+pub(crate) struct Terms {
+    pub(crate) mu: f64,
+    pub(super) beta0: f64,
+    pub(super) beta: [f64; 3],
+    pub(super) delta: f64,
+    pub(super) ghost: f64,
+    pub(super) cell_size: CellSize,
+    pub(super) average: Average,
+    pub(super) symmetric: bool,
+    pub(super) least_squares: Measure,
+}
+
+impl Terms {
+    pub(crate) fn is_symmetric(&self) -> bool {
+        self.symmetric || self.delta == 0.0
+    }
+
+    /// A_h, with the velocity imposed by Nitsche's method on `walls`.
+    pub(crate) fn bilinear(&self, walls: &Measure) -> Form {
+        let (u, p, v, q, n, h, mu) = (U, P, V, Q, NORMAL, self.h(), self.mu);
+        let [beta1, beta2, beta3] = self.beta;
+        let a = inner(grad(u), grad(v)) * dX
+            - inner(self.average(grad(u)), tensor_jump(v, n)) * dI
+            - inner(self.average(grad(v)), tensor_jump(u, n)) * dI
+            + self.interface_penalty() * inner(jump(u), jump(v)) * dI;
+        let s = beta1 * inner(jump(grad(u)), jump(grad(v))) * dO
+            + beta2 / (h * h) * inner(jump(u), jump(v)) * dO;
+        let b = |v: Symbol, q: Symbol| -div(v) * q * dX + dot(jump(v), n) * self.average(q) * dI;
+        let c = beta3 * jump(p) * jump(q) * dO;
+        let d = self.residual_test(mu * div(grad(u)) - grad(p));
+        let ghost = self.ghost
+            * (mu / (HEIGHT * HEIGHT) * inner(jump(u), jump(v)) - jump(p) * jump(q) / mu)
+            * dG;
+        let nitsche =
+            self.wall_test(u.into(), walls) - inner(self.traction(u, p), v) * walls.clone();
+        mu * (a + s) + b(u, q) + b(v, p) - 1.0 / mu * c + d + ghost + nitsche
+    }
+
+    /// l_h for a body force.
+    pub(crate) fn linear(&self, f: &Function) -> Form {
+        inner(f, V) * dX - self.residual_test(f.into())
+    }
+
+    /// The load of a pressure on an open boundary.
+    pub(crate) fn open(&self, pressure: &Function, boundary: Measure) -> Form {
+        -pressure * dot(V, NORMAL) * boundary
+    }
+
+    /// The terms of Nitsche's method that test a velocity on a wall: the trial function on the left
+    /// of the equations, and the given one on the right.
+    pub(crate) fn wall_test(&self, velocity: Expr, walls: &Measure) -> Form {
+        inner(velocity, self.wall_penalty() * V - self.traction(V, Q)) * walls.clone()
+    }
+
+    /// μ ∂u/∂n − p n.
+    pub(crate) fn traction(&self, u: impl Into<Expr>, p: impl Into<Expr>) -> Expr {
+        self.mu * dot(grad(u), NORMAL) - p.into() * NORMAL
+    }
+
+    /// A wall's flux comes from one cell and not two, which doubles the penalty that it needs.
+    pub(crate) fn wall_penalty(&self) -> Expr {
+        2.0 * self.mu * self.beta0 / THICKNESS
+    }
+
+    /// An approximation of the pressure's Schur complement, without the stabilisation.
+    pub(crate) fn pressure_mass(&self) -> Form {
+        P * Q / self.mu * dX
+    }
+
+    /// What A_h and the pressure mass need where cells are thinner than their height: in gaps so
+    /// narrow that some functions have no energy at all.
+    pub(crate) fn narrow_gaps(&self) -> [Form; 2] {
+        let (narrow, h) = (1.0 - THICKNESS / HEIGHT, HEIGHT);
+        let energy = self.mu * (inner(grad(U), grad(V)) + inner(U, V) / (h * h))
+            - h * h / self.mu * inner(grad(P), grad(Q));
+        [
+            TRACE_OF_FLUID * &narrow * energy * dC,
+            narrow * P * Q / self.mu * dC,
+        ]
+    }
+
+    /// The least-squares term for one side of μΔu − ∇p = −f.
+    fn residual_test(&self, residual: Expr) -> Form {
+        if self.delta == 0.0 {
+            return Form::default();
+        }
+        let (h, sign) = (self.h(), if self.symmetric { -1.0 } else { 1.0 });
+        self.delta * h * h / self.mu
+            * inner(residual, sign * self.mu * div(grad(V)) + grad(Q))
+            * self.least_squares.clone()
+    }
+
+    fn h(&self) -> Symbol {
+        if self.cell_size == CellSize::Height {
+            HEIGHT
+        } else {
+            DIAMETER
+        }
+    }
+
+    /// The cell size on interfaces, which is less than `h` only in a narrow gap.
+    fn depth(&self) -> Expr {
+        if self.cell_size == CellSize::Height {
+            THICKNESS.into()
+        } else {
+            DIAMETER * THICKNESS / HEIGHT
+        }
+    }
+
+    fn interface_penalty(&self) -> Expr {
+        self.beta0 / avg(self.depth())
+    }
+
+    fn average(&self, w: impl Into<Expr>) -> Expr {
+        let w = w.into();
+        match self.average {
+            Average::Weighted => avg(self.depth() * w) / avg(self.depth()),
+            Average::Upper(weight) => weight * plus(&w) + (1.0 - weight) * minus(w),
+        }
+    }
+}

@@ -1,0 +1,241 @@
+//! Solving one problem for one position of its bodies after another.
+
+use std::sync::Arc;
+use std::time::Instant;
+
+use multimesh_geometry::vector::sub;
+use multimesh_mesh::Placement;
+use multimesh_overlay::{Layer, MeshId, Overlay};
+use multimesh_space::{Field, Space};
+use rayon::prelude::*;
+
+use crate::problem::prepared::Prepared;
+use crate::system::{Assemblers, Reduced, Setting, System};
+use crate::{Error, Flow, Pose, Seconds, State, Stokes, Warning};
+
+/// Solves a problem again and again as its meshes are moved. It keeps each mesh's topology, search
+/// tree and node numbering, and the uncut cells' sums of those that stay in place. It starts each
+/// solve from the last solution.
+///
+/// ```
+/// use multimesh_mesh::{Mesh, Rotation};
+/// use multimesh_overlay::MeshId;
+/// use multimesh_stokes::{Body, Condition, Pose, Solver, Stokes};
+///
+/// let cavity = Body::new(Mesh::cuboid([0.0, 0.0], [1.0, 1.0], [12, 12])?).boundary("ymax", Condition::velocity([1.0, 0.0]));
+/// let mut solver = Solver::new(&Stokes::new(cavity).with(Mesh::cuboid([0.2, 0.3], [0.5, 0.6], [5, 5])?))?;
+/// for shift in [0.0, 0.1, 0.2] {
+///     solver.place(MeshId(1), Pose::new(Rotation::degrees(30.0), [shift, 0.0]))?;
+///     assert!((solver.solve()?.at([0.5, 0.5]).unwrap().velocity[0] + 0.205).abs() < 0.005);
+/// }
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+#[derive(Debug)]
+pub struct Solver<const D: usize> {
+    pub(crate) problem: Arc<Prepared<D>>,
+    pub(crate) poses: Vec<Pose<D>>,
+    /// When each body was taken out, if it was.
+    pub(crate) left: Vec<Option<f64>>,
+    /// The layers as they were last placed.
+    placed: Vec<Option<(Placement<D>, Layer<D>)>>,
+    assemblers: Assemblers<D>,
+    last: Option<(Field<D>, Vec<State<D>>)>,
+    /// What the preparation took, until a solve has reported it.
+    unreported: f64,
+}
+
+/// Measures the time from one call to the next.
+struct Clock(Instant);
+
+impl Clock {
+    fn lap(&mut self) -> f64 {
+        std::mem::replace(&mut self.0, Instant::now())
+            .elapsed()
+            .as_secs_f64()
+    }
+}
+
+impl<const D: usize> Solver<D> {
+    /// Checks what can be checked of a problem before its meshes are placed.
+    pub fn new(problem: &Stokes<D>) -> Result<Self, Error> {
+        let start = Instant::now();
+        let problem = Arc::new(Prepared::new(problem)?);
+        Ok(Self {
+            poses: problem.bodies.iter().map(|body| body.start).collect(),
+            left: vec![None; problem.bodies.len()],
+            placed: vec![None; problem.bodies.len()],
+            assemblers: Assemblers::default(),
+            last: None,
+            unreported: start.elapsed().as_secs_f64(),
+            problem,
+        })
+    }
+
+    /// Moves a mesh for the next solve.
+    pub fn place(&mut self, mesh: MeshId, pose: Pose<D>) -> Result<(), Error> {
+        self.poses[self.problem.body(mesh)?.id.0] = pose;
+        Ok(())
+    }
+
+    /// Where each body is, and what is prescribed of its motion at a time.
+    pub fn states(&self, time: f64) -> Result<Vec<State<D>>, Error> {
+        let state = |i: usize| {
+            self.problem.bodies[i]
+                .state(self.poses[i], time)
+                .map(|state| State {
+                    left: self.left[i],
+                    ..state
+                })
+        };
+        (0..self.poses.len()).map(state).collect()
+    }
+
+    /// The geometry alone, for the meshes as they are placed now.
+    pub fn overlay(&mut self) -> Result<Overlay<D>, Error> {
+        let layers = self.layers_at(&self.poses.clone())?;
+        let bodies = &self.problem.bodies;
+        Overlay::new(layers).map_err(|error| match error {
+            multimesh_overlay::Error::OpenWall { mesh, .. } => bodies[mesh].error(
+                error
+                    .to_string()
+                    .replace(&format!("the walls of mesh {mesh}"), "its walls"),
+            ),
+            error => error.into(),
+        })
+    }
+
+    /// The layers at some poses. Only those that have moved since the last call are placed again.
+    pub(crate) fn layers_at(&mut self, poses: &[Pose<D>]) -> Result<Vec<Layer<D>>, Error> {
+        let bodies = &self.problem.bodies;
+        let own = bodies[0].layer.mesh().bounds();
+        let middle = bodies[0].placement(&poses[0]).apply(own.centre());
+        let beyond = middle.map(|x| x + 2.0 * own.size());
+        let place = |(i, placed): (usize, &mut Option<(Placement<D>, Layer<D>)>)| {
+            let (body, mut placement) = (&bodies[i], bodies[i].placement(&poses[i]));
+            // A body that has left waits outside the background, so that the others keep their numbers.
+            if self.left[i].is_some() {
+                placement = Placement::default().shift(sub(beyond, body.layer.mesh().bounds().min));
+            }
+            if placed
+                .as_ref()
+                .is_none_or(|(before, _)| *before != placement)
+            {
+                *placed = Some((
+                    placement,
+                    body.layer
+                        .placed(&placement)
+                        .map_err(|cause| body.error(cause))?,
+                ));
+            }
+            Ok(placed.as_ref().map(|(_, layer)| layer.clone()))
+        };
+        let layers: Vec<Result<_, Error>> =
+            self.placed.par_iter_mut().enumerate().map(place).collect();
+        layers.into_iter().filter_map(Result::transpose).collect()
+    }
+
+    /// What is doubtful about an overlay of this problem's meshes.
+    pub fn warnings(&self, overlay: &Overlay<D>) -> Vec<Warning> {
+        crate::flow::warnings::of_geometry(&self.problem, overlay, &self.left)
+    }
+
+    /// The flow at t = 0, for the meshes as they are placed now.
+    pub fn solve(&mut self) -> Result<Flow<D>, Error> {
+        self.solve_at(0.0)
+    }
+
+    /// The flow with the forces and velocities of a time, for the meshes as they are placed now.
+    pub fn solve_at(&mut self, time: f64) -> Result<Flow<D>, Error> {
+        let assembled = self.assemble(time)?;
+        self.finish(assembled)
+    }
+
+    /// The condition number of the linear system in the 2-norm, after scaling by the diagonals of
+    /// the viscous block and the pressure mass, and without the pressure's free constants.
+    pub fn condition_number(&mut self) -> Result<f64, Error> {
+        let Assembled {
+            setting, system, ..
+        } = self.assemble(0.0)?;
+        Ok(Reduced::new(&self.problem, &setting, system)?
+            .saddle
+            .condition_number()?)
+    }
+
+    /// As `solve`, without the memory for a next time.
+    pub(crate) fn solve_once(mut self) -> Result<Flow<D>, Error> {
+        let mut assembled = self.assemble(0.0)?;
+        let mut clock = Clock(Instant::now());
+        self.assemblers = Assemblers::default();
+        assembled.seconds.assembly += clock.lap();
+        self.finish(assembled)
+    }
+
+    fn assemble(&mut self, time: f64) -> Result<Assembled<D>, Error> {
+        let mut clock = Clock(Instant::now());
+        let (states, overlay) = (self.states(time)?, self.overlay()?);
+        let geometry = clock.lap() + std::mem::take(&mut self.unreported);
+        let space = match &self.last {
+            Some((field, _)) => field.space().on(&overlay)?,
+            None => {
+                let [degree, pressure_degree] = self.problem.degrees;
+                let (velocity, pressure) = rayon::join(
+                    || Space::vector(&overlay, degree),
+                    || Space::scalar(&overlay, pressure_degree),
+                );
+                Space::mixed([velocity?, pressure?])?
+            }
+        };
+        let setting = Setting::new(&self.problem, space, &states, time)?;
+        let space = clock.lap();
+        let system = System::assemble(&self.problem, &setting, &states, &mut self.assemblers)?;
+        Ok(Assembled {
+            setting,
+            system,
+            states,
+            seconds: Seconds {
+                geometry,
+                space,
+                assembly: clock.lap(),
+                solve: 0.0,
+            },
+        })
+    }
+
+    fn finish(
+        &mut self,
+        Assembled {
+            setting,
+            system,
+            mut states,
+            seconds,
+        }: Assembled<D>,
+    ) -> Result<Flow<D>, Error> {
+        let mut clock = Clock(Instant::now());
+        let reduced = Reduced::new(&self.problem, &setting, system)?;
+        let guess = self.last.as_ref().map(|(field, states)| {
+            field
+                .carried_to(&setting.space)
+                .map(|field| (field, &states[..]))
+        });
+        let solution = reduced.solve(
+            &setting,
+            guess.transpose()?,
+            &mut states,
+            &self.problem.options,
+        )?;
+        let mut flow = Flow::new(self.problem.clone(), setting, states, solution)?;
+        self.last = Some((flow.field().clone(), flow.states().to_vec()));
+        flow.seconds = Seconds {
+            solve: clock.lap(),
+            ..seconds
+        };
+        Ok(flow)
+    }
+}
+
+struct Assembled<const D: usize> {
+    setting: Setting<D>,
+    system: System<D>,
+    states: Vec<State<D>>,
+    seconds: Seconds,
+}

@@ -1,0 +1,60 @@
+//! Building one sparse matrix from the rows of another and a few more entries.
+
+use multimesh_solver::{Csr, Error};
+
+/// Entries in any order, of `W` values each, which add up.
+pub(super) type Extras<const W: usize> = Vec<(u32, u32, [f64; W])>;
+
+/// The matrix whose row `i` is what `fill` pushes, in ascending order, plus the extras. About
+/// `capacity` entries are expected.
+pub(super) fn build<const W: usize>(
+    [rows, columns, capacity]: [usize; 3],
+    mut extras: Extras<W>,
+    mut fill: impl FnMut(usize, &mut Vec<u32>, &mut Vec<f64>),
+) -> Result<Csr, Error> {
+    extras.sort_by_key(|&(row, column, _)| (row, column));
+    let capacity = capacity + extras.len();
+    let (mut offsets, mut indices, mut values) = (
+        Vec::with_capacity(rows + 1),
+        Vec::with_capacity(capacity),
+        Vec::with_capacity(capacity * W),
+    );
+    let mut extras = extras.into_iter().peekable();
+    offsets.push(0);
+    for row in 0..rows {
+        fill(row, &mut indices, &mut values);
+        while let Some((_, column, entry)) = extras.next_if(|extra| extra.0 as usize == row) {
+            let place =
+                offsets[row] + indices[offsets[row]..].partition_point(|&other| other < column);
+            if indices.get(place) == Some(&column) {
+                (0..W).for_each(|i| values[place * W + i] += entry[i]);
+            } else {
+                indices.insert(place, column);
+                values.splice(place * W..place * W, entry);
+            }
+        }
+        offsets.push(indices.len());
+    }
+    Csr::new(columns, W, offsets, indices, values)
+}
+
+/// The entries of a matrix with one value for each, times a factor.
+pub(super) fn entries(matrix: &Csr, factor: f64) -> Extras<1> {
+    let row = |i: usize| {
+        matrix
+            .row(i)
+            .0
+            .iter()
+            .zip(matrix.row(i).1)
+            .map(move |(&j, value)| (i as u32, j, [factor * value]))
+    };
+    (0..matrix.rows()).flat_map(row).collect()
+}
+
+/// Pushes a row of a matrix, if it has that row.
+pub(super) fn copy_row(matrix: &Csr, row: usize, indices: &mut Vec<u32>, values: &mut Vec<f64>) {
+    if row < matrix.rows() {
+        indices.extend_from_slice(matrix.row(row).0);
+        values.extend_from_slice(matrix.row(row).1);
+    }
+}

@@ -1,0 +1,1 @@
+//! Stokes flow and forms, against known solutions.
