@@ -1,4 +1,5 @@
 //! Problems and oracles that the tests, the benchmarks and `cargo xtask` share.
 
 pub mod layouts;
+pub mod slivers;
 pub mod solutions;

@@ -1,3 +1,35 @@
-//! Long runs and generated documents.
+//! Long runs and generated documents: `cargo xtask --help`.
 
-fn main() {}
+mod conditioning;
+mod convergence;
+mod output;
+
+use std::process::ExitCode;
+
+use clap::Parser;
+
+/// What a task returns. An error makes `cargo xtask` exit with status 1.
+type Outcome<T = ()> = Result<T, Box<dyn std::error::Error>>;
+
+#[derive(Parser)]
+#[command(bin_name = "cargo xtask")]
+enum Task {
+    /// Repeat the paper's convergence study, and check its rates and errors.
+    Convergence(convergence::Options),
+    /// Show that condition number, iterations and error stay flat as slivers shrink to nothing.
+    Conditioning(conditioning::Options),
+}
+
+fn main() -> ExitCode {
+    let outcome = match Task::parse() {
+        Task::Convergence(options) => convergence::run(&options),
+        Task::Conditioning(options) => conditioning::run(&options),
+    };
+    outcome.map_or_else(
+        |error| {
+            eprintln!("error: {error}");
+            ExitCode::FAILURE
+        },
+        |()| ExitCode::SUCCESS,
+    )
+}

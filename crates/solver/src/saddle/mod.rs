@@ -177,18 +177,6 @@ impl Saddle {
         })
     }
 
-    /// Checks that there is a position for each velocity node. No method reads them.
-    #[doc(hidden)]
-    #[must_use]
-    pub fn positions(self, positions: Vec<[f64; 3]>) -> Self {
-        self.with(|saddle| {
-            let n = saddle.a.rows();
-            require(positions.len() == n, || {
-                format!("give a position for each of the {n} nodes")
-            })
-        })
-    }
-
     /// The number of unknowns, `n * d + m`.
     pub fn size(&self) -> usize {
         let (n, m, d) = self.shape();

@@ -35,6 +35,7 @@ pub enum Average {
 /// | `beta2`, the velocity's jump on overlaps | 1 | 0 |
 /// | `beta3`, the pressure's jump on overlaps | 1 | 0 |
 /// | `delta`, least squares on cut cells | 0 | 0.05/k⁴ |
+/// | `ghost`, the jumps on ghost patches | 0.8/k³ | 0.8/k³ |
 /// | `cell_size` | height | diameter |
 /// | `average` | weighted | ½ |
 /// | `symmetric` least squares | yes | no |
@@ -170,7 +171,7 @@ impl Formulation {
             } else {
                 0.0
             }),
-            ghost: self.ghost.unwrap_or(0.1),
+            ghost: self.ghost.unwrap_or(0.8 / k.powi(3)),
             least_squares: if equal_order { dK } else { dC },
         };
         require_positive("the viscosity", viscosity)?;

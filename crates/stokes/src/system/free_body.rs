@@ -249,6 +249,28 @@ impl<const D: usize> FreeBody<D> {
             .collect()
     }
 
+    /// A pressure's entry with a mode, without its share in the strain, as entries with modes. The
+    /// strain is zero anyway, and this way a constant pressure does no work on the body.
+    pub(super) fn rigid_part(
+        &self,
+        mode: usize,
+        entry: [f64; D],
+    ) -> impl Iterator<Item = (usize, [f64; D])> {
+        let (own, axis) = match self.modes[mode] {
+            Mode::Constant => (entry, None),
+            Mode::Linear(axis) => (scale(0.5, entry), Some(axis)),
+        };
+        let mirrored = move |a: usize| {
+            (0..D).map(move |c| {
+                (
+                    mode - a + c,
+                    from_fn(|i| if i == a { -own[c] } else { 0.0 }),
+                )
+            })
+        };
+        std::iter::once((mode, own)).chain(axis.into_iter().flat_map(mirrored))
+    }
+
     /// Puts what was solved for into the body's state.
     pub(super) fn read(&self, values: &[[f64; D]], state: &mut State<D>) {
         for (mode, &value) in self.modes.iter().zip(values) {

@@ -298,23 +298,27 @@ impl<const D: usize> Reduction<'_, D> {
 
     /// The gradient, or the transpose of the divergence.
     fn coupling(&self, full: Csr, pressures: usize, mut extras: Extras<D>) -> Result<Csr, Error> {
+        let modes: Vec<_> = self.modes().collect();
+        let mut add_entry = |unknown: u32, pressure: u32, entry: [f64; D]| {
+            let (body, mode, _) = modes[unknown as usize - self.unknowns.nodes.len()];
+            let rigid = body.rigid_part(mode, entry);
+            extras.extend(
+                rigid.map(|(other, entry)| (unknown - mode as u32 + other as u32, pressure, entry)),
+            );
+        };
         for (&node, imposed) in &self.unknowns.imposed {
             for &(mode, weight) in &imposed.ties {
                 let (columns, values) = full.row(node);
-                extras.extend(
-                    columns
-                        .iter()
-                        .zip(values.as_chunks().0)
-                        .map(|(&column, &entry)| (mode, column, scale(weight, entry))),
-                );
+                columns
+                    .iter()
+                    .zip(values.as_chunks().0)
+                    .for_each(|(&column, &entry)| add_entry(mode, column, scale(weight, entry)));
             }
         }
-        for (body, mode, unknown) in self.modes() {
-            extras.extend(
-                body.with_pressures[mode]
-                    .iter()
-                    .map(|&(node, entry)| (unknown, node as u32, entry)),
-            );
+        for &(body, mode, unknown) in &modes {
+            body.with_pressures[mode]
+                .iter()
+                .for_each(|&(node, entry)| add_entry(unknown, node as u32, entry));
         }
         let node = |row: usize| {
             self.unknowns
