@@ -1,0 +1,88 @@
+//! Meshes round bodies.
+
+use std::array::from_fn;
+use std::collections::BTreeMap;
+use std::f64::consts::FRAC_PI_4;
+
+use multimesh::geometry::vector::{norm, scale};
+use multimesh::prelude::*;
+
+/// The ring or shell between two ellipses or ellipsoids about the origin, given by their half-axes.
+/// A quarter turn has `segments` cells. The inner boundary is `wall`, and the outer `rim`.
+pub fn shell<const D: usize>(
+    inner: [f64; D],
+    outer: [f64; D],
+    segments: usize,
+    layers: usize,
+) -> Mesh<D> {
+    // The surface of a cube, blown up to a sphere.
+    let cube =
+        Mesh::cuboid([-FRAC_PI_4; D], [FRAC_PI_4; D], [segments; D]).expect("the box is sound");
+    let (mut numbers, mut vertices) = (BTreeMap::new(), Vec::new());
+    let (mut cells, mut wall, mut rim) = (Vec::new(), Vec::new(), Vec::new());
+    for facet in cube.facets() {
+        let mut base = cube.facet_vertices(facet).map(|vertex| {
+            *numbers.entry(vertex).or_insert_with(|| {
+                let direction = cube.vertices()[vertex as usize].map(f64::tan);
+                let direction = scale(1.0 / norm(direction), direction);
+                let at =
+                    |t: f64| from_fn(|i| direction[i] * inner[i] * (outer[i] / inner[i]).powf(t));
+                vertices.extend((0..=layers).map(|layer| at(layer as f64 / layers as f64)));
+                (vertices.len() - layers - 1) as u32
+            })
+        });
+        // Neighbouring prisms are divided alike if each goes by the order of its vertices.
+        base.sort_unstable();
+        for (layer, raised) in
+            (0..layers as u32).flat_map(|layer| (0..D).map(move |raised| (layer, raised)))
+        {
+            cells.extend(base[..=raised].iter().map(|vertex| vertex + layer));
+            cells.extend(base[raised..].iter().map(|vertex| vertex + layer + 1));
+        }
+        wall.extend(base);
+        rim.extend(base.map(|vertex| vertex + layers as u32));
+    }
+    let mesh = Mesh::new(vertices, cells).and_then(|mesh| {
+        mesh.with_boundary("wall", &wall)?
+            .with_boundary("rim", &rim)
+    });
+    mesh.expect("the shell is sound")
+}
+
+/// The mesh of a grid with these lines along each axis, without the bricks whose middles are
+/// `solid`. The sides of those make the boundary `wall`.
+pub fn grid_round<const D: usize>(lines: [&[f64]; D], solid: impl Fn([f64; D]) -> bool) -> Mesh<D> {
+    let counts = lines.map(|lines| lines.len() - 1);
+    let lattice = Mesh::cuboid([0.0; D], counts.map(|count| count as f64), counts)
+        .expect("the grid is sound");
+    let place = |steps: [f64; D]| from_fn(|i| lines[i][steps[i].round() as usize]);
+    let kept = lattice
+        .cells()
+        .filter(|&cell| !solid(lattice.cell(cell).map(place).bounds().centre()));
+    let cells = kept
+        .flat_map(|cell| lattice.cell_vertices(cell).to_vec())
+        .collect();
+    let mesh = Mesh::new(
+        lattice
+            .vertices()
+            .iter()
+            .map(|&steps| place(steps))
+            .collect(),
+        cells,
+    )
+    .expect("the grid is sound");
+    let on_side =
+        |corners: &[[f64; D]], i: usize, end: usize| corners.iter().all(|x| x[i] == lines[i][end]);
+    mesh.with_boundary_where("wall", |facet| {
+        !(0..D).any(|i| {
+            [0, counts[i]]
+                .iter()
+                .any(|&end| on_side(facet.corners(), i, end))
+        })
+    })
+}
+
+/// The mesh as a body whose boundary `wall` is a wall.
+pub fn solid<const D: usize>(mesh: Mesh<D>) -> Body<D> {
+    Body::new(mesh).boundary("wall", Condition::wall())
+}
