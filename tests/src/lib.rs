@@ -4,3 +4,4 @@ pub mod bodies;
 pub mod layouts;
 pub mod slivers;
 pub mod solutions;
+pub mod towing;

@@ -3,6 +3,7 @@
 mod conditioning;
 mod convergence;
 mod output;
+mod soak;
 
 use std::process::ExitCode;
 
@@ -18,12 +19,15 @@ enum Task {
     Convergence(convergence::Options),
     /// Show that condition number, iterations and error stay flat as slivers shrink to nothing.
     Conditioning(conditioning::Options),
+    /// Follow many free bodies for many steps, and watch the memory.
+    Soak(soak::Options),
 }
 
 fn main() -> ExitCode {
     let outcome = match Task::parse() {
         Task::Convergence(options) => convergence::run(&options),
         Task::Conditioning(options) => conditioning::run(&options),
+        Task::Soak(options) => soak::run(&options),
     };
     outcome.map_or_else(
         |error| {

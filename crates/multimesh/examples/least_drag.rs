@@ -10,7 +10,10 @@ use multimesh::prelude::*;
 /// Two layers of triangles round a post of radius 0.2.
 fn collar() -> Result<Mesh<2>, Box<dyn Error>> {
     let vertex = |i: u32| {
-        let (radius, angle) = (0.2 + 0.06 * f64::from(i / 24), TAU * f64::from(i % 24) / 24.0);
+        let (radius, angle) = (
+            0.2 + 0.06 * f64::from(i / 24),
+            TAU * f64::from(i % 24) / 24.0,
+        );
         [radius * angle.cos(), radius * angle.sin()]
     };
     let next = |i: u32| i - i % 24 + (i + 1) % 24;
@@ -21,7 +24,10 @@ fn collar() -> Result<Mesh<2>, Box<dyn Error>> {
 
 fn main() -> Result<(), Box<dyn Error>> {
     let channel = Body::new(Mesh::cuboid([-3.0, -1.0], [3.0, 1.0], [48, 16])?)
-        .boundary("xmin", Condition::velocity(Function::vector(|[_, y]| [1.0 - y * y, 0.0])))
+        .boundary(
+            "xmin",
+            Condition::velocity(Function::vector(|[_, y]| [1.0 - y * y, 0.0])),
+        )
         .boundary("xmax", Condition::outflow());
     let post = Body::new(collar()?).boundary("wall", Condition::wall());
     let mut solver = Solver::new(&Stokes::new(channel).with(post.clone()).with(post))?;

@@ -41,7 +41,7 @@ pub enum Average {
 /// | `symmetric` least squares | yes | no |
 ///
 /// With a pressure of the velocity's degree, least squares covers every active cell, and `delta`
-/// is 0.05/k⁴ for both.
+/// is 0.05/k⁴ with the diameter, and 0.2/k⁴ with the height.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Formulation {
     paper: bool,
@@ -157,6 +157,12 @@ impl Formulation {
             });
         }
         let (k, equal_order) = (degree as f64, degree == pressure_degree);
+        let delta = match (equal_order, self.cell_size) {
+            // A height is about half a diameter, and here δh² alone steadies the pressure.
+            (true, CellSize::Height) => 0.2,
+            _ if equal_order || self.paper => 0.05,
+            _ => 0.0,
+        };
         let terms = Terms {
             beta: self.beta,
             cell_size: self.cell_size,
@@ -166,11 +172,7 @@ impl Formulation {
             beta0: self
                 .beta0
                 .unwrap_or(if self.paper { 12.0 } else { 6.0 } * k * k),
-            delta: self.delta.unwrap_or(if self.paper || equal_order {
-                0.05 / k.powi(4)
-            } else {
-                0.0
-            }),
+            delta: self.delta.unwrap_or(delta / k.powi(4)),
             ghost: self.ghost.unwrap_or(0.8 / k.powi(3)),
             least_squares: if equal_order { dK } else { dC },
         };
