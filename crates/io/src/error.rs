@@ -143,6 +143,24 @@ pub enum Error {
     /// The file has no elements at all.
     #[error("the file has no elements; mesh before saving, with `gmsh -2` or `gmsh -3`")]
     Empty,
+    /// A mesh of one dimension was asked of a file of the other.
+    #[error("the file has a mesh in {found}D, but one in {needed}D is needed")]
+    #[non_exhaustive]
+    Dimension {
+        /// The file's dimension.
+        found: usize,
+        /// The dimension asked for.
+        needed: usize,
+    },
+    /// The cells do not make a sound mesh.
+    #[error("{problem}; mend the geometry and mesh it again")]
+    #[non_exhaustive]
+    BadCells {
+        /// The element tags of the cells at fault.
+        tags: Vec<u64>,
+        /// What is wrong with them.
+        problem: String,
+    },
     /// There is no Lagrange cell of this dimension and degree.
     #[error(
         "cannot write cells of dimension {dimension} and degree {degree}; \

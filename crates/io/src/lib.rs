@@ -7,5 +7,5 @@ mod whole;
 
 pub use error::{Error, Location};
 pub use gmsh::{Gmsh, Group, Warning};
-pub use vtk::{Pvd, Vtu};
+pub use vtk::{Pvd, Vtu, write_fields};
 pub use whole::write_whole;

@@ -3,8 +3,11 @@
 pub use multimesh_element as element;
 pub use multimesh_form as form;
 pub use multimesh_geometry as geometry;
+pub use multimesh_io as io;
 pub use multimesh_mesh as mesh;
 pub use multimesh_overlay as overlay;
+#[cfg(feature = "plot")]
+pub use multimesh_plot as plot;
 pub use multimesh_quadrature as quadrature;
 pub use multimesh_solver as solver;
 pub use multimesh_space as space;

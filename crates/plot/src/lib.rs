@@ -6,7 +6,9 @@ mod canvas;
 mod chart;
 mod colour;
 mod field;
+mod overlay;
 mod picture;
+mod slice;
 mod streamlines;
 #[cfg(test)]
 mod tests;
@@ -17,6 +19,7 @@ pub use axis::Scale;
 pub use chart::Chart;
 pub use colour::Colour;
 pub use picture::Picture;
+pub use slice::Slice;
 
 /// Why something could not be drawn.
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
@@ -39,6 +42,9 @@ pub enum Error {
     /// A line's width is out of range.
     #[error("cannot draw a line {0} pixels wide: choose a width above 0 and up to {max}", max = picture::WIDEST_LINE)]
     LineWidth(f64),
+    /// A field that is not a velocity was given as one.
+    #[error("cannot draw this field as a flow: its first part must be a vector")]
+    NotVector,
     /// An animation's rate is out of range.
     #[error("a GIF cannot show {0} frames a second: choose from {min} to {max}", min = animation::RATES.start(), max = animation::RATES.end())]
     FrameRate(f64),

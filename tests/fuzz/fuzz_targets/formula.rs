@@ -22,7 +22,9 @@ libfuzzer_sys::fuzz_target!(|text: &str| {
             let mut out = [0.0; 9];
             tape.evaluate(2, &points, 0.5, &mut out);
             for (i, point) in points.chunks(2).enumerate() {
-                for (output, alone) in tape.evaluate_at(point, 0.5).into_iter().enumerate() {
+                let mut single = [0.0; 3];
+                tape.evaluate(2, point, 0.5, &mut single);
+                for (output, alone) in single.into_iter().enumerate() {
                     let batched = out[3 * output + i];
                     assert!(alone == batched || (alone.is_nan() && batched.is_nan()));
                 }

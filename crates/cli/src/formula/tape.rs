@@ -168,6 +168,7 @@ impl Tape {
     }
 
     /// The values at one point.
+    #[cfg(test)]
     pub fn evaluate_at(&self, point: &[f64], t: f64) -> Vec<f64> {
         let mut values = vec![0.0; self.outputs()];
         self.evaluate(point.len(), point, t, &mut values);

@@ -7,6 +7,7 @@
 mod build;
 mod cursor;
 mod listing;
+mod mesh;
 mod sections;
 mod shape;
 mod version2;

@@ -1,9 +1,11 @@
 //! Writers of VTK's XML formats.
 
+mod fields;
 mod node_order;
 mod pvd;
 mod vtu;
 
+pub use fields::write_fields;
 pub use pvd::Pvd;
 pub use vtu::Vtu;
 

@@ -1,9 +1,15 @@
 //! ParaView's collections of files.
 
-use std::io::{self, Write};
+use std::{
+    fs::File,
+    io::{self, Read, Seek, SeekFrom, Write},
+    path::Path,
+};
 
 use super::escape;
 use crate::Error;
+
+const END: &str = "</Collection>\n</VTKFile>\n";
 
 /// A time series: a `.pvd` file, which lists one VTU file for each time.
 ///
@@ -44,12 +50,39 @@ impl Pvd {
             writer,
             "<VTKFile type=\"Collection\" version=\"1.0\">\n<Collection>"
         )?;
+        self.write_entries(writer)
+    }
+
+    /// Adds this list's files to the end of a list that [`Pvd::write`] wrote to `path`.
+    ///
+    /// It takes one short write, however long that list is.
+    pub fn append_to(&self, path: impl AsRef<Path>) -> Result<(), Error> {
+        let append = || {
+            let mut file = File::options().read(true).write(true).open(&path)?;
+            let (start, mut bytes) = (SeekFrom::End(-(END.len() as i64)), Vec::new());
+            file.seek(start)?;
+            file.read_to_end(&mut bytes)?;
+            if bytes != END.as_bytes() {
+                return Err(io::Error::other("it does not end as a time series does"));
+            }
+            bytes.clear();
+            self.write_entries(&mut bytes)?;
+            file.seek(start)?;
+            file.write_all(&bytes)
+        };
+        append().map_err(|source| Error::Write {
+            path: path.as_ref().to_owned(),
+            source,
+        })
+    }
+
+    fn write_entries(&self, mut writer: impl Write) -> io::Result<()> {
         for (time, file) in &self.entries {
             writeln!(
                 writer,
                 r#"<DataSet timestep="{time:?}" part="0" file="{file}"/>"#
             )?;
         }
-        writeln!(writer, "</Collection>\n</VTKFile>")
+        writer.write_all(END.as_bytes())
     }
 }

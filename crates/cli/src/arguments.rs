@@ -1,0 +1,62 @@
+//! The command line.
+
+use std::path::PathBuf;
+
+use clap::{Args, Parser, Subcommand, value_parser};
+
+const EXAMPLE: &str = "\
+Example:
+  multimesh new demo                             write a case to start from
+  multimesh check demo/case.toml                 see how it is understood
+  multimesh solve demo/case.toml --out demo/out  print the forces, and write demo/out/flow.png
+
+The exit status is 0 on success, 2 for bad input, and 1 for any other failure.";
+
+/// Stokes flow on freely overlapping meshes, in 2D and 3D
+#[derive(Parser)]
+#[command(name = "multimesh", version, after_help = EXAMPLE)]
+pub struct Arguments {
+    #[command(subcommand)]
+    pub command: Command,
+}
+
+#[derive(Subcommand)]
+pub enum Command {
+    /// Solve a case, and report forces, fluxes and probes
+    #[command(after_help = EXAMPLE)]
+    Solve {
+        #[command(flatten)]
+        options: Options,
+        /// Go on from the last finished step in the --out directory
+        #[arg(long, requires = "out")]
+        resume: bool,
+    },
+    /// Build the geometry only, and say what each mesh and boundary is taken to be
+    #[command(after_help = EXAMPLE)]
+    Check {
+        #[command(flatten)]
+        options: Options,
+    },
+    /// Write a working case with a body and its mesh; no file is overwritten
+    New {
+        /// Where to write it
+        #[arg(value_name = "DIR", default_value = ".")]
+        directory: PathBuf,
+    },
+}
+
+#[derive(Args)]
+pub struct Options {
+    /// The case file
+    #[arg(value_name = "CASE.toml")]
+    pub case: PathBuf,
+    /// Write the report, fields and pictures to this directory
+    #[arg(long, value_name = "DIR")]
+    pub out: Option<PathBuf>,
+    /// Print the report as one JSON object, in place of the summary
+    #[arg(long)]
+    pub json: bool,
+    /// Use this many threads [default: one for each core]
+    #[arg(long, value_name = "N", value_parser = value_parser!(u16).range(1..=1024))]
+    pub threads: Option<u16>,
+}

@@ -1,0 +1,108 @@
+//! The plane in which a region of space is drawn.
+
+use std::array::from_fn;
+
+use multimesh_geometry::{Bounds, Simplex};
+use multimesh_overlay::{MeshId, Overlay};
+
+use crate::canvas::Point;
+
+/// The plane that a picture of a 3D overlay shows. In 2D it has no effect.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub enum Slice {
+    /// The plane of constant z through the centre of the first solid that is in the fluid, or
+    /// through the middle of the background if there is none.
+    #[default]
+    Auto,
+    /// The plane on which x has this value.
+    X(f64),
+    /// The plane on which y has this value.
+    Y(f64),
+    /// The plane on which z has this value.
+    Z(f64),
+}
+
+/// A slice through one overlay. In 2D it is the whole plane.
+#[derive(Clone, Copy)]
+pub(crate) struct Section<const D: usize> {
+    /// The picture's horizontal and vertical axes, and the one across it.
+    pub axes: [usize; 3],
+    pub at: f64,
+    /// Which side a corner in the plane counts as being on, so that a facet there is drawn once.
+    ties_above: bool,
+}
+
+impl<const D: usize> Section<D> {
+    pub fn new(overlay: &Overlay<D>, slice: Slice) -> Self {
+        let bounds = overlay.mesh(MeshId(0)).bounds();
+        let (axes, at) = match slice {
+            _ if D == 2 => ([0, 1, 2], 0.0),
+            Slice::X(at) => ([1, 2, 0], at),
+            Slice::Y(at) => ([0, 2, 1], at),
+            Slice::Z(at) => ([0, 1, 2], at),
+            Slice::Auto => {
+                let solids = overlay
+                    .meshes()
+                    .filter(|&mesh| overlay.active_in(mesh).len() > 0)
+                    .map(|mesh| &overlay.layers()[mesh.0]);
+                let mut centres = solids
+                    .filter(|layer| !layer.wall().is_empty())
+                    .map(|layer| layer.centre());
+                let inside = centres.find(|&centre| bounds.overlaps(&Bounds::around(&[centre])));
+                ([0, 1, 2], inside.unwrap_or(bounds.centre())[D - 1])
+            }
+        };
+        Self {
+            axes,
+            at,
+            ties_above: bounds.min.get(axes[2]).is_some_and(|&low| at > low),
+        }
+    }
+
+    /// The components that lie in the plane.
+    pub fn project(&self, vector: &[f64]) -> Point {
+        [vector[self.axes[0]], vector[self.axes[1]]]
+    }
+
+    pub fn lift(&self, point: Point) -> [f64; D] {
+        from_fn(|axis| {
+            self.axes[..2]
+                .iter()
+                .position(|&a| a == axis)
+                .map_or(self.at, |i| point[i])
+        })
+    }
+
+    /// The corners, in turn, of the polygon that a cell shows, or the ends of a facet's segment.
+    pub fn cut(&self, simplex: &Simplex<D>) -> Vec<Point> {
+        let corners = simplex.corners().iter();
+        if D == 2 {
+            return corners.map(|corner| self.project(corner)).collect();
+        }
+        let height = |corner: &[f64; D]| corner[self.axes[2]] - self.at;
+        let (above, below): (Vec<_>, Vec<_>) = corners
+            .partition(|corner| height(corner) > 0.0 || (self.ties_above && height(corner) == 0.0));
+        let mut crossings = Vec::new();
+        for a in above {
+            for &b in &below {
+                let share = height(a) / (height(a) - height(b));
+                let (a, b) = (self.project(a), self.project(b));
+                crossings.push(from_fn(|i| a[i] + share * (b[i] - a[i])));
+            }
+        }
+        // With two corners on each side, the crossings came in the order of a bow tie.
+        if crossings.len() == 4 {
+            crossings.swap(2, 3);
+        }
+        crossings
+    }
+
+    /// The segments that facets show.
+    pub fn segments<'a>(
+        self,
+        facets: impl Iterator<Item = &'a Simplex<D>>,
+    ) -> impl Iterator<Item = [Point; 2]> {
+        facets.filter_map(move |facet| self.cut(facet).try_into().ok())
+    }
+}
