@@ -1,7 +1,9 @@
 //! Nearest points of simplices, in floating point.
 
-use crate::Simplex;
+use std::array::from_fn;
+
 use crate::vector::{add, dot, scale, sub};
+use crate::{Frame, Plane, Side, Simplex};
 
 fn squared_distance<const D: usize>([a, b]: &[[f64; D]; 2]) -> f64 {
     dot(sub(*a, *b), sub(*a, *b))
@@ -33,7 +35,7 @@ impl<const D: usize> Simplex<D> {
                 let normal = self.normal();
                 let apex = add(origin, scale(self.diameter(), normal));
                 let cone = Self::cell(|i| self.corners().get(i).copied().unwrap_or(apex));
-                let weights = crate::Frame::new(&cone).reference(point);
+                let weights = Frame::new(&cone).reference(point);
                 (weights[0] >= 0.0 && weights[1] >= 0.0 && weights[0] + weights[1] <= 1.0)
                     .then(|| self.point(&weights))
             }
@@ -78,8 +80,13 @@ impl<const D: usize> Simplex<D> {
         (1..corners.len()).flat_map(move |i| (0..i).map(move |j| [corners[j], corners[i]]))
     }
 
+    /// Exact, since the barycentric coordinates of a sliver are all rounding.
     fn holds(&self, point: [f64; D]) -> bool {
-        let weights = crate::Frame::new(self).reference(point);
-        weights.iter().all(|&weight| weight >= 0.0) && weights.iter().sum::<f64>() <= 1.0
+        let corner = |i: usize| self.corners()[i % (D + 1)];
+        (0..=D).all(|opposite| {
+            let plane = Plane::spanned(from_fn(|i| corner(opposite + 1 + i)));
+            let inside = plane.side(corner(opposite));
+            inside != Side::On && plane.side(point) != inside.opposite()
+        })
     }
 }

@@ -10,7 +10,7 @@ use crate::{Bounds, Error, Simplex};
 /// an `EPSILON`. The rest is margin for the rounding of the bound itself.
 const ROUNDING: f64 = 5.0 * f64::EPSILON;
 
-/// Covers a product that underflows in a normal, and its square one that underflows in a height.
+/// Added to both factors of an error bound, it covers any product that underflows.
 const UNDERFLOW: f64 = 1e-150;
 
 /// Where a point lies relative to a [`Plane`].
@@ -187,10 +187,11 @@ impl<const D: usize> Plane<D> {
     #[inline]
     pub(crate) fn height(&self, point: [f64; D], uncertainty: f64) -> Height {
         let offset = sub(point, self.span[0]);
-        let slack = offset.map(|x| ROUNDING * x.abs() + (1.0 + 2.0 * ROUNDING) * uncertainty);
+        let least = (1.0 + 2.0 * ROUNDING) * uncertainty + UNDERFLOW;
+        let slack = offset.map(|x| ROUNDING * x.abs() + least);
         Height {
             value: dot(self.normal, offset),
-            error: dot(self.magnitude, slack) + UNDERFLOW * UNDERFLOW,
+            error: dot(self.magnitude, slack),
         }
     }
 

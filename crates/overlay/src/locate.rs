@@ -1,6 +1,6 @@
 //! Finding the active cell that is visible at a point.
 
-use multimesh_geometry::vector::norm;
+use multimesh_geometry::vector::{norm, sub};
 use multimesh_geometry::{Bounds, Frame, Simplex};
 
 use crate::{ActiveId, MeshId, Overlay};
@@ -19,8 +19,9 @@ impl<const D: usize> Overlay<D> {
             max: point,
         }
         .grown(reach);
-        let holds = |simplex: Simplex<D>| {
-            simplex.bounds().meets(&near) && is_within(&simplex, point, reach)
+        // A visible piece may be too thin to have barycentric coordinates.
+        let is_near = |piece: Simplex<D>| {
+            piece.bounds().meets(&near) && norm(sub(piece.nearest(point), point)) <= reach
         };
         let mut topmost: Option<ActiveId> = None;
         self.0.mesh_tree.for_each_meeting(&near, |mesh| {
@@ -30,7 +31,8 @@ impl<const D: usize> Overlay<D> {
             self.mesh(MeshId(mesh)).tree().any_meeting(&near, |cell| {
                 let found = self.0.index.of_cell(mesh, cell).find(|&id| {
                     let cell = self.active(id);
-                    holds(cell.simplex()) && (!cell.is_clipped() || cell.visible().any(holds))
+                    is_within(&cell.simplex(), point, reach)
+                        && (!cell.is_clipped() || cell.visible().any(is_near))
                 });
                 topmost = found.or(topmost);
                 found.is_some()

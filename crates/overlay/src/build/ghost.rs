@@ -19,8 +19,8 @@ const LEANING_STEPS: usize = 2;
 /// round-off than it gains in a gap that holds next to no fluid.
 const THINNEST: f64 = 1e-3;
 
-/// A patch across an interface reaches no further out of the other cell than this, in that cell's
-/// barycentric coordinates. Polynomials grow fast outside their cell.
+/// A patch reaches no further out of either cell than this, in that cell's barycentric coordinates.
+/// Polynomials grow fast outside their cell: those of a needle would swamp its neighbour's.
 const FURTHEST: f64 = 2.0;
 
 /// The ghost patches, and the thickness of each clipped cell.
@@ -63,9 +63,10 @@ pub(super) fn ghosts<const D: usize>(
     };
     for &id in steadiness.keys() {
         for &other in links.of(id) {
+            let (a, b) = (scene.simplex(id), scene.simplex(other));
             add_patch(
                 [id, other],
-                vec![scene.simplex(id), scene.simplex(other)],
+                vec![near_neighbour(a, b), near_neighbour(b, a)],
                 f64::INFINITY,
             );
         }
@@ -112,11 +113,26 @@ fn near_both<const D: usize>(a: Simplex<D>, b: Simplex<D>, interface: &Patch<D>)
         || small.nearest(large.nearest(small.centroid())),
         Simplex::centroid,
     );
-    let frame = Frame::new(&large);
-    let steps = small
-        .corners()
+    let factor = shrinkage(small.corners(), centre, &large);
+    small.map(|corner| add(centre, scale(factor, sub(corner, centre))))
+}
+
+/// A cell, flattened towards the facet that it shares with another until it stays near that.
+fn near_neighbour<const D: usize>(cell: Simplex<D>, other: Simplex<D>) -> Simplex<D> {
+    let is_shared = |corner: &[f64; D]| other.corners().contains(corner);
+    let apex = cell.corners().iter().position(|corner| !is_shared(corner));
+    let centre = cell.facet(apex.unwrap_or_default()).centroid();
+    cell.map(|corner| match shrinkage(&[corner], centre, &other) {
+        factor if factor < 1.0 => add(centre, scale(factor, sub(corner, centre))),
+        _ => corner,
+    })
+}
+
+/// The share of the way from `centre` to the corners that stays within [`FURTHEST`] of a cell.
+fn shrinkage<const D: usize>(corners: &[[f64; D]], centre: [f64; D], cell: &Simplex<D>) -> f64 {
+    let frame = Frame::new(cell);
+    let steps = corners
         .iter()
         .flat_map(|&corner| sub(frame.reference(corner), frame.reference(centre)));
-    let factor = steps.fold(1.0_f64, |factor, step| factor.min(FURTHEST / step.abs()));
-    small.map(|corner| add(centre, scale(factor, sub(corner, centre))))
+    steps.fold(1.0, |factor, step| factor.min(FURTHEST / step.abs()))
 }

@@ -9,10 +9,6 @@ const P: Symbol = trial(1);
 const V: Symbol = test(0);
 const Q: Symbol = test(1);
 
-/// The weight of the terms that keep the system regular in gaps with next to no fluid. They are not
-/// consistent, so they stay at the level of round-off.
-const TRACE_OF_FLUID: f64 = 1e-13;
-
 /// A formulation with all its parameters settled.
 #[derive(Clone, Debug)]
 pub(crate) struct Terms {
@@ -46,7 +42,8 @@ impl Terms {
         let c = beta3 * jump(p) * jump(q) * dO;
         let d = self.residual_test(mu * div(grad(u)) - grad(p));
         let ghost = self.ghost
-            * (mu / (HEIGHT * HEIGHT) * inner(jump(u), jump(v)) - jump(p) * jump(q) / mu)
+            * (mu * avg(1.0 / (HEIGHT * HEIGHT)) * inner(jump(u), jump(v))
+                - jump(p) * jump(q) / mu)
             * dG;
         let nitsche =
             self.wall_test(u.into(), walls) - inner(self.traction(u, p), v) * walls.clone();
@@ -84,16 +81,22 @@ impl Terms {
         P * Q / self.mu * dX
     }
 
-    /// What A_h and the pressure mass need where cells are thinner than their height: in gaps so
-    /// narrow that some functions have no energy at all.
-    pub(crate) fn narrow_gaps(&self) -> [Form; 2] {
-        let (narrow, h) = (1.0 - THICKNESS / HEIGHT, HEIGHT);
-        let energy = self.mu * (inner(grad(U), grad(V)) + inner(U, V) / (h * h))
-            - h * h / self.mu * inner(grad(P), grad(Q));
-        [
-            TRACE_OF_FLUID * &narrow * energy * dC,
-            narrow * P * Q / self.mu * dC,
-        ]
+    /// What the pressure mass lacks in gaps so narrow that cells are thinner than their height.
+    pub(crate) fn narrow_gaps(&self) -> Form {
+        (1.0 - THICKNESS / HEIGHT) * P * Q / self.mu * dC
+    }
+
+    /// The left and right sides for the cells where `in_film` is 1: their fluid is carried along
+    /// with a wall's velocity `g`, and its pressure balances the forces on it.
+    pub(crate) fn films(&self, in_film: Expr, g: Expr, f: Option<&Function>) -> [Form; 2] {
+        let (h, mu) = (HEIGHT, self.mu);
+        let side = |u: Expr, slope: Expr| {
+            let carried = inner(grad(&u), grad(V)) + inner(&u, V) / (h * h);
+            &in_film * (mu * carried - h * h / mu * inner(slope, grad(Q))) * dC
+        };
+        let viscous = mu * div(grad(&g));
+        let slope = f.map_or_else(|| viscous.clone(), |f| &viscous + f);
+        [side(U.into(), grad(P)), side(g, slope)]
     }
 
     /// The least-squares term for one side of μΔu − ∇p = −f.

@@ -1,6 +1,7 @@
 //! The linear system for one position of the bodies: its assembly, and the way to the solver.
 
 pub(crate) mod boundary;
+mod films;
 mod free_body;
 mod hints;
 pub(crate) mod pockets;
@@ -95,9 +96,19 @@ impl<const D: usize> System<D> {
             cell.is_clipped()
                 && cell.thickness() < multimesh_geometry::Frame::new(&cell.simplex()).height()
         };
+        let force = problem
+            .force
+            .as_ref()
+            .map(|force| shaped(force.at(*time), 1, "the force"));
+        let force = force.transpose()?;
+        let mut load = force
+            .as_ref()
+            .map_or_else(Form::default, |force| terms.linear(force));
         if space.overlay().active_cells().any(is_narrow) {
-            let [energy, volume] = terms.narrow_gaps();
-            (a, mass) = (a + energy, mass + volume);
+            mass = mass + terms.narrow_gaps();
+            if let Some([left, right]) = films::terms(terms, setting, force.as_ref())? {
+                (a, load) = (a + left, load + right);
+            }
         }
         let mut blocks = vec![
             Block::new(&a, 0, 0),
@@ -110,10 +121,6 @@ impl<const D: usize> System<D> {
         );
         blocks.push(Block::new(&mass, 1, 1));
 
-        let mut load = match &problem.force {
-            Some(force) => terms.linear(&shaped(force.at(*time), 1, "the force")?),
-            None => Form::default(),
-        };
         for stretch in &boundary.stretches {
             match &stretch.given {
                 Given::Pressure(Some(pressure)) => {
