@@ -2,6 +2,8 @@
 
 pub mod bodies;
 pub mod layouts;
+pub mod patch_test;
 pub mod slivers;
 pub mod solutions;
+pub mod stacks;
 pub mod towing;

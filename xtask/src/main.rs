@@ -3,6 +3,7 @@
 mod conditioning;
 mod convergence;
 mod output;
+mod robustness;
 mod soak;
 
 use std::process::ExitCode;
@@ -19,6 +20,8 @@ enum Task {
     Convergence(convergence::Options),
     /// Show that condition number, iterations and error stay flat as slivers shrink to nothing.
     Conditioning(conditioning::Options),
+    /// Check random stacks of meshes, and print those that fail as code for a test.
+    Robustness(robustness::Options),
     /// Follow many free bodies for many steps, and watch the memory.
     Soak(soak::Options),
 }
@@ -27,6 +30,7 @@ fn main() -> ExitCode {
     let outcome = match Task::parse() {
         Task::Convergence(options) => convergence::run(&options),
         Task::Conditioning(options) => conditioning::run(&options),
+        Task::Robustness(options) => robustness::run(&options),
         Task::Soak(options) => soak::run(&options),
     };
     outcome.map_or_else(
