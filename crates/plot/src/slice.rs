@@ -106,3 +106,54 @@ impl<const D: usize> Section<D> {
         facets.filter_map(move |facet| self.cut(facet).try_into().ok())
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use multimesh_mesh::Mesh;
+    use multimesh_space::{Field, Space};
+
+    use super::*;
+    use crate::{Error, Picture};
+
+    #[test]
+    fn a_slice_covers_the_section_once_also_through_vertices() {
+        let overlay =
+            Overlay::new([Mesh::cuboid([0.0; 3], [1.0, 2.0, 3.0], [2; 3]).unwrap()]).unwrap();
+        for (slice, area, perimeter) in [
+            (Slice::Auto, 2.0, 6.0),
+            (Slice::X(0.0), 6.0, 10.0),
+            (Slice::X(1.0), 6.0, 10.0),
+            (Slice::Y(0.3), 3.0, 8.0),
+        ] {
+            let section = Section::new(&overlay, slice);
+            let shoelace = |p: Vec<Point>| {
+                let edges = p.iter().zip(p.iter().cycle().skip(1));
+                edges
+                    .map(|(a, b)| a[0] * b[1] - a[1] * b[0])
+                    .sum::<f64>()
+                    .abs()
+                    / 2.0
+            };
+            let covered: f64 = overlay
+                .active_cells()
+                .map(|cell| shoelace(section.cut(&cell.simplex())))
+                .sum();
+            let walls = section.segments(
+                overlay
+                    .boundary()
+                    .iter()
+                    .flat_map(|patch| patch.simplices()),
+            );
+            let length: f64 = walls.map(|ends| Simplex::new(ends).measure()).sum();
+            assert!(
+                (covered - area).abs() + (length - perimeter).abs() < 1e-13,
+                "{slice:?}: {covered}, {length}"
+            );
+        }
+        let scalar = Field::interpolate(&Space::scalar(&overlay, 1).unwrap(), |_| [0.0]).unwrap();
+        assert_eq!(
+            Picture::of_flow(&scalar, Slice::Auto).err(),
+            Some(Error::NotVector)
+        );
+    }
+}

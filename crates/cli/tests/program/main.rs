@@ -1,1 +1,8 @@
 //! Tests of the program, as a user runs it.
+
+mod files;
+mod flows;
+mod manual;
+mod refusals;
+mod series;
+mod support;

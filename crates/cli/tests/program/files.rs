@@ -1,0 +1,160 @@
+//! What the program reads and writes.
+
+use serde_json::Value;
+
+use crate::support::{CHANNEL, Folder, SQUARE, near, same};
+
+#[test]
+fn new_writes_a_case_that_solves_and_overwrites_nothing() {
+    let folder = Folder::new("new");
+    assert_eq!(folder.run("new demo").status, Some(0));
+    let report = folder
+        .run("solve demo/case.toml --json --threads 1")
+        .report();
+    near(&report["boundaries"]["channel.xmax"]["flux"], &[4.0], 1e-9);
+    assert_eq!(folder.list("demo"), ["case.toml", "meshes"]);
+    folder.write("demo/case.toml", "mine");
+    folder.run("new demo").refused(&["overwrites nothing"]);
+    assert_eq!(folder.read("demo/case.toml"), "mine");
+}
+
+#[test]
+fn out_holds_the_report_the_fields_and_the_pictures() {
+    let folder = Folder::new("out");
+    folder.write("case.toml", CHANNEL);
+    assert_eq!(
+        folder.run("solve case.toml --json --out a/b").out,
+        folder.read("a/b/report.json")
+    );
+    let checked = folder.run("check case.toml --json --out a/b").report();
+    let keys: Vec<_> = checked.as_object().unwrap().keys().collect();
+    assert_eq!(
+        keys,
+        [
+            "dimension",
+            "volume",
+            "interface",
+            "meshes",
+            "seconds",
+            "peak_megabytes",
+            "warnings"
+        ]
+    );
+    assert_eq!(
+        folder.list("a/b"),
+        [
+            "check.json",
+            "flow.png",
+            "flow.vtu",
+            "meshes.png",
+            "report.json"
+        ]
+    );
+    let roles = folder.run("check case.toml").out;
+    assert!(
+        ["given velocity", "outflow", "wall of a solid", "interface"]
+            .iter()
+            .all(|role| roles.contains(role))
+    );
+}
+
+#[test]
+fn a_case_gives_the_same_however_it_was_saved() {
+    let folder = Folder::new("encodings");
+    let case = CHANNEL.replace("cylinder", "sphère");
+    let clean = folder.solve(&case).report();
+    let marked = format!("\u{feff}{case}");
+    let saved: [Vec<u8>; 6] = [
+        marked.clone().into(),
+        marked.encode_utf16().flat_map(u16::to_le_bytes).collect(),
+        marked.encode_utf16().flat_map(u16::to_be_bytes).collect(),
+        case.chars().map(|c| c as u8).collect(),
+        case.replace('\n', "\r\n")
+            .replace("meshes/", "meshes\\")
+            .into(),
+        case.replace("[16, 8]", "[16.0, 8.0]").into(),
+    ];
+    for bytes in saved {
+        same(&folder.solve(bytes).report(), &clean);
+    }
+}
+
+#[test]
+fn hostile_names_stay_text() {
+    let folder = Folder::new("names");
+    let case = CHANNEL.replace("\"cylinder\"", r#""=/a/<b>&\"c\",\n\u001b[2J""#);
+    folder.write(
+        "case.toml",
+        format!("time = {{ end = 1, steps = 1 }}\n{case}motion = {{ spin = 1 }}"),
+    );
+    for command in ["check", "solve"] {
+        let ran = folder.run(&format!("{command} case.toml --out out"));
+        assert!(
+            ran.out.contains(r#"=/a/<b>&"c",\n\u{1b}[2J"#) && !ran.out.contains('\x1b'),
+            "{}{}",
+            ran.out,
+            ran.err
+        );
+    }
+    let report: Value = serde_json::from_str(&folder.read("out/report.json")).unwrap();
+    assert_eq!(report["meshes"][1]["name"], "=/a/<b>&\"c\",\n\x1b[2J");
+    assert!(
+        folder
+            .read("out/bodies.csv")
+            .contains(r#"0,0.0,1,"'=/a/<b>&""c"",\n\u{1b}[2J","#)
+    );
+    assert_eq!(folder.list(""), ["case.toml", "meshes", "out"]);
+    let files = [
+        "bodies.csv",
+        "check.json",
+        "fields",
+        "flow.png",
+        "flow.pvd",
+        "meshes.png",
+        "paths.png",
+        "report.json",
+        "steps.jsonl",
+    ];
+    assert_eq!(folder.list("out"), files);
+}
+
+#[test]
+fn each_warning_is_given_once() {
+    let outside =
+        "[[mesh]]\nname = \"away\"\nbox = { min = [9, 9], max = [10, 10], cells = [1, 1] }";
+    let case = format!(
+        "time = {{ end = 1, steps = 3 }}\n{}{outside}",
+        CHANNEL.replace("boundary.body = \"wall\"", "")
+    );
+    let ran = Folder::new("warnings").solve(case);
+    assert_eq!(ran.report()["warnings"].as_array().unwrap().len(), 2);
+    let lines: Vec<_> = ran.err.lines().collect();
+    assert!(
+        lines.len() == 2
+            && lines[0].contains("`cylinder` has a hole")
+            && lines[1].contains("`away` is wholly outside"),
+        "{}",
+        ran.err
+    );
+}
+
+#[test]
+fn a_closed_pipe_is_no_error() {
+    let folder = Folder::new("pipe");
+    folder.write("case.toml", SQUARE);
+    for (arguments, status) in [
+        ("solve case.toml", 0),
+        ("check case.toml --json", 0),
+        ("--help", 0),
+        ("solve missing.toml", 2),
+    ] {
+        let (reader, writer) = std::io::pipe().unwrap();
+        drop(reader);
+        let ended = folder
+            .command(arguments)
+            .stdout(writer.try_clone().unwrap())
+            .stderr(writer)
+            .status();
+        assert_eq!(ended.unwrap().code(), Some(status), "{arguments}");
+    }
+}
