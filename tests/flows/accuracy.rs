@@ -238,7 +238,7 @@ fn the_number_of_threads_changes_nothing() {
 #[test]
 fn conditioning_iterations_and_errors_stay_flat_as_slivers_shrink() {
     for (name, boxes) in FAMILIES {
-        let measured = [1e-1, 1e-2, 1e-3, 1e-8, 1e-15]
+        let measured = [1e-1, 1e-2, 1.06e-3, 9.7e-4, 1e-8, 1e-15]
             .map(|size| slivers::measure::<2>(&boxes(size), 8, 2).unwrap());
         for (quantity, greatest) in GREATEST_SPREADS.into_iter().enumerate() {
             let [low, high] = slivers::range(&measured, quantity);

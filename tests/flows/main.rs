@@ -15,17 +15,7 @@ fn gmsh<const D: usize>(name: &str) -> Mesh<D> {
         "{}/../crates/cli/examples/meshes/{name}.msh",
         env!("CARGO_MANIFEST_DIR")
     );
-    let g = multimesh_io::Gmsh::read(path).unwrap();
-    let v = g
-        .vertices()
-        .chunks(D)
-        .map(|c| std::array::from_fn(|i| c[i]))
-        .collect();
-    let mut m = Mesh::new(v, g.cells().to_vec()).unwrap();
-    for gr in g.groups() {
-        m = m.with_boundary(gr.name().unwrap(), gr.facets()).unwrap();
-    }
-    m
+    multimesh_io::Gmsh::read(path).unwrap().to_mesh().unwrap()
 }
 
 /// The mesh of that name as a body whose boundary `body` is a wall.

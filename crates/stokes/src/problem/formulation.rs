@@ -35,7 +35,7 @@ pub enum Average {
 /// | `beta2`, the velocity's jump on overlaps | 1 | 0 |
 /// | `beta3`, the pressure's jump on overlaps | 1 | 0 |
 /// | `delta`, least squares on cut cells | 0 | 0.05/k⁴ |
-/// | `ghost`, the jumps on ghost patches | 0.8/k³ | 0.8/k³ |
+/// | `ghost`, the jumps on ghost patches | 0.03 | 0.03 |
 /// | `cell_size` | height | diameter |
 /// | `average` | weighted | ½ |
 /// | `symmetric` least squares | yes | no |
@@ -87,7 +87,7 @@ impl Formulation {
         }
     }
 
-    /// Sets β0, of the penalty β0/h on interfaces. Walls that run through cells get twice that.
+    /// Sets β0, of the penalty β0/h on interfaces. Walls that run through cells get four times that.
     pub fn beta0(self, beta0: f64) -> Self {
         Self {
             beta0: Some(beta0),
@@ -173,7 +173,7 @@ impl Formulation {
                 .beta0
                 .unwrap_or(if self.paper { 12.0 } else { 6.0 } * k * k),
             delta: self.delta.unwrap_or(delta / k.powi(4)),
-            ghost: self.ghost.unwrap_or(0.8 / k.powi(3)),
+            ghost: self.ghost.unwrap_or(0.03),
             least_squares: if equal_order { dK } else { dC },
         };
         require_positive("the viscosity", viscosity)?;

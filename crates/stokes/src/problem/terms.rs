@@ -41,10 +41,11 @@ impl Terms {
         let b = |v: Symbol, q: Symbol| -div(v) * q * dX + dot(jump(v), n) * self.average(q) * dI;
         let c = beta3 * jump(p) * jump(q) * dO;
         let d = self.residual_test(mu * div(grad(u)) - grad(p));
-        let ghost = self.ghost
-            * (mu * avg(1.0 / (HEIGHT * HEIGHT)) * inner(jump(u), jump(v))
-                - jump(p) * jump(q) / mu)
-            * dG;
+        // The jump of the values alone does not bound a sliver's normal derivative on its wall: at
+        // any weight that keeps the accuracy, the viscous block is then indefinite for some cuts.
+        let steadied = inner(jump(grad(u)), jump(grad(v)))
+            + avg(1.0 / (HEIGHT * HEIGHT)) * inner(jump(u), jump(v));
+        let ghost = self.ghost * (mu * steadied - jump(p) * jump(q) / mu) * dG;
         let nitsche =
             self.wall_test(u.into(), walls) - inner(self.traction(u, p), v) * walls.clone();
         mu * (a + s) + b(u, q) + b(v, p) - 1.0 / mu * c + d + ghost + nitsche
@@ -71,9 +72,10 @@ impl Terms {
         self.mu * dot(grad(u), NORMAL) - p.into() * NORMAL
     }
 
-    /// A wall's flux comes from one cell and not two, which doubles the penalty that it needs.
+    /// A wall's flux comes from one cell and not two, and a ghost patch steadies that cell less than
+    /// an overlap would. Each doubles the penalty that it needs.
     pub(crate) fn wall_penalty(&self) -> Expr {
-        2.0 * self.mu * self.beta0 / THICKNESS
+        4.0 * self.mu * self.beta0 / THICKNESS
     }
 
     /// An approximation of the pressure's Schur complement, without the stabilisation.
