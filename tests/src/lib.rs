@@ -7,3 +7,9 @@ pub mod slivers;
 pub mod solutions;
 pub mod stacks;
 pub mod towing;
+
+/// Runs the Rust code that the manual shows.
+#[cfg(doctest)]
+#[doc = include_str!("../../README.md")]
+#[doc = include_str!("../../docs/forms.md")]
+struct Manual;

@@ -2,6 +2,7 @@
 
 mod conditioning;
 mod convergence;
+mod install;
 mod output;
 mod robustness;
 mod soak;
@@ -22,6 +23,8 @@ enum Task {
     Conditioning(conditioning::Options),
     /// Check random stacks of meshes, and print those that fail as code for a test.
     Robustness(robustness::Options),
+    /// Use the crates and install the program outside the checkout, from packages and from git.
+    Install,
     /// Follow many free bodies for many steps, and watch the memory.
     Soak(soak::Options),
 }
@@ -31,6 +34,7 @@ fn main() -> ExitCode {
         Task::Convergence(options) => convergence::run(&options),
         Task::Conditioning(options) => conditioning::run(&options),
         Task::Robustness(options) => robustness::run(&options),
+        Task::Install => install::run(),
         Task::Soak(options) => soak::run(&options),
     };
     outcome.map_or_else(
