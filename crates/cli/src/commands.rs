@@ -30,7 +30,8 @@ pub fn run(options: &Options, task: Task) -> Result<(), Failure> {
     let pool = rayon::ThreadPoolBuilder::new().num_threads(options.threads.map_or(0, usize::from));
     pool.build_global()
         .map_err(|error| Failure::Run(format!("cannot start the threads: {error}")))?;
-    let case = Case::read(&options.case)?;
+    let mut terminal = Terminal::new();
+    let case = Case::read(&options.case, |text| terminal.note(text))?;
     if task == (Task::Solve { resume: true }) && case.time.is_none() {
         return Err(Failure::at_path(
             &options.case,
@@ -38,7 +39,6 @@ pub fn run(options: &Options, task: Task) -> Result<(), Failure> {
             "leave out --resume",
         ));
     }
-    let mut terminal = Terminal::new();
     terminal.stage("reading the meshes");
     let files = Files::read(&case, &mut terminal)?;
     memory::check(&case, files.dimension, &files.cells, task != Task::Check)?;

@@ -20,6 +20,11 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
                 assert!(!group.facets().is_empty() && group.facets().len() % dimension == 0);
                 assert!(group.facets().iter().all(|&vertex| vertex < count));
             }
+            let built = match dimension {
+                2 => mesh.to_mesh::<2>().map(|built| built.cell_count()),
+                _ => mesh.to_mesh::<3>().map(|built| built.cell_count()),
+            };
+            assert!(built.is_err() || built.is_ok_and(|cells| cells == mesh.cell_tags().len()));
         }
         Err(error) => assert!(!error.to_string().contains(char::is_control)),
     }

@@ -51,8 +51,14 @@ pub struct Case {
 }
 
 impl Case {
-    pub fn read(path: &Path) -> Result<Self, Diagnostic> {
+    /// `note` is told if the encoding had to be guessed.
+    pub fn read(path: &Path, note: impl FnOnce(&str)) -> Result<Self, Diagnostic> {
         let bytes = text::load(path).map_err(|fault| unread(path, fault))?;
+        if text::is_guessed(&bytes) {
+            note(
+                "the case file is not UTF-8, so it is read as Windows-1252; if a name comes out wrong, save it as UTF-8",
+            );
+        }
         Self::parse(path, &bytes)
     }
 

@@ -108,6 +108,8 @@ fn syntax(text: &str, error: &toml::de::Error) -> Fault {
         "this is a Gmsh mesh; give a case file that has it as the `file` of a [[mesh]]"
     } else if line.contains(['“', '”', '‘', '’']) {
         "replace the curly quotes with straight ones"
+    } else if line.contains(|c: char| c.is_whitespace() && !c.is_ascii()) {
+        "replace the no-break or wide spaces on this line with plain ones"
     } else if error.message().contains("duplicate") {
         "give each key and table once, and start each mesh with [[mesh]]"
     } else {

@@ -409,7 +409,7 @@ fn limits_and_unreadable_files() {
         (parse(vec![b'#'; MAX_BYTES + 1]), "limit of 4 MiB"),
         (parse(b"\xff\xfea"), "encoding"),
         (parse(""), "no [[mesh]]"),
-        (Case::read(Path::new("no/such.toml")), "cannot read"),
+        (Case::read(Path::new("no/such.toml"), |_| {}), "cannot read"),
     ] {
         assert!(
             result.unwrap_err().to_string().contains(expected),

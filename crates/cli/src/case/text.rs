@@ -70,6 +70,11 @@ pub(super) fn decode(bytes: &[u8]) -> Result<String, Fault> {
         .replace('\r', "\n"))
 }
 
+/// Whether [`decode`] took the bytes for Windows-1252, which other code pages look just like.
+pub(super) fn is_guessed(bytes: &[u8]) -> bool {
+    !bytes.contains(&0) && str::from_utf8(bytes).is_err()
+}
+
 fn utf16(bytes: &[u8], unit: fn([u8; 2]) -> u16) -> Option<String> {
     let (pairs, []) = bytes.as_chunks() else {
         return None;

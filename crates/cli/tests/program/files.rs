@@ -75,8 +75,19 @@ fn a_case_gives_the_same_however_it_was_saved() {
         case.replace("[16, 8]", "[16.0, 8.0]").into(),
     ];
     for bytes in saved {
-        same(&folder.solve(bytes).report(), &clean);
+        let (ran, guessed) = (
+            folder.solve(&bytes),
+            bytes.windows(2).any(|pair| pair == b"\xe8r"),
+        );
+        same(&ran.report(), &clean);
+        assert_eq!(
+            ran.err.contains("read as Windows-1252"),
+            guessed && !bytes.contains(&0)
+        );
     }
+    folder
+        .solve(case.replace("file =", "file\u{a0}="))
+        .refused(&["case.toml:9:", "no-break"]);
 }
 
 #[test]

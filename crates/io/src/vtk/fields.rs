@@ -8,6 +8,10 @@ use multimesh_space::Field;
 use super::Vtu;
 use crate::{Error, write_whole};
 
+/// A piece below this share of its cell is flat to round-off. It shows nothing, and a viewer may
+/// find it inverted.
+const SLIVER: f64 = 1e-13;
+
 /// Writes named fields to a `.vtu` file that shows each point of the fluid once.
 ///
 /// Only visible parts are written, so a cut cell becomes the simplices that tile its visible part.
@@ -57,7 +61,12 @@ pub fn write_fields<const D: usize>(
     let (mut points, mut meshes) = (Vec::new(), Vec::new());
     let mut values = vec![Vec::new(); fields.len()];
     for cell in overlay.active_cells() {
-        for piece in cell.visible().map(positive) {
+        let least = SLIVER * cell.simplex().measure();
+        for piece in cell
+            .visible()
+            .filter(|piece| piece.measure() > least)
+            .map(positive)
+        {
             meshes.push(cell.mesh().0 as i32);
             for point in nodes.iter().map(|node| piece.point(node)) {
                 points.extend(point);
