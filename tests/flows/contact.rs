@@ -130,3 +130,38 @@ fn a_body_that_reaches_an_open_boundary_is_taken_out() {
         );
     }
 }
+
+#[test]
+fn a_body_that_starts_from_rest_does_not_leap_through_the_floor() {
+    let rising_load = Motion::free().force(Timed::new(|t| [0.0, -2000.0 * t]));
+    let states = run(
+        &Stokes::new(tank()).with(disc([0.0, 1.5], [0.0; 2]).motion(rising_load)),
+        1.0,
+        1,
+    )
+    .unwrap();
+    assert!(
+        (0.497 + 0.98 * GAP..0.5 + 1.02 * GAP).contains(&states[1][1].centre[1]),
+        "{:?}",
+        states[1][1]
+    );
+}
+
+#[test]
+fn a_pusher_that_starts_from_rest_does_not_leap_through_a_free_body() {
+    let pusher =
+        disc([0.0, 0.6], [0.0; 2]).motion(Motion::fixed().velocity(Timed::new(|t| [0.0, 1.4 * t])));
+    let states = run(
+        &Stokes::new(tank())
+            .with(pusher)
+            .with(disc([0.0, 1.7], [0.0; 2])),
+        1.0,
+        1,
+    )
+    .unwrap();
+    assert!(
+        states[1][2].centre[1] > states[1][1].centre[1] + 1.0,
+        "{:?}",
+        states[1]
+    );
+}

@@ -1,5 +1,6 @@
 //! Solving one problem for one position of its bodies after another.
 
+use std::any::Any;
 use std::sync::Arc;
 use std::time::Instant;
 
@@ -43,6 +44,14 @@ pub struct Solver<const D: usize> {
     /// What the preparation took, until a solve has reported it.
     unreported: f64,
 }
+
+type Solve<const D: usize> = fn(&mut Solver<D>, f64, bool) -> Result<Flow<D>, Error>;
+
+/// Compiled here once for each dimension, and not again in every crate that uses it.
+static SOLVE: [&(dyn Any + Send + Sync); 2] = [
+    &(Solver::assemble_and_solve as Solve<2>),
+    &(Solver::assemble_and_solve as Solve<3>),
+];
 
 /// Measures the time from one call to the next.
 struct Clock(Instant);
@@ -146,8 +155,9 @@ impl<const D: usize> Solver<D> {
 
     /// The flow with the forces and velocities of a time, for the meshes as they are placed now.
     pub fn solve_at(&mut self, time: f64) -> Result<Flow<D>, Error> {
-        let assembled = self.assemble(time)?;
-        self.finish(assembled)
+        SOLVE[D - 2]
+            .downcast_ref::<Solve<D>>()
+            .expect("the dimension is 2 or 3")(self, time, true)
     }
 
     /// The condition number of the linear system in the 2-norm, after scaling by the diagonals of
@@ -163,10 +173,18 @@ impl<const D: usize> Solver<D> {
 
     /// As `solve`, without the memory for a next time.
     pub(crate) fn solve_once(mut self) -> Result<Flow<D>, Error> {
-        let mut assembled = self.assemble(0.0)?;
-        let mut clock = Clock(Instant::now());
-        self.assemblers = Assemblers::default();
-        assembled.seconds.assembly += clock.lap();
+        SOLVE[D - 2]
+            .downcast_ref::<Solve<D>>()
+            .expect("the dimension is 2 or 3")(&mut self, 0.0, false)
+    }
+
+    fn assemble_and_solve(&mut self, time: f64, keep_sums: bool) -> Result<Flow<D>, Error> {
+        let mut assembled = self.assemble(time)?;
+        if !keep_sums {
+            let mut clock = Clock(Instant::now());
+            self.assemblers = Assemblers::default();
+            assembled.seconds.assembly += clock.lap();
+        }
         self.finish(assembled)
     }
 

@@ -1,5 +1,6 @@
 //! Sweeping over the cells and patches, and keeping what will serve again.
 
+use std::any::Any;
 use std::collections::HashMap;
 use std::sync::Arc;
 
@@ -19,6 +20,15 @@ const VALUES_PER_RUN: usize = 1 << 17;
 
 /// Shorter runs would share most of their nodes with others, and longer ones leave threads idle.
 const RUN_LENGTHS: (usize, usize) = (16, 2048);
+
+type Sweeps<const D: usize> =
+    fn(&mut Assembler<D>, &Overlay<D>, &[Part<D>], &[Output]) -> Result<Vec<Contribution>, Error>;
+
+/// Compiled here once for each dimension, and not again in every crate that uses it.
+static SWEEP: [&(dyn Any + Send + Sync); 2] = [
+    &(Assembler::all_sweeps as Sweeps<2>),
+    &(Assembler::all_sweeps as Sweeps<3>),
+];
 
 /// The terms of a bilinear form between one test part and one trial part, as a matrix over their
 /// nodes that has a value for each chosen pair of components.
@@ -80,6 +90,17 @@ impl<const D: usize> Assembler<D> {
 
     /// What all runs of all sweeps add to the outputs.
     pub(super) fn sweep(
+        &mut self,
+        overlay: &Overlay<D>,
+        parts: &[Part<D>],
+        outputs: &[Output],
+    ) -> Result<Vec<Contribution>, Error> {
+        SWEEP[D - 2]
+            .downcast_ref::<Sweeps<D>>()
+            .expect("the dimension is 2 or 3")(self, overlay, parts, outputs)
+    }
+
+    fn all_sweeps(
         &mut self,
         overlay: &Overlay<D>,
         parts: &[Part<D>],

@@ -11,6 +11,7 @@ mod solid;
 mod stack;
 mod visible;
 
+use std::any::Any;
 use std::collections::HashMap;
 
 use multimesh_geometry::{Bounds, Convex, Frame, Simplex};
@@ -26,7 +27,19 @@ use visible::{Cut, Found};
 /// Patches are found in runs of this many cells or facets, which share their scratch space.
 const RUN: usize = 64;
 
+type Build<const D: usize> = fn(Vec<Layer<D>>) -> Result<Data<D>, Error>;
+
+/// Compiled here once for each dimension, and not again in every crate that uses it.
+static BUILD: [&(dyn Any + Send + Sync); 2] =
+    [&(in_stages::<2> as Build<2>), &(in_stages::<3> as Build<3>)];
+
 pub(crate) fn build<const D: usize>(layers: Vec<Layer<D>>) -> Result<Data<D>, Error> {
+    BUILD[D - 2]
+        .downcast_ref::<Build<D>>()
+        .expect("the dimension is 2 or 3")(layers)
+}
+
+fn in_stages<const D: usize>(layers: Vec<Layer<D>>) -> Result<Data<D>, Error> {
     let stack = Stack::new(&layers)?;
     let scene = Scene::new(&stack);
     if scene.index.active.is_empty() {

@@ -42,3 +42,21 @@ pub(super) fn advance<const D: usize>(
         pose.moved(scale(0.5 * part, add(velocity[0], velocity[1])), turn)
     })
 }
+
+/// Sets what is prescribed of a state's motion to its mean over a step, by Simpson's rule.
+pub(super) fn take_mean_of_prescribed<const D: usize>(
+    state: &mut State<D>,
+    motion: &Motion<D>,
+    (start, step): (f64, f64),
+) {
+    fn mean<const N: usize>([first, middle, last]: [[f64; N]; 3]) -> [f64; N] {
+        scale(1.0 / 6.0, add(add(first, last), scale(4.0, middle)))
+    }
+    let times = [0.0, 0.5, 1.0].map(|share| start + share * step);
+    if !motion.translation.free {
+        state.velocity = mean(times.map(|time| motion.translation.value.at(time)));
+    }
+    if !motion.rotation.free {
+        state.spin = axial::<D>(mean(times.map(|time| motion.rotation.value.at(time))));
+    }
+}

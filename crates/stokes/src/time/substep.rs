@@ -6,7 +6,7 @@ use std::time::Instant;
 use multimesh_geometry::vector::{add, norm, scale};
 use multimesh_overlay::Layer;
 
-use super::advance::advance;
+use super::advance::{advance, take_mean_of_prescribed};
 use super::contact::{self, Contact, restrain};
 use crate::{Error, Flow, Pose, Simulation, State};
 
@@ -18,7 +18,7 @@ const CLOSING: f64 = 0.5;
 const STRIDE: f64 = 1.0;
 
 /// A body is jammed if a part of a step has to be halved this often, or a step needs so many parts.
-const MOST_HALVINGS: usize = 12;
+const MOST_HALVINGS: usize = 16;
 const MOST_PARTS: usize = 10_000;
 
 /// Bodies that have come too close along their curved paths are pushed apart this often at most.
@@ -46,7 +46,7 @@ impl<const D: usize> Simulation<D> {
                 .min_by(|a, b| a.gap.total_cmp(&b.gap))
                 .map_or(nearest, |contact| contact.bodies[0]);
             let mut halvings = 0;
-            while !self.try_part(&states, &contacts, (time, length))? {
+            while !self.try_part(&states, (time, length))? {
                 (length, halvings) = (0.5 * length, halvings + 1);
                 if halvings > MOST_HALVINGS {
                     return Err(self.jammed(nearest, time));
@@ -90,9 +90,8 @@ impl<const D: usize> Simulation<D> {
             .filter(|&i| self.least_gaps[i].is_some())
             .fold(f64::INFINITY, |least, i| bodies[i].radius.min(least));
         let mut length = left.min(STRIDE * smallest / fastest);
-        let contacts = self.contacts(&self.solver.poses.clone(), time, |i| {
-            length * (speeds[i] + fastest) / CLOSING
-        })?;
+        let poses: Vec<_> = states.iter().map(|state| state.pose).collect();
+        let contacts = self.contacts(&poses, time, |i| length * (speeds[i] + fastest) / CLOSING)?;
         for contact in contacts
             .iter()
             .filter(|contact| contact.gap > 2.0 * contact.least)
@@ -104,20 +103,8 @@ impl<const D: usize> Simulation<D> {
     }
 
     /// Moves the bodies by Heun's method, unless that would make walls cross.
-    fn try_part(
-        &mut self,
-        states: &[State<D>],
-        contacts: &[Contact<D>],
-        (time, length): (f64, f64),
-    ) -> Result<bool, Error> {
-        let mut floors = Floors::new();
-        for contact in contacts.iter().filter(|contact| !contact.open) {
-            let floor = floors.entry(contact.bodies).or_insert(contact.least);
-            *floor = floor.min(contact.gap);
-        }
-        let Some(predicted) =
-            self.moved(states, states.to_vec(), (contacts, &floors), (time, length))?
-        else {
+    fn try_part(&mut self, states: &[State<D>], (time, length): (f64, f64)) -> Result<bool, Error> {
+        let Some(predicted) = self.moved(states.to_vec(), (time, length))? else {
             return Ok(false);
         };
         self.solver.poses = predicted;
@@ -130,28 +117,32 @@ impl<const D: usize> Simulation<D> {
             spin: scale(0.5, add(now.spin, ahead.spin)),
             ..*now
         };
-        let corrected = self.moved(
-            states,
-            states.iter().zip(ahead).map(mean).collect(),
-            (contacts, &floors),
-            (time, length),
-        )?;
-        let accepted = corrected.is_some();
-        self.solver.poses =
-            corrected.unwrap_or_else(|| states.iter().map(|state| state.pose).collect());
-        Ok(accepted)
+        let corrected = self.moved(states.iter().zip(ahead).map(mean).collect(), (time, length))?;
+        Ok(corrected.map(|poses| self.solver.poses = poses).is_some())
     }
 
-    /// The poses after moving at these rates as far as the contacts allow, if the gaps can be kept.
+    /// The poses after moving on from these states as far as the contacts allow, if the gaps can be
+    /// kept.
     fn moved(
         &mut self,
-        states: &[State<D>],
-        mut rates: Vec<State<D>>,
-        (contacts, floors): (&[Contact<D>], &Floors),
+        mut states: Vec<State<D>>,
         (time, length): (f64, f64),
     ) -> Result<Option<Vec<Pose<D>>>, Error> {
         let problem = self.solver.problem.clone();
-        restrain(&problem, contacts, &mut rates, |contact| {
+        for (state, body) in states.iter_mut().zip(&problem.bodies) {
+            take_mean_of_prescribed(state, &body.motion, (time, length));
+        }
+        // The length was chosen for the rates at its start, and a body may have been at rest then.
+        let (longest, contacts) = self.longest_part(&states, time, length)?;
+        if longest < 0.5 * length {
+            return Ok(None);
+        }
+        let mut floors = Floors::new();
+        for contact in contacts.iter().filter(|contact| !contact.open) {
+            let floor = floors.entry(contact.bodies).or_insert(contact.least);
+            *floor = floor.min(contact.gap);
+        }
+        restrain(&problem, &contacts, &mut states, |contact| {
             (contact.gap - contact.least).max(0.0) / length
         });
         let pose = |i: usize| match states[i].left {
@@ -159,7 +150,7 @@ impl<const D: usize> Simulation<D> {
             None => advance(
                 states[i].pose,
                 &problem.bodies[i].motion,
-                &rates[i],
+                &states[i],
                 (time, length),
             ),
         };
