@@ -30,7 +30,8 @@ impl<const D: usize> Simplex<D> {
                     origin
                 };
             }
-            _ if dimension == D => self.holds(point).then_some(point),
+            _ if dimension == D && self.holds(point) => return point,
+            _ if dimension == D => None,
             _ => {
                 let normal = self.normal();
                 let apex = add(origin, scale(self.diameter(), normal));
@@ -40,9 +41,9 @@ impl<const D: usize> Simplex<D> {
                     .then(|| self.point(&weights))
             }
         };
-        inside.unwrap_or_else(|| {
-            closest((0..=dimension).map(|i| [self.facet(i).nearest(point), point]))[0]
-        })
+        // The projection on a needle may be all rounding, so its edges always compete.
+        let on_facets = (0..=dimension).map(|i| self.facet(i).nearest(point));
+        closest(inside.into_iter().chain(on_facets).map(|x| [x, point]))[0]
     }
 
     /// A point of each of two facets, as near to each other as any. Facets that cross give one point.

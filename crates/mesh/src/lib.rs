@@ -9,3 +9,6 @@ mod topology;
 pub use error::Error;
 pub use mesh::{CellId, FacetId, MAX_CELLS, Mesh};
 pub use placement::{Placement, Rotation};
+
+#[cfg(test)]
+mod tests;

@@ -116,15 +116,15 @@ impl<const D: usize> Convex<D> {
     #[inline]
     fn classify(&self, plane: &Plane<D>, sides: &mut Sides) -> Option<Side> {
         let (mut below, mut above) = (false, false);
-        sides.extend(self.vertices.iter().map(|vertex| {
+        for vertex in &self.vertices {
             let height = vertex.height(plane);
             let side = height
                 .side()
                 .unwrap_or_else(|| vertex.exact_side(plane, &self.planes));
             below |= side == Side::Below;
             above |= side == Side::Above;
-            (side, height)
-        }));
+            sides.push((side, height));
+        }
         match (below, above) {
             (true, true) => None,
             (true, false) => Some(Side::Below),
@@ -140,15 +140,14 @@ impl<const D: usize> Convex<D> {
         // A facet survives exactly if one of its vertices is strictly below.
         let mut kept = PlaneSet::default();
         kept.insert(new);
-        for (i, &(side, depth)) in sides.iter().enumerate() {
+        for (i, &(side, height)) in sides.iter().enumerate() {
             match side {
-                Side::Above => continue,
+                Side::Below => kept.extend(&self.vertices[i].on),
                 Side::On => self.vertices[i].on.insert(new),
-                Side::Below => {
-                    kept.extend(&self.vertices[i].on);
-                    for (j, &(side, height)) in sides.iter().enumerate() {
-                        let (below, above) = (&self.vertices[i], &self.vertices[j]);
-                        if side == Side::Above && below.on.shares(&above.on, D - 1) {
+                Side::Above => {
+                    for (j, &(side, depth)) in sides.iter().enumerate() {
+                        let (below, above) = (&self.vertices[j], &self.vertices[i]);
+                        if (side == Side::Below) & below.on.shares(&above.on, D - 1) {
                             let vertex = crossing((below, depth), (above, height), &self.planes);
                             self.vertices.push(vertex);
                         }

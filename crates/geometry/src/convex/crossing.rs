@@ -8,7 +8,7 @@ use crate::{Plane, exact};
 
 /// A vertex whose error bound passes this fraction of its edge's largest coordinate is placed
 /// again from its planes. That happens where planes are nearly parallel.
-const ACCURACY: f64 = 128.0 * f64::EPSILON;
+const ACCURACY: f64 = 512.0 * f64::EPSILON;
 
 /// The vertex where the last of `planes` crosses the edge between two vertices, which lie strictly
 /// on its two sides at the given heights.

@@ -14,9 +14,6 @@ use vertex::Vertex;
 
 use crate::{Bounds, Error, Plane, Side, Simplex};
 
-/// Room for a simplex clipped by another, so that this does not allocate again.
-const USUAL_PLANES: usize = 8;
-
 /// A convex polygon or polyhedron whose vertices are known exactly, however often it is clipped.
 ///
 /// A piece is empty or has an interior: shapes that only touch have an empty intersection. A *flat*
@@ -63,10 +60,11 @@ impl<const D: usize> Convex<D> {
         Ok(piece)
     }
 
+    /// With room for a simplex clipped by another, so that this does not allocate again.
     fn with_room() -> Self {
         Self {
-            planes: Vec::with_capacity(USUAL_PLANES),
-            vertices: Vec::with_capacity(2 * USUAL_PLANES),
+            planes: Vec::with_capacity(2 * (D + 1)),
+            vertices: Vec::with_capacity(if D == 2 { 8 } else { 16 }),
             flat: false,
         }
     }

@@ -32,12 +32,13 @@ impl<const D: usize> Convex<D> {
         }
         // Join one vertex to each facet that does not hold it, and divide those facets likewise.
         let apex = &self.vertices[0];
+        let mut facet: SmallVec<[&Vertex<D>; 8]> = SmallVec::new();
         for plane in (0..self.planes.len()).filter(|&plane| !apex.on.contains(plane)) {
-            let facet: SmallVec<[&Vertex<D>; 8]> = self
-                .vertices
-                .iter()
-                .filter(|v| v.on.contains(plane))
-                .collect();
+            facet.clear();
+            for vertex in self.vertices.iter().filter(|v| v.on.contains(plane)) {
+                facet.push(vertex);
+            }
+            let facet = facet.as_slice();
             if facet.len() < count {
                 visit(Simplex::with(count, |i| {
                     if i == 0 { apex.at } else { facet[i - 1].at }

@@ -21,7 +21,7 @@ const THINNEST: f64 = 1e-3;
 
 /// A patch reaches no further out of either cell than this, in that cell's barycentric coordinates.
 /// Polynomials grow fast outside their cell: those of a needle would swamp its neighbour's.
-const FURTHEST: f64 = 2.0;
+const FURTHEST: f64 = 3.0;
 
 /// The ghost patches, and the thickness of each clipped cell.
 pub(super) fn ghosts<const D: usize>(
@@ -48,9 +48,9 @@ pub(super) fn ghosts<const D: usize>(
             .is_none_or(|&steadiness| steadiness == 1.0)
     };
 
-    // Each patch with the most thickness that it can pass on.
+    // Each patch with the most thickness that it can pass on to either of its cells.
     let mut patches = BTreeMap::new();
-    let mut add_patch = |cells: [ActiveId; 2], simplices: Vec<Simplex<D>>, reach: f64| {
+    let mut add_patch = |cells: [ActiveId; 2], simplices: Vec<Simplex<D>>, reaches: [f64; 2]| {
         let key = (cells[0].min(cells[1]), cells[0].max(cells[1]));
         patches.entry(key).or_insert((
             Patch {
@@ -58,17 +58,18 @@ pub(super) fn ghosts<const D: usize>(
                 simplices,
                 normal: [0.0; D],
             },
-            reach,
+            reaches,
         ));
     };
     for &id in steadiness.keys() {
         for &other in links.of(id) {
             let (a, b) = (scene.simplex(id), scene.simplex(other));
-            add_patch(
-                [id, other],
-                vec![near_neighbour(a, b), near_neighbour(b, a)],
-                f64::INFINITY,
-            );
+            let parts = [(a, near_neighbour(a, b)), (b, near_neighbour(b, a))];
+            // A strip of a cell holds the gradient of a quadratic by the cube of its share.
+            let reaches = parts.map(|(cell, part)| {
+                Frame::new(&cell).height() * (part.measure() / cell.measure()).powi(3)
+            });
+            add_patch([id, other], parts.map(|(_, part)| part).into(), reaches);
         }
     }
     for interface in interfaces.iter().filter(|_| !steadiness.is_empty()) {
@@ -76,7 +77,7 @@ pub(super) fn ghosts<const D: usize>(
         for (id, other) in [(a, b), (b, a)] {
             if !is_steady(&id) && !links.of(id).iter().any(is_steady) {
                 let patch = near_both(scene.simplex(id), scene.simplex(other), interface);
-                add_patch([id, other], vec![patch], Frame::new(&patch).height());
+                add_patch([id, other], vec![patch], [Frame::new(&patch).height(); 2]);
             }
         }
     }
@@ -87,8 +88,9 @@ pub(super) fn ghosts<const D: usize>(
         .collect();
     for _ in 0..LEANING_STEPS {
         let before = thickness.clone();
-        for (&(a, b), &(_, reach)) in &patches {
-            for (id, other) in [(a, b), (b, a)] {
+        for (patch, reaches) in patches.values() {
+            let [a, b] = patch.cells;
+            for (id, other, reach) in [(a, b, reaches[0]), (b, a, reaches[1])] {
                 if let Some(own) = thickness.get_mut(&id) {
                     let offered = before.get(&other).copied().unwrap_or_else(|| height(other));
                     *own = own.max(offered.min(reach).min(height(id)));
