@@ -165,3 +165,12 @@ fn a_thin_plate_hovers_a_sliver_above_the_ground() {
         .round_solid([0.75, 1.6e-10], [0.999994, 0.001]);
     verified(&Stack::new([Block::unit(1), plate]));
 }
+
+#[test]
+fn an_edge_misses_the_wall_by_rounding_and_runs_out_of_the_background() {
+    for low in [f64::EPSILON, -0.1] {
+        let wall = Block::new([f64::EPSILON, 0.3, low], [1.0, 0.6, 1.1], [1; 3])
+            .round_solid([-1.0, 0.6, -1.0], [2.0; 3]);
+        Stack::new([Block::unit(2), wall]).check().unwrap();
+    }
+}
