@@ -1,6 +1,6 @@
 //! The library's errors, traced back to the line of the case file that caused them.
 
-use multimesh::stokes::Error;
+use multimesh::stokes::{BodyError, Error};
 
 use crate::{
     case::{Case, Condition, Mesh},
@@ -75,11 +75,13 @@ fn place(case: &Case, error: &Error) -> Option<Span> {
     let wall = |mesh: &Mesh| mesh.boundaries.first().map(|boundary| boundary.name.span);
     match error {
         Error::Body { mesh, cause, .. } => {
-            let (mesh, about) = (case.meshes.get(mesh.0)?, |word| cause.contains(word));
-            let of_motion = motion(mesh).filter(|_| about("free") || about("motion"));
-            of_motion
-                .or(wall(mesh).filter(|_| about("wall")))
-                .or(Some(mesh.shape.span))
+            let mesh = case.meshes.get(mesh.0)?;
+            let line = match cause {
+                BodyError::Mesh(_) => None,
+                BodyError::Walls(_) => wall(mesh),
+                _ => motion(mesh),
+            };
+            line.or(Some(mesh.shape.span))
         }
         Error::NoWall { .. } => boundaries
             .find(|(_, boundary)| boundary.condition.is_open())

@@ -30,15 +30,20 @@ pub enum Error {
     Body {
         mesh: MeshId,
         name: String,
-        cause: String,
+        cause: BodyError,
     },
     /// Nothing holds some of the fluid, which could then drift at any velocity.
     #[error(
-        "no wall holds the fluid near {near:?}, so its velocity is not determined; make a boundary a wall, or give its velocity"
+        "no wall holds the fluid near {}, so its velocity is not determined; make a boundary a wall, or give its velocity",
+        point(near)
     )]
     NoWall { near: Vec<f64> },
     /// The given velocities would change the volume of fluid that has no way out.
-    #[error("the fluid near {near:?} is sealed off, yet the velocity of {} would change its volume by {rate:.3e} per unit time; add an outflow, or balance what flows in and out", boundaries.join(" and "))]
+    #[error(
+        "the fluid near {} is sealed off, yet the velocity of {} would change its volume by {rate:.3e} \
+         per unit time; add an outflow, or balance what flows in and out",
+        point(near), boundaries.join(" and ")
+    )]
     Sealed {
         near: Vec<f64>,
         boundaries: Vec<String>,
@@ -64,6 +69,52 @@ pub enum Error {
     /// The linear system could not be solved.
     #[error("the solver failed: {0}")]
     Solver(#[from] multimesh_solver::Error),
+}
+
+/// What is wrong with one mesh.
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
+#[non_exhaustive]
+pub enum BodyError {
+    /// It lacks a boundary, or cannot be put in its place.
+    #[error(transparent)]
+    Mesh(#[from] multimesh_mesh::Error),
+    /// Its walls do not close round a solid.
+    #[error(transparent)]
+    Walls(multimesh_overlay::Error),
+    /// It is the background, and was given a motion.
+    #[error("the background cannot move; give its boundaries a velocity instead")]
+    BackgroundMoves,
+    /// It is free, and has no closed solid.
+    #[error("only a mesh whose walls close round a solid can be free; list its wall")]
+    FreeWithoutSolid,
+    /// It is free, and has a boundary that does not move with it.
+    #[error("each boundary of a free body must move with it; make it a wall, or let it swim")]
+    FreeWithFixedBoundary,
+    /// It is free, and some of its wall is not in the fluid.
+    #[error(
+        "a free body must be wholly in the fluid, and this one overlaps a wall or another solid; move it clear"
+    )]
+    FreeOutsideFluid,
+    /// Its velocity, spin, force or torque is NaN or infinite at this time.
+    #[error("its motion is not a finite number at t = {0}")]
+    MotionNotFinite(f64),
+}
+
+impl From<multimesh_overlay::Error> for BodyError {
+    fn from(error: multimesh_overlay::Error) -> Self {
+        match error {
+            multimesh_overlay::Error::Mesh(error) => Self::Mesh(error),
+            error => Self::Walls(error),
+        }
+    }
+}
+
+/// A point to eight digits, which is enough to find it at map coordinates too.
+fn point(coordinates: &[f64]) -> String {
+    let rounded = coordinates
+        .iter()
+        .map(|x| format!("{x:.7e}").parse().unwrap_or(*x));
+    format!("{:?}", rounded.collect::<Vec<f64>>())
 }
 
 impl Error {

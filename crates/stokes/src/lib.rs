@@ -8,7 +8,7 @@ mod solver;
 mod system;
 mod time;
 
-pub use error::Error;
+pub use error::{BodyError, Error};
 pub use flow::loads::Load;
 pub use flow::norms::{Errors, Exact};
 pub use flow::warnings::Warning;

@@ -104,11 +104,7 @@ impl<const D: usize> Solver<D> {
         let layers = self.layers_at(&self.poses.clone())?;
         let bodies = &self.problem.bodies;
         Overlay::new(layers).map_err(|error| match error {
-            multimesh_overlay::Error::OpenWall { mesh, .. } => bodies[mesh].error(
-                error
-                    .to_string()
-                    .replace(&format!("the walls of mesh {mesh}"), "its walls"),
-            ),
+            multimesh_overlay::Error::OpenWall { mesh, .. } => bodies[mesh].error(error),
             error => error.into(),
         })
     }

@@ -10,7 +10,7 @@ use rayon::prelude::*;
 use super::condition::Kind;
 use super::state::axial;
 use super::terms::Terms;
-use crate::{Body, Error, Motion, Pose, State, Stokes, Timed};
+use crate::{Body, BodyError, Error, Motion, Pose, State, Stokes, Timed};
 
 #[derive(Debug)]
 pub(crate) struct Prepared<const D: usize> {
@@ -72,10 +72,10 @@ impl<const D: usize> Prepared<D> {
 impl<const D: usize> PreparedBody<D> {
     fn new(id: MeshId, body: &Body<D>) -> Result<Self, Error> {
         let name = body.name.clone().unwrap_or_else(|| format!("mesh{}", id.0));
-        let error = |cause: &dyn std::fmt::Display| Error::Body {
+        let error = |cause: BodyError| Error::Body {
             mesh: id,
             name: name.clone(),
-            cause: cause.to_string(),
+            cause,
         };
         let (mesh, background) = (&body.mesh, id.0 == 0);
         let walls = body
@@ -83,7 +83,7 @@ impl<const D: usize> PreparedBody<D> {
             .iter()
             .filter(|_| !background)
             .map(|(name, _)| name);
-        let layer = Layer::with_solid(mesh.clone(), walls).map_err(|cause| error(&cause))?;
+        let layer = Layer::with_solid(mesh.clone(), walls).map_err(|cause| error(cause.into()))?;
 
         let mut conditions: Vec<_> = body
             .conditions
@@ -92,7 +92,7 @@ impl<const D: usize> PreparedBody<D> {
             .collect();
         let mut governing = vec![None; mesh.facets().len()];
         for (index, (name, condition)) in body.conditions.iter().enumerate() {
-            for facet in mesh.boundary(name).map_err(|cause| error(&cause))? {
+            for facet in mesh.boundary(name).map_err(|cause| error(cause.into()))? {
                 let yields =
                     |other: usize| conditions[other].1.precedence() <= condition.0.precedence();
                 if governing[facet.0].is_none_or(yields) {
@@ -109,23 +109,17 @@ impl<const D: usize> PreparedBody<D> {
 
         let motion = body.motion.clone().unwrap_or_else(Motion::fixed);
         if background && body.motion.is_some() {
-            return Err(error(
-                &"the background cannot move; give its boundaries a velocity instead",
-            ));
+            return Err(error(BodyError::BackgroundMoves));
         }
         if motion.is_free() && !(layer.has_closed_solid() && layer.solid_volume() > 0.0) {
-            return Err(error(
-                &"only a mesh whose walls close round a solid can be free; list its wall",
-            ));
+            return Err(error(BodyError::FreeWithoutSolid));
         }
         if motion.is_free()
             && conditions
                 .iter()
                 .any(|(_, kind)| !matches!(kind, Kind::Wall(_)))
         {
-            return Err(error(
-                &"each boundary of a free body must move with it: make it a wall, or let it swim",
-            ));
+            return Err(error(BodyError::FreeWithFixedBoundary));
         }
         let centre = body.centre.unwrap_or_else(|| layer.centre());
         let corners = layer
@@ -149,11 +143,11 @@ impl<const D: usize> PreparedBody<D> {
         })
     }
 
-    pub(crate) fn error(&self, cause: impl std::fmt::Display) -> Error {
+    pub(crate) fn error(&self, cause: impl Into<BodyError>) -> Error {
         Error::Body {
             mesh: self.id,
             name: self.name.clone(),
-            cause: cause.to_string(),
+            cause: cause.into(),
         }
     }
 
@@ -192,9 +186,7 @@ impl<const D: usize> PreparedBody<D> {
             .chain(&rotation.value.at(time))
             .all(|x| x.is_finite())
         {
-            return Err(self.error(format_args!(
-                "its motion is not a finite number at t = {time}"
-            )));
+            return Err(self.error(BodyError::MotionNotFinite(time)));
         }
         let (velocity, spin) = (
             translation.prescribed(time),

@@ -15,7 +15,7 @@ use rayon::prelude::*;
 use super::Setting;
 use crate::problem::prepared::{Prepared, PreparedBody};
 use crate::problem::state::{axial, cross, narrow};
-use crate::{Error, State};
+use crate::{BodyError, Error, State};
 
 /// A free body has lost some of its wall if the fluid touches less than this share of it.
 const WETTED: f64 = 1.0 - 1e-6;
@@ -83,7 +83,7 @@ impl<const D: usize> FreeBody<D> {
                     .map(|&facet| body.layer.mesh().facet(facet).measure())
                     .sum::<f64>()
         {
-            return Err(body.error("a free body must be wholly in the fluid, and this one overlaps a wall or another solid"));
+            return Err(body.error(BodyError::FreeOutsideFluid));
         }
         let (translation, rotation) = (&body.motion.translation, &body.motion.rotation);
         let linear = (0..D).filter(|_| rotation.free).map(Mode::Linear);
