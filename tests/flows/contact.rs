@@ -165,3 +165,15 @@ fn a_pusher_that_starts_from_rest_does_not_leap_through_a_free_body() {
         states[1]
     );
 }
+
+#[test]
+fn a_rotor_on_an_axle_stays_beside_an_open_boundary() {
+    let rotor = disc([0.97, 1.5], [0.0; 2]).motion(Motion::fixed().torque(1.0));
+    let states = run(
+        &Stokes::new(tank().boundary("xmax", Condition::outflow())).with(rotor),
+        1.0,
+        2,
+    )
+    .unwrap();
+    assert!(states[2][1].left.is_none() && states[2][1].spin[2] > 0.0);
+}

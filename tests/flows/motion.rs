@@ -6,7 +6,7 @@ use approx::assert_relative_eq;
 use multimesh::geometry::vector::{norm, sub};
 use multimesh::prelude::*;
 use multimesh::solver::{Kind, Options};
-use multimesh_tests::bodies::{shell, solid};
+use multimesh_tests::bodies::{grid_round, shell, solid};
 use multimesh_tests::layouts::background;
 
 use crate::{difference, gmsh, gmsh_body, largest};
@@ -263,4 +263,21 @@ fn a_resumed_simulation_ends_where_an_unbroken_one_does() {
 #[test]
 fn the_force_on_a_towed_cylinder_barely_wobbles() {
     assert!(multimesh_tests::towing::wobble(8).unwrap() < 1e-3);
+}
+
+#[test]
+fn the_fluid_in_a_free_capsule_moves_with_it() {
+    let lines = [-0.9, -0.75, -0.6, -0.4, -0.2, 0.0, 0.2, 0.4, 0.6, 0.75, 0.9];
+    let capsule = grid_round([&lines; 2], |x| (0.4..0.6).contains(&largest(x)));
+    let flow = Stokes::new(tank())
+        .with(solid(capsule).motion(Motion::free().force([0.0, -5.0])))
+        .solve()
+        .unwrap();
+    let (inside, body) = (flow.at([0.1, 0.2]).unwrap().velocity, flow.states()[1]);
+    assert!(body.velocity[1] < -0.01 && norm(sub(inside, body.velocity_at([0.1, 0.2]))) < 1e-9);
+    assert_relative_eq!(
+        flow.total_load(MeshId(1)).unwrap().force[1],
+        5.0,
+        epsilon = 1e-8
+    );
 }

@@ -104,3 +104,24 @@ fn a_mismatch_that_comes_only_from_interpolation_is_absorbed() {
             && (flow.at([0.5, 0.5]).unwrap().velocity[0] - 0.94).abs() < 0.05
     );
 }
+
+#[test]
+fn jets_narrower_than_a_cell_are_balanced_by_their_true_flux() {
+    let inlet = |profile: fn(f64) -> f64| {
+        Body::new(background::<2>(8)).boundary(
+            "xmin",
+            Condition::velocity(Function::vector(move |[_, y]| [profile(y), 0.0])),
+        )
+    };
+    let jet = inlet(|y| (-((y - 0.44) / 0.03).powi(2)).exp());
+    assert!(
+        Stokes::new(jet)
+            .solve()
+            .unwrap_err()
+            .to_string()
+            .contains("sealed off")
+    );
+    let outlet = Condition::velocity(Function::vector(|[_, y]| [2.88 * y * (1.0 - y), 0.0]));
+    let step = inlet(|y| f64::from(0.26 < y && y < 0.74)).boundary("xmax", outlet);
+    assert!(Stokes::new(step).solve().is_ok());
+}

@@ -232,18 +232,17 @@ fn doubtful_geometry_earns_warnings() {
     };
     assert_eq!(warnings(solid(post()).translate([1.0, 0.28])), []);
     assert_eq!(warnings(solid(post()).translate([1.0, 0.05])), []);
-    assert_eq!(
-        warnings(solid(post()).translate([1.0, 2.0])),
-        [Warning::OutsideFluid {
-            name: "post".into()
-        }]
+    assert!(
+        matches!(&warnings(solid(post()).translate([1.0, 2.0]))[..], [Warning::OutsideFluid { name, .. }] if name == "post")
     );
-    assert_eq!(
-        warnings(Body::new(post()).translate([1.0, 0.5])),
-        [Warning::OpenHole {
-            name: "post".into()
-        }]
+    assert!(
+        matches!(&warnings(Body::new(post()).translate([1.0, 0.5]))[..], [Warning::OpenHole { name, .. }] if name == "post")
     );
+    let speck = solid(shell([0.01; 2], [0.02; 2], 4, 1)).translate([1.03, 0.4]);
+    assert!(matches!(
+        warnings(speck)[..],
+        [Warning::CoarseSurroundings { .. }]
+    ));
     let narrow = warnings(solid(post()).translate([1.0, 0.205]));
     assert!(
         matches!(narrow[..], [Warning::UnresolvedGap { gap, .. }] if (gap - 0.005).abs() < 1e-9),

@@ -9,6 +9,7 @@ use multimesh_overlay::MeshId;
 pub enum Error {
     /// A number of the problem is out of its range.
     #[error("{name} must be {needed}, and is {value}")]
+    #[non_exhaustive]
     Parameter {
         name: &'static str,
         needed: &'static str,
@@ -18,6 +19,7 @@ pub enum Error {
     #[error(
         "a velocity of degree {velocity} cannot go with a pressure of degree {pressure}: the pressure's degree is at least 1, and the velocity's or one less"
     )]
+    #[non_exhaustive]
     Degrees { velocity: usize, pressure: usize },
     /// A scalar function was given for a vector, or the other way round.
     #[error("{0} has the wrong shape: a pressure is a scalar, and a force or velocity is a vector")]
@@ -27,6 +29,7 @@ pub enum Error {
     NoMesh(MeshId),
     /// Something is wrong with one mesh, its boundaries or its motion.
     #[error("mesh `{name}`: {cause}")]
+    #[non_exhaustive]
     Body {
         mesh: MeshId,
         name: String,
@@ -37,6 +40,7 @@ pub enum Error {
         "no wall holds the fluid near {}, so its velocity is not determined; make a boundary a wall, or give its velocity",
         point(near)
     )]
+    #[non_exhaustive]
     NoWall { near: Vec<f64> },
     /// The given velocities would change the volume of fluid that has no way out.
     #[error(
@@ -44,6 +48,7 @@ pub enum Error {
          per unit time; add an outflow, or balance what flows in and out",
         point(near), boundaries.join(" and ")
     )]
+    #[non_exhaustive]
     Sealed {
         near: Vec<f64>,
         boundaries: Vec<String>,
@@ -53,6 +58,7 @@ pub enum Error {
     #[error(
         "at t = {time} the free body `{name}` is jammed between walls; leave it more room, or take shorter steps"
     )]
+    #[non_exhaustive]
     Jammed { name: String, time: f64 },
     /// A checkpoint was made for another problem.
     #[error("the checkpoint does not fit this problem: it has other meshes, or more steps")]

@@ -21,16 +21,27 @@ const FACING: f64 = -0.9;
 #[allow(missing_docs)] // The messages say what the fields are.
 pub enum Warning {
     /// A mesh has no part in the fluid.
+    #[non_exhaustive]
     OutsideFluid { name: String },
     /// A mesh has a hole with no wall.
+    #[non_exhaustive]
     OpenHole { name: String },
+    /// A solid's whole mesh is less than two cells of another mesh across.
+    #[non_exhaustive]
+    CoarseSurroundings {
+        name: String,
+        size: f64,
+        cell_size: f64,
+    },
     /// Two walls are closer than the cells between them are thick.
+    #[non_exhaustive]
     UnresolvedGap {
         names: [String; 2],
         gap: f64,
         cell_size: f64,
     },
     /// The given velocities do not quite keep the volume of sealed fluid.
+    #[non_exhaustive]
     FluxAbsorbed { share: f64 },
 }
 
@@ -44,6 +55,14 @@ impl fmt::Display for Warning {
             Self::OpenHole { name } => write!(
                 out,
                 "mesh `{name}` has a hole with no listed boundary, which shows the mesh below; list it as a wall to make it a solid"
+            ),
+            Self::CoarseSurroundings {
+                name,
+                size,
+                cell_size,
+            } => write!(
+                out,
+                "mesh `{name}` is {size:.3e} across and the cells round it are {cell_size:.3e}, so its force is not resolved; widen its mesh, or put a finer one under it"
             ),
             Self::UnresolvedGap {
                 names: [a, b],
@@ -95,6 +114,25 @@ pub(crate) fn of_geometry<const D: usize>(
         } else if layer.open_hole_count() > 0 {
             warnings.push(Warning::OpenHole {
                 name: body.name.clone(),
+            });
+        }
+    }
+    let mut coarsest = vec![0.0_f64; problem.bodies.len()];
+    for [upper, lower] in overlay
+        .interfaces()
+        .iter()
+        .map(|patch| patch.cells().map(|id| overlay.active(id)))
+    {
+        let found = &mut coarsest[upper.mesh().0];
+        *found = found.max(Frame::new(&lower.simplex()).height());
+    }
+    for (body, cell_size) in problem.bodies.iter().zip(coarsest) {
+        let size = body.layer.mesh().bounds().size();
+        if !body.layer.wall().is_empty() && size < 2.0 * cell_size {
+            warnings.push(Warning::CoarseSurroundings {
+                name: body.name.clone(),
+                size,
+                cell_size,
             });
         }
     }

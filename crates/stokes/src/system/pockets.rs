@@ -1,7 +1,8 @@
 //! The connected bodies of fluid, and whether the problem in each has a solution.
 
 use multimesh_form::{Form, Function};
-use multimesh_geometry::vector::{dot, norm};
+use multimesh_geometry::Simplex;
+use multimesh_geometry::vector::{add, dot, norm, scale, sub};
 use multimesh_overlay::{BoundaryPatch, Overlay};
 use multimesh_quadrature::Rule;
 use multimesh_space::Space;
@@ -17,6 +18,10 @@ const FACETING: f64 = 1e-3;
 
 /// Below this share of ∫|u| over the whole boundary, a net flux is round-off.
 const ROUND_OFF: f64 = 1e-9;
+
+/// A step or a narrow jet fools a rule on whole facets, so a flux that looks unbalanced is taken
+/// again on facets that have been bisected this often.
+const BISECTIONS: usize = 7;
 
 #[derive(Debug)]
 pub(crate) struct Pockets {
@@ -61,28 +66,42 @@ impl Pockets {
                 pockets[pocket].held |= holds;
             }
         }
-        for (index, stretch) in boundary.stretches.iter().enumerate() {
-            let Some(velocity) = stretch.velocity() else {
-                continue;
-            };
-            let patches: Vec<_> = stretch
-                .patches()
-                .filter(|&patch| !pockets[pocket_of(patch)].open)
-                .collect();
-            let fluxes: Vec<_> = patches
-                .par_iter()
-                .with_min_len(64)
-                .map(|&patch| flux(&overlay.boundary()[patch], velocity, problem.degrees[0]))
-                .collect();
-            for (&patch, flux) in patches.iter().zip(fluxes) {
-                pockets[pocket_of(patch)].add(index, flux?);
+        hold_through_free_bodies(&mut pockets, boundary, problem, pocket_of);
+        let with_fluxes = |bisections: usize| -> Result<Vec<Pocket>, Error> {
+            let mut pockets = pockets.clone();
+            for (index, stretch) in boundary.stretches.iter().enumerate() {
+                let Some(velocity) = stretch.velocity() else {
+                    continue;
+                };
+                let patches: Vec<_> = stretch
+                    .patches()
+                    .filter(|&patch| !pockets[pocket_of(patch)].open)
+                    .collect();
+                let of_patch = |&patch: &usize| {
+                    flux(
+                        &overlay.boundary()[patch],
+                        velocity,
+                        problem.degrees[0],
+                        bisections,
+                    )
+                };
+                let fluxes: Vec<_> = patches.par_iter().with_min_len(64).map(of_patch).collect();
+                for (&patch, flux) in patches.iter().zip(fluxes) {
+                    pockets[pocket_of(patch)].add(index, flux?);
+                }
             }
+            Ok(pockets)
+        };
+        let mut pockets = with_fluxes(0)?;
+        let floor = ROUND_OFF * pockets.iter().map(|pocket| pocket.flux.speed).sum::<f64>();
+        let is_doubtful = |Pocket { flux, .. }: &Pocket| {
+            flux.net.abs() + flux.doubt > 0.1 * FACETING * flux.speed + floor
+        };
+        if pockets.iter().any(is_doubtful) {
+            pockets = with_fluxes(BISECTIONS)?;
         }
 
-        let (floor, mut mismatch) = (
-            ROUND_OFF * pockets.iter().map(|pocket| pocket.flux.speed).sum::<f64>(),
-            0.0_f64,
-        );
+        let mut mismatch = 0.0_f64;
         for (
             label,
             Pocket {
@@ -186,9 +205,14 @@ fn flux<const D: usize>(
     patch: &BoundaryPatch<D>,
     velocity: &Function,
     degree: usize,
+    bisections: usize,
 ) -> Result<Flux, multimesh_form::Error> {
+    let mut pieces = patch.simplices().to_vec();
+    for _ in 0..bisections {
+        pieces = pieces.iter().flat_map(halves).collect();
+    }
     let integrals = |degree| -> Result<_, multimesh_form::Error> {
-        let rule = Rule::on(patch.simplices(), degree)?;
+        let rule = Rule::on(&pieces, degree)?;
         let (values, count) = (velocity.at(rule.points())?, rule.points().len());
         Ok(rule
             .weights()
@@ -208,6 +232,40 @@ fn flux<const D: usize>(
         doubt: (net - crude).abs(),
         speed,
     })
+}
+
+/// A facet, cut across its longest edge.
+fn halves<const D: usize>(facet: &Simplex<D>) -> [Simplex<D>; 2] {
+    let edge = |i: usize| [facet.corners()[i], facet.corners()[(i + 1) % D]];
+    let length = |i: usize| norm(sub(edge(i)[0], edge(i)[1]));
+    let ends = edge((1..D).fold(0, |best, i| if length(i) > length(best) { i } else { best }));
+    let middle = scale(0.5, add(ends[0], ends[1]));
+    ends.map(|end| facet.map(|corner| if corner == end { middle } else { corner }))
+}
+
+/// The fluid inside a hollow free body is held if the fluid round that body is.
+fn hold_through_free_bodies<const D: usize>(
+    pockets: &mut [Pocket],
+    boundary: &Boundary,
+    problem: &Prepared<D>,
+    pocket_of: impl Fn(usize) -> usize,
+) {
+    let loose = |pockets: &[Pocket]| pockets.iter().filter(|pocket| !pocket.held).count();
+    let mut before = usize::MAX;
+    while (1..before).contains(&loose(pockets)) {
+        before = loose(pockets);
+        for body in problem.bodies.iter().filter(|body| body.motion.is_free()) {
+            let touched = || {
+                boundary.stretches[boundary.of(body.id)]
+                    .iter()
+                    .flat_map(|stretch| stretch.patches())
+                    .map(&pocket_of)
+            };
+            if touched().any(|pocket| pockets[pocket].held) {
+                touched().for_each(|pocket| pockets[pocket].held = true);
+            }
+        }
+    }
 }
 
 fn point_in<const D: usize>(overlay: &Overlay<D>, labels: &[usize], pocket: usize) -> Vec<f64> {

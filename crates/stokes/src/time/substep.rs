@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 use std::time::Instant;
 
 use multimesh_geometry::vector::{add, norm, scale};
+use multimesh_geometry::{Bounds, BoxTree};
 use multimesh_overlay::Layer;
 
 use super::advance::{advance, take_mean_of_prescribed};
@@ -83,15 +84,26 @@ impl<const D: usize> Simulation<D> {
             }
         };
         let speeds: Vec<_> = (0..bodies.len()).map(speed).collect();
-        let fastest = (0..bodies.len())
-            .filter(|&i| bodies[i].radius > 0.0)
-            .fold(0.0, |most, i| speeds[i].max(most));
-        let smallest = (0..bodies.len())
-            .filter(|&i| self.least_gaps[i].is_some())
-            .fold(f64::INFINITY, |least, i| bodies[i].radius.min(least));
-        let mut length = left.min(STRIDE * smallest / fastest);
+        let swept = |i: usize| {
+            let margin =
+                2.0 * (left * norm(states[i].velocity) + self.least_gaps[i].unwrap_or(0.0));
+            Bounds::around(&[states[i].centre]).grown(bodies[i].radius + margin)
+        };
+        // For each free body, the greatest speed of a wall that can come near it, its own included.
+        let (tree, mut fastest, mut length) =
+            (BoxTree::new(bodies.len(), swept), speeds.clone(), left);
+        for i in (0..bodies.len()).filter(|&i| self.least_gaps[i].is_some()) {
+            tree.for_each_meeting(&swept(i), |other| {
+                if bodies[other].radius > 0.0 {
+                    fastest[i] = fastest[i].max(speeds[other]);
+                }
+            });
+            length = length.min(STRIDE * bodies[i].radius / fastest[i]);
+        }
         let poses: Vec<_> = states.iter().map(|state| state.pose).collect();
-        let contacts = self.contacts(&poses, time, |i| length * (speeds[i] + fastest) / CLOSING)?;
+        let contacts = self.contacts(&poses, time, |i| {
+            length * (speeds[i] + fastest[i]) / CLOSING
+        })?;
         for contact in contacts
             .iter()
             .filter(|contact| contact.gap > 2.0 * contact.least)
@@ -195,7 +207,12 @@ impl<const D: usize> Simulation<D> {
 
     fn take_out_leavers(&mut self, time: f64) -> Result<(), Error> {
         for contact in self.contacts(&self.solver.poses.clone(), time, |_| 0.0)? {
-            if contact.open && contact.gap <= 2.0 * contact.least {
+            // A rotor on a fixed axle stays, however near its blades come.
+            let drive = &self.solver.problem.bodies[contact.bodies[0]]
+                .motion
+                .translation;
+            let travels = drive.free || drive.value.at(time) != [0.0; D];
+            if travels && contact.open && contact.gap <= 2.0 * contact.least {
                 (
                     self.solver.left[contact.bodies[0]],
                     self.least_gaps[contact.bodies[0]],
