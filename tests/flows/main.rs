@@ -3,6 +3,7 @@
 mod accuracy;
 mod contact;
 mod forms;
+mod iterations;
 mod motion;
 mod refusals;
 mod walls;

@@ -1,10 +1,13 @@
 //! Long runs and generated documents: `cargo xtask --help`.
 
+mod compare;
 mod conditioning;
 mod convergence;
 mod install;
 mod output;
+mod program;
 mod robustness;
+mod scaling;
 mod soak;
 
 use std::process::ExitCode;
@@ -27,6 +30,10 @@ enum Task {
     Install,
     /// Follow many free bodies for many steps, and watch the memory.
     Soak(soak::Options),
+    /// Time the program beside DOLFIN and NGSolve, where they are installed.
+    Compare(compare::Options),
+    /// Measure how time, memory and iterations grow with size, meshes, bodies and threads.
+    Scaling(program::Options),
 }
 
 fn main() -> ExitCode {
@@ -36,6 +43,8 @@ fn main() -> ExitCode {
         Task::Robustness(options) => robustness::run(&options),
         Task::Install => install::run(),
         Task::Soak(options) => soak::run(&options),
+        Task::Compare(options) => compare::run(&options),
+        Task::Scaling(options) => scaling::run(&options),
     };
     outcome.map_or_else(
         |error| {

@@ -1,6 +1,9 @@
 //! Sparse matrices in compressed rows.
 
+use rayon::prelude::*;
+
 use crate::error::{Error, require};
+use crate::vector::ROW_CHUNK;
 
 /// A sparse matrix in compressed rows, with `width` values for each entry.
 ///
@@ -45,16 +48,21 @@ impl Csr {
         require(spans && offsets.is_sorted(), || {
             format!("the row offsets must rise from 0 to the number of entries, {entries}")
         })?;
-        for (i, ends) in offsets.windows(2).enumerate() {
+        let is_faulty = |ends: &[usize]| {
             let row = &indices[ends[0]..ends[1]];
             let ascending = row
                 .windows(2)
                 .fold(true, |all, pair| all & (pair[0] < pair[1]));
-            require(
-                ascending && row.last().is_none_or(|&j| (j as usize) < columns),
-                || format!("the columns of row {i} must be strictly ascending and below {columns}"),
-            )?;
-        }
+            !ascending || row.last().is_some_and(|&j| j as usize >= columns)
+        };
+        let faulty = offsets
+            .par_windows(2)
+            .with_min_len(ROW_CHUNK)
+            .position_first(is_faulty);
+        require(faulty.is_none(), || {
+            let i = faulty.unwrap_or_default();
+            format!("the columns of row {i} must be strictly ascending and below {columns}")
+        })?;
         Ok(Self {
             columns,
             width,

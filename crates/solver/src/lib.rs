@@ -20,6 +20,8 @@ pub use csr::Csr;
 pub use direct::solve_direct;
 pub use error::Error;
 pub use krylov::{Convergence, Krylov, Method};
+#[doc(hidden)]
+pub use multigrid::smoothing_step;
 pub use operator::Operator;
 pub use options::{Kind, Options, Report};
 pub use saddle::Saddle;

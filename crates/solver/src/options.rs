@@ -4,8 +4,8 @@
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Kind {
-    /// Whichever is estimated to be cheaper. If the iteration fails, and the factorisation is
-    /// affordable, that is tried next.
+    /// The factorisation in 2D and for small problems in 3D, and multigrid otherwise. If the
+    /// iteration fails, and the factorisation is affordable, that is tried next.
     #[default]
     Auto,
     /// A Cholesky factorisation of the scalar matrix, and an iteration on the Schur complement.
@@ -32,7 +32,8 @@ impl Options {
     /// Sets the largest [`Report::residual`] to accept.
     ///
     /// The default is 1e-13 for [`Kind::Direct`] and 1e-10 for [`Kind::Iterative`], or as near to
-    /// that as round-off allows. A tolerance that is set here is met, or the solve fails.
+    /// that as round-off allows. Where walls drive the flow, the iteration goes on to about 1e-12.
+    /// A tolerance that is set here is met, or the solve fails.
     #[must_use]
     pub fn tolerance(mut self, tolerance: f64) -> Self {
         self.tolerance = Some(tolerance);

@@ -8,7 +8,7 @@ use rayon::prelude::*;
 const CHUNK: usize = 1 << 15;
 
 /// Rows in a chunk of a sparse product, for the same reason.
-const ROW_CHUNK: usize = 1 << 11;
+pub(crate) const ROW_CHUNK: usize = 1 << 11;
 
 /// A floating-point type in which a matrix can be stored.
 pub(crate) trait Real:

@@ -45,7 +45,7 @@ pub struct Solver<const D: usize> {
     unreported: f64,
 }
 
-type Solve<const D: usize> = fn(&mut Solver<D>, f64, bool) -> Result<Flow<D>, Error>;
+type Solve<const D: usize> = fn(&mut Solver<D>, f64) -> Result<Flow<D>, Error>;
 
 /// Compiled here once for each dimension, and not again in every crate that uses it.
 static SOLVE: [&(dyn Any + Send + Sync); 2] = [
@@ -153,7 +153,7 @@ impl<const D: usize> Solver<D> {
     pub fn solve_at(&mut self, time: f64) -> Result<Flow<D>, Error> {
         SOLVE[D - 2]
             .downcast_ref::<Solve<D>>()
-            .expect("the dimension is 2 or 3")(self, time, true)
+            .expect("the dimension is 2 or 3")(self, time)
     }
 
     /// The condition number of the linear system in the 2-norm, after scaling by the diagonals of
@@ -169,18 +169,12 @@ impl<const D: usize> Solver<D> {
 
     /// As `solve`, without the memory for a next time.
     pub(crate) fn solve_once(mut self) -> Result<Flow<D>, Error> {
-        SOLVE[D - 2]
-            .downcast_ref::<Solve<D>>()
-            .expect("the dimension is 2 or 3")(&mut self, 0.0, false)
+        self.assemblers = Assemblers::once();
+        self.solve()
     }
 
-    fn assemble_and_solve(&mut self, time: f64, keep_sums: bool) -> Result<Flow<D>, Error> {
-        let mut assembled = self.assemble(time)?;
-        if !keep_sums {
-            let mut clock = Clock(Instant::now());
-            self.assemblers = Assemblers::default();
-            assembled.seconds.assembly += clock.lap();
-        }
+    fn assemble_and_solve(&mut self, time: f64) -> Result<Flow<D>, Error> {
+        let assembled = self.assemble(time)?;
         self.finish(assembled)
     }
 

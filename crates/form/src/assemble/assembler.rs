@@ -9,6 +9,7 @@ use multimesh_overlay::{MeshId, Overlay};
 use multimesh_space::Part;
 use rayon::prelude::*;
 
+use super::earlier::Earlier;
 use super::entities::{Entity, Shape, Sweep};
 use super::fragment::{Contribution, Sums, Workspace};
 use super::kernel::Kernel;
@@ -59,12 +60,14 @@ impl<'a> Block<'a> {
 }
 
 /// Assembles one form again and again as meshes move. It keeps the sums over uncut cells, and uses
-/// them as long as their mesh stays in place and the form's terms on them stay the same.
+/// them as long as their mesh stays in place and the form's terms on them stay the same. It also
+/// keeps a copy of the matrices, for the rows that no move touches.
 #[derive(Default)]
 pub struct Assembler<const D: usize> {
     kept: Option<Kept<D>>,
+    pub(super) earlier: Option<Earlier>,
     /// Whether this is a single assembly, for which nothing is worth keeping.
-    once: bool,
+    pub(super) once: bool,
 }
 
 struct Kept<const D: usize> {
@@ -81,9 +84,11 @@ impl<const D: usize> std::fmt::Debug for Assembler<D> {
 }
 
 impl<const D: usize> Assembler<D> {
-    pub(super) fn once() -> Self {
+    /// An assembler that keeps nothing, which saves time and memory if no mesh is going to move.
+    pub fn once() -> Self {
         Self {
             kept: None,
+            earlier: None,
             once: true,
         }
     }

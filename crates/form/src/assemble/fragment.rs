@@ -123,11 +123,14 @@ impl<const D: usize> Workspace<D> {
                     (&self.lists[basis][..], nodes[basis].len())
                 })
             });
-            self.rows.sum(
-                lists,
-                plan.shape(output),
-                (&self.locals[kernel.starts[output]..], size),
-            )
+            let locals = (&self.locals[kernel.starts[output]..], size);
+            // With a constant width, the loops over an entry's values are unrolled.
+            match plan.shape(output) {
+                [1, rows, columns] => self.rows.sum(lists, [1, rows, columns], locals),
+                [2, rows, columns] => self.rows.sum(lists, [2, rows, columns], locals),
+                [3, rows, columns] => self.rows.sum(lists, [3, rows, columns], locals),
+                shape => self.rows.sum(lists, shape, locals),
+            }
         };
         let fragments = (0..plan.outputs.len()).map(fragment).collect();
         Ok(Contribution {
@@ -179,10 +182,13 @@ struct Rows {
     ends: Vec<u32>,
     /// For each row in turn, the entities and local rows that go into it.
     sources: Vec<(u32, u32)>,
-    /// One row in full, value by value.
+    /// One row in full, column by column.
     dense: Vec<f64>,
     /// The columns that the row has, as bits. Reading them back sorts them.
     present: Vec<u64>,
+    /// Each entity's columns as words of `present` with their places, and where each one's end.
+    masks: Vec<(usize, u64)>,
+    mask_ends: Vec<usize>,
     /// Grows to the largest fragment so far, so that each one is allocated once, at its true size.
     built: Fragment,
 }
@@ -190,6 +196,7 @@ struct Rows {
 impl Rows {
     /// Takes the entities' row and column lists, each with the count of its nodes, the shape of a
     /// local matrix, and the local matrices with the distance from one to the next.
+    #[inline(always)]
     fn sum(
         &mut self,
         [(row_list, row_count), (column_list, column_count)]: [(&[u32], usize); 2],
@@ -201,6 +208,8 @@ impl Rows {
             sources,
             dense,
             present,
+            masks,
+            mask_ends,
             built,
         } = self;
         ends.clear();
@@ -216,39 +225,57 @@ impl Rows {
         }
         dense.resize(dense.len().max(width * column_count), 0.0);
         present.resize(present.len().max(column_count.div_ceil(64)), 0);
+        let (dense, present) = (&mut dense[..], &mut present[..]);
+        masks.clear();
+        mask_ends.clear();
+        mask_ends.push(0);
+        for list in column_list.chunks_exact(columns) {
+            for &column in list {
+                present[column as usize / 64] |= 1 << (column % 64);
+            }
+            for word in list.iter().map(|&column| column as usize / 64) {
+                if present[word] != 0 {
+                    masks.push((word, std::mem::take(&mut present[word])));
+                }
+            }
+            mask_ends.push(masks.len());
+        }
         built.columns.clear();
         built.values.clear();
         let (mut offsets, mut start) = (Vec::with_capacity(row_count + 1), 0);
         offsets.push(0);
         for &end in &ends[..row_count] {
-            let (mut lowest, mut highest) = (u32::MAX, 0);
+            let (mut lowest, mut highest) = (usize::MAX, 0);
             for &(entity, local) in &sources[start..end as usize] {
-                let list = &column_list[entity as usize * columns..][..columns];
-                for &column in list {
-                    present[column as usize / 64] |= 1 << (column % 64);
-                    (lowest, highest) = (lowest.min(column), highest.max(column));
+                let (entity, local) = (entity as usize, local as usize);
+                for &(word, mask) in &masks[mask_ends[entity]..mask_ends[entity + 1]] {
+                    present[word] |= mask;
+                    (lowest, highest) = (lowest.min(word), highest.max(word));
                 }
+                let list = &column_list[entity * columns..][..columns];
                 for value in 0..width {
-                    let row = &locals
-                        [entity as usize * stride + (value * rows + local as usize) * columns..]
-                        [..columns];
-                    let dense = &mut dense[value * column_count..];
-                    list.iter()
-                        .zip(row)
-                        .for_each(|(&column, entry)| dense[column as usize] += entry);
+                    let row =
+                        &locals[entity * stride + (value * rows + local) * columns..][..columns];
+                    for (&column, entry) in list.iter().zip(row) {
+                        dense[column as usize * width + value] += entry;
+                    }
                 }
             }
-            for word in lowest as usize / 64..=highest as usize / 64 {
-                while present[word] != 0 {
-                    let column = 64 * word + present[word].trailing_zeros() as usize;
-                    present[word] &= present[word] - 1;
-                    built.columns.push(column as u32);
-                    (0..width).for_each(|value| {
-                        built
-                            .values
-                            .push(std::mem::take(&mut dense[value * column_count + column]))
-                    });
-                }
+            let first = built.columns.len();
+            for word in lowest..highest + 1 {
+                let mut bits = std::mem::take(&mut present[word]);
+                built.columns.extend((0..bits.count_ones()).map(|_| {
+                    let column = 64 * word as u32 + bits.trailing_zeros();
+                    bits &= bits - 1;
+                    column
+                }));
+            }
+            built.values.resize(built.columns.len() * width, 0.0);
+            let entries = built.values[first * width..].chunks_exact_mut(width);
+            for (entry, &column) in entries.zip(&built.columns[first..]) {
+                let sums = &mut dense[column as usize * width..][..width];
+                entry.copy_from_slice(sums);
+                sums.fill(0.0);
             }
             offsets.push(built.columns.len() as u32);
             start = end as usize;

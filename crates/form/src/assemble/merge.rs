@@ -3,6 +3,7 @@
 use multimesh_solver::Csr;
 use rayon::prelude::*;
 
+use super::earlier::Untouched;
 use super::fragment::{Contribution, Fragment};
 use crate::Error;
 
@@ -50,6 +51,7 @@ impl Source<'_> {
 /// For a block of rows, where each comes from, and the sums of those that come from several runs.
 #[derive(Default)]
 struct Block {
+    first: usize,
     /// The row, the source, and the source's own number for the row; in ascending order.
     origins: Vec<[u32; 3]>,
     lengths: Vec<usize>,
@@ -64,7 +66,12 @@ struct Row {
     values: Vec<f64>,
 }
 
-pub(super) fn merge(sources: &[Source], [rows, columns, width]: [usize; 3]) -> Result<Csr, Error> {
+/// The sum of the sources. Rows that are `untouched` are copied, and come out the same to the bit.
+pub(super) fn merge(
+    sources: &[Source],
+    untouched: Option<Untouched>,
+    [rows, columns, width]: [usize; 3],
+) -> Result<Csr, Error> {
     let mut meeting = vec![Vec::new(); rows.div_ceil(ROWS_PER_TASK)];
     for (index, source) in sources.iter().enumerate() {
         let mut start = 0;
@@ -86,17 +93,26 @@ pub(super) fn merge(sources: &[Source], [rows, columns, width]: [usize; 3]) -> R
         let first = index * ROWS_PER_TASK;
         let mut block = Block {
             lengths: vec![0; ROWS_PER_TASK.min(rows - first)],
+            first,
             ..Block::default()
         };
+        if let Some(untouched) = untouched {
+            for (row, length) in (first..).zip(&mut block.lengths) {
+                *length = untouched.row(row).map_or(0, |(columns, _)| columns.len());
+            }
+        }
+        let is_wanted = |row: u32| untouched.is_none_or(|untouched| !untouched.has(row));
         let origins = || {
             meeting.iter().flat_map(|(source, own)| {
-                own.clone().map(|own| {
-                    [
-                        sources[*source as usize].rows[own] - first as u32,
-                        *source,
-                        own as u32,
-                    ]
-                })
+                own.clone()
+                    .filter(|&own| is_wanted(sources[*source as usize].rows[own]))
+                    .map(|own| {
+                        [
+                            sources[*source as usize].rows[own] - first as u32,
+                            *source,
+                            own as u32,
+                        ]
+                    })
             })
         };
         let mut ends = vec![0; block.lengths.len() + 1];
@@ -107,7 +123,13 @@ pub(super) fn merge(sources: &[Source], [rows, columns, width]: [usize; 3]) -> R
             block.origins[ends[origin[0] as usize]] = origin;
             ends[origin[0] as usize] += 1;
         });
-        block.sum_shared_rows(sources, width, row);
+        // With a constant width, the loops over an entry's values are unrolled.
+        match width {
+            1 => block.sum_shared_rows(sources, 1, row),
+            2 => block.sum_shared_rows(sources, 2, row),
+            3 => block.sum_shared_rows(sources, 3, row),
+            _ => block.sum_shared_rows(sources, width, row),
+        }
         block
     };
     let blocks: Vec<Block> = meeting
@@ -133,9 +155,9 @@ pub(super) fn merge(sources: &[Source], [rows, columns, width]: [usize; 3]) -> R
             take(&mut values_left, count * width),
         ));
     }
-    tasks
-        .into_par_iter()
-        .for_each(|(block, indices, values)| block.write(sources, width, indices, values));
+    tasks.into_par_iter().for_each(|(block, indices, values)| {
+        block.write(sources, untouched, width, indices, values)
+    });
     Ok(Csr::new(columns, width, offsets, indices, values)?)
 }
 
@@ -145,6 +167,7 @@ fn take<'a, T>(slice: &mut &'a mut [T], count: usize) -> &'a mut [T] {
 }
 
 impl Block {
+    #[inline(always)]
     fn sum_shared_rows(&mut self, sources: &[Source], width: usize, sum: &mut Row) {
         for origins in self.origins.chunk_by(|a, b| a[0] == b[0]) {
             if let [[row, source, own]] = *origins {
@@ -157,7 +180,7 @@ impl Block {
                     match sum.places[column as usize] as usize {
                         0 => {
                             sum.columns.push(column);
-                            values.iter().for_each(|&value| sum.values.push(value));
+                            sum.values.extend_from_slice(values);
                             sum.places[column as usize] = sum.columns.len() as u32;
                         }
                         place => sum.values[(place - 1) * width..]
@@ -171,9 +194,8 @@ impl Block {
             self.lengths[origins[0][0] as usize] = sum.columns.len();
             for &column in &sum.columns {
                 let place = std::mem::take(&mut sum.places[column as usize]) as usize;
-                sum.values[(place - 1) * width..][..width]
-                    .iter()
-                    .for_each(|&value| self.values.push(value));
+                self.values
+                    .extend_from_slice(&sum.values[(place - 1) * width..][..width]);
             }
             self.columns.append(&mut sum.columns);
             sum.values.clear();
@@ -183,29 +205,46 @@ impl Block {
     fn write(
         self,
         sources: &[Source],
+        untouched: Option<Untouched>,
         width: usize,
         mut indices: &mut [u32],
         mut values: &mut [f64],
     ) {
         let mut next = 0;
-        for origins in self.origins.chunk_by(|a, b| a[0] == b[0]) {
-            let length = self.lengths[origins[0][0] as usize];
+        let mut merged = self.origins.chunk_by(|a, b| a[0] == b[0]).peekable();
+        for (row, &length) in self.lengths.iter().enumerate() {
             let (indices, values) = (
                 take(&mut indices, length),
                 take(&mut values, length * width),
             );
-            if let [[_, source, own]] = *origins {
-                let (columns, entries) = sources[source as usize].row(own, width);
-                indices
-                    .iter_mut()
-                    .zip(columns)
-                    .for_each(|(index, column)| *index = column);
-                values.copy_from_slice(entries);
-            } else {
-                indices.copy_from_slice(&self.columns[next..][..length]);
-                values.copy_from_slice(&self.values[next * width..][..length * width]);
-                next += length;
+            match merged.next_if(|origins| origins[0][0] as usize == row) {
+                Some(&[[_, source, own]]) => {
+                    copy(sources[source as usize].row(own, width), indices, values)
+                }
+                Some(_) => {
+                    indices.copy_from_slice(&self.columns[next..][..length]);
+                    values.copy_from_slice(&self.values[next * width..][..length * width]);
+                    next += length;
+                }
+                None => {
+                    if let Some(row) = untouched.and_then(|rows| rows.row(self.first + row)) {
+                        copy(row, indices, values);
+                    }
+                }
             }
         }
     }
+}
+
+#[inline]
+fn copy(
+    (columns, entries): (impl Iterator<Item = u32>, &[f64]),
+    indices: &mut [u32],
+    values: &mut [f64],
+) {
+    indices
+        .iter_mut()
+        .zip(columns)
+        .for_each(|(index, column)| *index = column);
+    values.copy_from_slice(entries);
 }

@@ -4,6 +4,7 @@
 
 mod assembler;
 mod coefficients;
+mod earlier;
 mod entities;
 mod fragment;
 mod gram;

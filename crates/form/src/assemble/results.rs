@@ -3,10 +3,16 @@
 use multimesh_overlay::Overlay;
 use multimesh_solver::Csr;
 use multimesh_space::Space;
+use rayon::prelude::*;
 
+use super::earlier::{Earlier, Renumbering};
 use super::merge::{merge, sources};
 use crate::compile::plan::Output;
 use crate::{Assembler, Block, Error, Form};
+
+/// The kept matrices are replaced once more than this share of their rows is of no use. Merging a
+/// row costs several times as much as copying it.
+const STALE_SHARE: f64 = 0.15;
 
 impl<const D: usize> Assembler<D> {
     /// Blocks of bilinear forms, all in one sweep.
@@ -41,9 +47,33 @@ impl<const D: usize> Assembler<D> {
             ]);
         }
         let runs = self.sweep(space.overlay(), space.parts(), &outputs)?;
-        (0..outputs.len())
-            .map(|i| merge(&sources(&runs, i, outputs[i].parts), shapes[i]))
-            .collect()
+        let counts: Vec<_> = space
+            .parts()
+            .iter()
+            .map(|part| part.nodes().count())
+            .collect();
+        let earlier = self.earlier.as_ref();
+        let renumberings: Vec<_> = (0..counts.len())
+            .into_par_iter()
+            .map(|part| earlier?.renumbering(&runs, part, counts[part]))
+            .collect();
+        let merged = |i: usize| {
+            let kind = (blocks[i].parts, blocks[i].components.len());
+            let untouched = earlier.and_then(|earlier| earlier.untouched(i, kind, &renumberings));
+            merge(&sources(&runs, i, outputs[i].parts), untouched, shapes[i])
+        };
+        let matrices: Vec<_> = (0..outputs.len()).into_par_iter().map(merged).collect();
+        let matrices = matrices.into_iter().collect::<Result<Vec<_>, _>>()?;
+        let is_stale = |block: &Block| {
+            let rows = renumberings[block.parts[0]].as_ref();
+            rows.map_or(1.0, Renumbering::touched_share) > STALE_SHARE
+        };
+        if !self.once && blocks.iter().any(is_stale) {
+            let copies = blocks.par_iter().zip(&matrices);
+            let copies = copies.map(|(block, matrix)| (block.parts, matrix.clone()));
+            self.earlier = Some(Earlier::new(copies.collect(), runs, counts));
+        }
+        Ok(matrices)
     }
 
     /// A linear form, with a value for each unknown.

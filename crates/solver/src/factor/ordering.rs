@@ -8,9 +8,9 @@ use faer::sparse::linalg::amd;
 
 use crate::{Csr, Error};
 
-/// Nested dissection takes about as long, for each entry of the graph, as twice this many
-/// multiplications in the factorisation, and saves about half of them.
-const DISSECTION_COST: f64 = 8e3;
+/// Nested dissection runs on one thread. For each entry of the graph it takes about as long as half
+/// this many multiplications of the factorisation do on two, and it saves about half of them.
+const DISSECTION_COST: f64 = 3e4;
 
 /// Work grows as the cube of a separator's size. That is r^(1/2) times the number of its vertices
 /// in 2D and r^(2/3) times in 3D, with r nodes to a vertex; this power lies between.

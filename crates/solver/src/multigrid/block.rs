@@ -8,9 +8,9 @@ use crate::{Csr, Error};
 /// Added to the unit diagonal. Single precision cannot tell smaller eigenvalues from zero.
 const SHIFT: f64 = 1e-6;
 
-/// Coupled nodes mostly form shells, whose factor has a few times the entries of their matrix.
+/// Coupled nodes mostly form shells, whose factor has up to a dozen times the entries of their matrix.
 /// If they fill a volume it has far more, and above this ratio they are cut into pieces.
-const MOST_FILL: usize = 8;
+const MOST_FILL: usize = 16;
 
 /// A factor with no more entries than this is affordable whatever its fill.
 pub(super) const SMALL_FACTOR: usize = 40_000_000;

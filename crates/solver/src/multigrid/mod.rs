@@ -13,6 +13,7 @@ mod smoother;
 use std::sync::{Mutex, PoisonError};
 
 pub(crate) use smoother::Chebyshev;
+pub use smoother::smoothing_step;
 
 use crate::factor::Factor;
 use crate::vector::{Real, for_each_row, plus, row_product};
@@ -27,13 +28,17 @@ const ZERO: Lanes = [0.0; 4];
 /// Coarsening stops at this many free nodes, where a factorisation costs next to nothing.
 const COARSEST: usize = 1500;
 
+/// It also stops at one in this many of the finest level's nodes. Solving with that factor costs
+/// little beside the smoothing, and each further level of aggregates costs iterations.
+const COARSEST_SHARE: usize = 32;
+
 /// Added to the coarsest unit diagonal, which may be semidefinite, at the level of rounding.
 const COARSEST_SHIFT: f64 = 1e-7;
 
-/// The smoother of the aggregated levels.
+/// The smoother of the aggregated levels, which are small enough to afford a high degree.
 const ALGEBRAIC: Chebyshev = Chebyshev {
-    degree: 3,
-    range: 12.0,
+    degree: 5,
+    range: 25.0,
 };
 
 /// A sparse matrix in single precision, without its zeros.
@@ -44,16 +49,17 @@ struct Single {
 }
 
 impl Single {
-    fn new() -> Self {
+    /// No rows yet. Room that stays unused is never touched, and so takes no memory.
+    fn with_room_for(matrix: &Csr) -> Self {
         Self {
             offsets: vec![0],
-            indices: Vec::new(),
-            values: Vec::new(),
+            indices: Vec::with_capacity(matrix.entry_count()),
+            values: Vec::with_capacity(matrix.entry_count()),
         }
     }
 
     fn of(matrix: &Csr) -> Self {
-        let mut single = Self::new();
+        let mut single = Self::with_room_for(matrix);
         for i in 0..matrix.rows() {
             single.extend(matrix.entries(i));
             single.end_row();
@@ -89,7 +95,7 @@ struct Level {
 /// The right-hand side, the solution and a spare vector of a level.
 type Vectors = [Vec<Lanes>; 3];
 
-/// A symmetric approximation to the inverse of a matrix with a unit diagonal.
+/// An approximation to the inverse of a matrix with a unit diagonal.
 pub(crate) struct Multigrid {
     levels: Vec<Level>,
     coarsest: Option<Factor<f32>>,
@@ -125,7 +131,7 @@ impl Multigrid {
                 );
                 smoother = Smoother::new(matrix, &coupled, polynomial, Some(block?));
             } else {
-                if free <= COARSEST {
+                if free <= COARSEST.max(sizes[0] / COARSEST_SHARE) {
                     break;
                 }
                 let (groups, count) = aggregation::aggregate(matrix, &coupled);
@@ -147,9 +153,9 @@ impl Multigrid {
                     .entries(i as usize)
                     .for_each(|(j, _)| coupled[j] = true);
             }
-            let transfer = Some((
-                Single::of(&prolongation),
-                Single::of(&prolongation.transpose()),
+            let transfer = Some(rayon::join(
+                || Single::of(&prolongation),
+                || Single::of(&prolongation.transpose()),
             ));
             levels.push(Level { smoother, transfer });
             sizes.push(next.rows());

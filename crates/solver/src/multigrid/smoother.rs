@@ -2,11 +2,11 @@
 
 use super::block::Block;
 use super::{Lanes, Single, ZERO};
-use crate::Csr;
 use crate::factor::Factor;
 use crate::operator::Map;
 use crate::spectrum::largest_eigenvalue;
 use crate::vector::{for_each_row, minus, plus};
+use crate::{Csr, Error, Operator};
 
 /// Ten Lanczos steps come within a few per cent of the largest eigenvalue, from below. The
 /// smoother diverges on whatever lies well above its interval, so the estimate is raised.
@@ -28,6 +28,8 @@ pub(super) struct Smoother {
     is_coupled: Vec<bool>,
     coupled: Vec<u32>,
     factor: Option<Factor<f32>>,
+    /// Whether `factor` leaves out some of the coupled nodes' block.
+    is_in_pieces: bool,
     polynomial: Chebyshev,
     /// The largest eigenvalue of the free nodes' block.
     pub radius: f64,
@@ -42,7 +44,7 @@ impl Smoother {
         block: Option<Block>,
     ) -> Self {
         let coupled = super::marked(is_coupled);
-        let mut rest = Single::new();
+        let mut rest = Single::with_room_for(matrix);
         let mut at = 0;
         for i in 0..matrix.rows() {
             if is_coupled[i] {
@@ -77,12 +79,16 @@ impl Smoother {
             );
         });
         let radius = largest_eigenvalue(&free_block, LANCZOS_STEPS).max(1.0);
+        let is_in_pieces = block
+            .as_ref()
+            .is_some_and(|block| block.remainder.entry_count() > at);
         let factor = block.map(|block| block.factor);
         Self {
             rest,
             is_coupled: is_coupled.to_vec(),
             coupled,
             factor,
+            is_in_pieces,
             polynomial,
             radius,
         }
@@ -104,9 +110,12 @@ impl Smoother {
         }
     }
 
-    /// The adjoint of [`Self::before`], which makes the cycle symmetric.
+    /// Smooths `x` further. A second exact solve on the coupled nodes would make the cycle
+    /// symmetric, but GMRES gains no iteration from it, and in 3D it is the dearest step.
     pub fn after(&self, b: &[Lanes], x: &mut Vec<Lanes>, spare: &mut Vec<Lanes>) {
-        self.solve_coupled(b, x);
+        if self.is_in_pieces {
+            self.solve_coupled(b, x);
+        }
         self.chebyshev(b, x, spare, false);
     }
 
@@ -173,4 +182,33 @@ impl Smoother {
             (momentum, step, rho) = ((next * rho) as f32, (2.0 * next / half) as f32, next);
         }
     }
+}
+
+/// For benchmarks: a function that takes one smoothing step on three components with a matrix of
+/// width 1, and returns the bytes that the step must move.
+#[doc(hidden)]
+pub fn smoothing_step(matrix: &Csr) -> Result<impl FnMut() -> usize + use<>, Error> {
+    matrix.check()?;
+    let (mut matrix, size) = (matrix.clone(), matrix.rows());
+    matrix.normalise();
+    let polynomial = Chebyshev {
+        degree: 1,
+        range: 8.0,
+    };
+    let smoother = Smoother::new(&matrix, &vec![false; size], polynomial, None);
+    let Single {
+        offsets,
+        indices,
+        values,
+    } = &smoother.rest;
+    // It reads three vectors and writes one.
+    let bytes = size_of_val(&offsets[..])
+        + size_of_val(&indices[..])
+        + size_of_val(&values[..])
+        + 4 * size * size_of::<Lanes>();
+    let [b, mut x, mut spare] = [(); 3].map(|()| vec![[1.0; 4]; size]);
+    Ok(move || {
+        smoother.after(&b, &mut x, &mut spare);
+        bytes
+    })
 }

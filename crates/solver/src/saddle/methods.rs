@@ -11,14 +11,14 @@ use crate::vector::{combine, norm, scale};
 use crate::{Error, Operator};
 
 /// The paces below which the mass matrix alone is given up, and the lubrication term pays. In
-/// compact regions the ratio is about 0.35 on the Schur complement, and 0.65 on the whole system.
+/// compact regions the ratio is about 0.35 on the Schur complement, and 0.55 on the whole system.
 const SCHUR_PACE: Pace = Pace {
     grace: 12,
     ratio: 0.62,
 };
 const WHOLE_PACE: Pace = Pace {
-    grace: 20,
-    ratio: 0.82,
+    grace: 8,
+    ratio: 0.72,
 };
 
 /// The pace below which an iteration has stalled: ten digits would take over 750 iterations.
@@ -26,6 +26,10 @@ const LEAST_PACE: Pace = Pace {
     grace: 80,
     ratio: 0.97,
 };
+
+/// The Schur complement's eigenvalues lie between about 0.1 and 1 times the mass matrix's. This
+/// factor puts them round the velocity's, which are near 1, and saves a tenth of the iterations.
+const PRESSURE_WEIGHT: f64 = 2.5;
 
 /// A factorisation of the whole system that needs more iterations than this is of no use.
 const FACTORED_LIMIT: usize = 40;
@@ -87,7 +91,7 @@ impl Blocks<'_> {
             let (u, p) = z.split_at_mut(f.len());
             self.pressure.apply(g, p);
             u.copy_from_slice(f);
-            scale(p, -1.0);
+            scale(p, -PRESSURE_WEIGHT);
             add_gradient(&saddle.gradient, -1.0, p, u);
             self.velocity.solve(u, saddle.gradient.width());
         });

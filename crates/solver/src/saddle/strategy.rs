@@ -15,6 +15,11 @@ use crate::{Error, Kind, Options, Report};
 const DIRECT_TOLERANCE: f64 = 1e-13;
 const ITERATIVE_TOLERANCE: f64 = 1e-10;
 
+/// By default the residual is also brought below this share of the solution's norm, which is what
+/// bounds the error. Where walls drive the flow, the right-hand side is about as large as the
+/// solution, and `ITERATIVE_TOLERANCE` alone would leave errors of 1e-8 in the pressure.
+const SOLUTION_SHARE: f64 = 3e-13;
+
 /// Rounding leaves a residual of some units in the last place of the solution. Within the first
 /// multiple of its norm there is nothing to gain; the second is accepted once progress stops.
 const ROUND_OFF: (f64, f64) = (32.0 * f64::EPSILON, 1000.0 * f64::EPSILON);
@@ -37,11 +42,9 @@ const WHOLE_LU_ENTRIES: usize = 10_000_000;
 /// The shift of the last resort. With pivoting it need only stand clear of round-off.
 const LU_SHIFT: f64 = 1e-13;
 
-/// Seconds on two cores, of which only the ratios matter: for an operation of the factorisation,
-/// for an entry of the factor over all solves, and for an entry of A over all of multigrid.
-const OPERATION_COST: f64 = 1.5e-11;
-const FACTOR_ENTRY_COST: f64 = 4e-8;
-const MULTIGRID_ENTRY_COST: [f64; 2] = [5e-7, 4e-7];
+/// In 3D the two ways take the same time at about this many velocity nodes, whatever the degree and
+/// the number of meshes. In 2D the factorisation is the faster for as long as it fits.
+const DIRECT_NODES_3D: usize = 7000;
 
 impl Saddle {
     /// Resolves [`Kind::Auto`].
@@ -49,23 +52,21 @@ impl Saddle {
         if kind != Kind::Auto {
             return kind;
         }
-        let (entries, operations) = self.estimate_factor();
-        let direct = OPERATION_COST * operations + FACTOR_ENTRY_COST * entries;
-        let iterative = MULTIGRID_ENTRY_COST[self.shape().2 - 2] * self.a.entry_count() as f64;
-        if direct <= iterative && entries <= FALLBACK_ENTRIES {
+        let (n, _, d) = self.shape();
+        if (d == 2 || n <= DIRECT_NODES_3D) && self.factor_entries() <= FALLBACK_ENTRIES {
             Kind::Direct
         } else {
             Kind::Iterative
         }
     }
 
-    /// The entries and operations of the scalar factor, by the laws of nested dissection on a
+    /// The entries of the scalar factor, by the laws of nested dissection on a
     /// square or a cube. Slender regions need fewer.
-    fn estimate_factor(&self) -> (f64, f64) {
+    fn factor_entries(&self) -> f64 {
         let n = self.a.rows() as f64;
         match self.shape().2 {
-            2 => (3.5 * n * n.max(2.0).log2(), 30.0 * n.powf(1.5)),
-            _ => (13.0 * n.powf(4.0 / 3.0), 16.0 * n * n),
+            2 => 3.5 * n * n.max(2.0).log2(),
+            _ => 13.0 * n.powf(4.0 / 3.0),
         }
     }
 
@@ -102,7 +103,7 @@ impl Saddle {
             Kind::Iterative => run.iterative(),
             _ => run.direct(),
         };
-        let may_factor = options.kind == Kind::Auto && self.estimate_factor().0 <= FALLBACK_ENTRIES;
+        let may_factor = options.kind == Kind::Auto && self.factor_entries() <= FALLBACK_ENTRIES;
         if outcome.is_err() && run.report.kind == Kind::Iterative && may_factor {
             run.report.kind = Kind::Direct;
             outcome = run.direct();
@@ -233,7 +234,10 @@ impl Run<'_> {
         let (mut x, mut r) = (self.guess.clone(), self.start.clone());
         let mut left = norm(&r);
         for _ in 0..MOST_PASSES {
-            let target = enough(&x, ROUND_OFF.0);
+            let mut target = enough(&x, ROUND_OFF.0);
+            if !is_strict && norm(&x) > 0.0 {
+                target = target.min(DIRECT_TOLERANCE.max(SOLUTION_SHARE * norm(&x)));
+            }
             if left <= target {
                 break;
             }

@@ -28,6 +28,16 @@ pub(crate) struct Assemblers<const D: usize> {
     load: Assembler<D>,
 }
 
+impl<const D: usize> Assemblers<D> {
+    /// Those that keep nothing.
+    pub(crate) fn once() -> Self {
+        Self {
+            matrices: Assembler::once(),
+            load: Assembler::once(),
+        }
+    }
+}
+
 /// The blocks of A_h over all nodes, before any velocity is imposed.
 pub(crate) struct System<const D: usize> {
     /// For one component of the velocity; the others have the same.

@@ -9,7 +9,7 @@ use multimesh_space::Field;
 
 use super::free_body::FreeBody;
 use super::sparse::{self, Extras};
-use super::unknowns::{IMPOSED, Unknowns};
+use super::unknowns::{IMPOSED, Surroundings, Unknowns};
 use super::{Setting, System, hints};
 use crate::problem::prepared::Prepared;
 use crate::{Error, State};
@@ -66,14 +66,23 @@ impl<const D: usize> Reduced<D> {
         );
 
         let (mut strains, mut strain_masses) = (Extras::<D>::new(), Extras::<1>::new());
-        for (body, &first) in free_bodies.iter().zip(&unknowns.first_modes) {
+        let mut sealed = setting.pockets.sealed.clone();
+        let surroundings = Surroundings::of(setting, &free_bodies);
+        for (i, body) in free_bodies.iter().enumerate() {
+            let first = unknowns.first_modes[i];
             for strain in body.strains() {
                 let multiplier = (pressure_loads.len() + strain_masses.len()) as u32;
+                // The multipliers are a stress in the solid, whose trace floats with the pressure.
+                if let Surroundings::Sealed(pocket) = surroundings[i]
+                    && strain[0] == strain[1]
+                {
+                    sealed[pocket].push(multiplier);
+                }
                 strains.extend(strain.map(|(mode, c, weight)| {
                     (
                         (first + mode) as u32,
                         multiplier,
-                        from_fn(|i| weight * f64::from(i == c)),
+                        from_fn(|i| -weight * f64::from(i == c)),
                     )
                 }));
                 strain_masses.push((multiplier, multiplier, [body.volume / problem.terms.mu]));
@@ -95,6 +104,7 @@ impl<const D: usize> Reduced<D> {
         let reduction = Reduction {
             unknowns: &unknowns,
             free_bodies: &free_bodies,
+            surroundings: &surroundings,
         };
         let (velocity, coupling) = rayon::join(
             || reduction.viscous(viscous, node_loads),
@@ -113,8 +123,7 @@ impl<const D: usize> Reduced<D> {
         )?;
         let c = sparse::build([pressures, pressures, 0], c, |_, _, _| {})?;
 
-        let mut saddle =
-            Saddle::new(a, gradient, c, mass)?.floating(setting.pockets.sealed.clone());
+        let mut saddle = Saddle::new(a, gradient, c, mass)?.floating(sealed);
         if let Some(divergence) = divergence {
             saddle = saddle.divergence(divergence);
         }
@@ -207,6 +216,7 @@ impl<const D: usize> Reduced<D> {
 struct Reduction<'a, const D: usize> {
     unknowns: &'a Unknowns<D>,
     free_bodies: &'a [FreeBody<D>],
+    surroundings: &'a [Surroundings],
 }
 
 impl<const D: usize> Reduction<'_, D> {
@@ -301,6 +311,13 @@ impl<const D: usize> Reduction<'_, D> {
         let modes: Vec<_> = self.modes().collect();
         let mut add_entry = |unknown: u32, pressure: u32, entry: [f64; D]| {
             let (body, mode, _) = modes[unknown as usize - self.unknowns.nodes.len()];
+            let index = self
+                .unknowns
+                .first_modes
+                .partition_point(|&first| first <= unknown as usize);
+            if self.surroundings[index - 1] != Surroundings::Several {
+                return extras.push((unknown, pressure, entry));
+            }
             let rigid = body.rigid_part(mode, entry);
             extras.extend(
                 rigid.map(|(other, entry)| (unknown - mode as u32 + other as u32, pressure, entry)),

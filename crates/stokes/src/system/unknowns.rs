@@ -134,3 +134,41 @@ impl<const D: usize> Unknowns<D> {
         (self.of_node[node] == IMPOSED).then(|| self.imposed[&node].given)
     }
 }
+
+/// The fluid that a free body's wall touches.
+///
+/// A sealed pocket's constant pressure must do no work. Where the body lies in one pocket, an equal
+/// pressure in its solid balances it. Otherwise the pressure may act on the rigid part of the
+/// motion only, which gives the Schur complement eigenvalues that grow as 1/h.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Surroundings {
+    Open,
+    Sealed(usize),
+    Several,
+}
+
+impl Surroundings {
+    pub(super) fn of<const D: usize>(setting: &Setting<D>, bodies: &[FreeBody<D>]) -> Vec<Self> {
+        if bodies.is_empty() {
+            return Vec::new();
+        }
+        let (nodes, boundary) = (setting.space.parts()[1].nodes(), &setting.boundary);
+        let mut of_node = vec![Self::Open; nodes.count()];
+        for (pocket, group) in setting.pockets.sealed.iter().enumerate() {
+            for &node in group {
+                of_node[node as usize] = Self::Sealed(pocket);
+            }
+        }
+        let of_body = |body: &FreeBody<D>| {
+            let cells = boundary.stretches[boundary.of(body.mesh)]
+                .iter()
+                .flat_map(|stretch| stretch.patches())
+                .map(|patch| nodes.overlay().boundary()[patch].cell());
+            cells
+                .map(|cell| of_node[nodes.of(cell)[0] as usize])
+                .reduce(|all, one| if all == one { all } else { Self::Several })
+                .unwrap_or(Self::Open)
+        };
+        bodies.iter().map(of_body).collect()
+    }
+}

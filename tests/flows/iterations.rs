@@ -1,0 +1,106 @@
+//! Iteration counts stay flat, and the default tolerance gives away no accuracy.
+
+use multimesh::prelude::*;
+use multimesh::solver::{Kind, Options};
+use multimesh_tests::bodies::{shell, solid};
+use multimesh_tests::layouts::{background, cube, paper, turned_box};
+use multimesh_tests::solutions::Solution;
+
+use crate::{difference, gmsh, gmsh_body, largest};
+
+fn by_multigrid<const D: usize>(problem: Stokes<D>) -> Flow<D> {
+    let options = Options::default().kind(Kind::Iterative);
+    problem.solver_options(options).solve().unwrap()
+}
+
+fn assert_flat<const D: usize>(problems: impl IntoIterator<Item = Stokes<D>>) {
+    let count = |problem| by_multigrid(problem).report().iterations;
+    let counts: Vec<_> = problems.into_iter().map(count).collect();
+    let (least, most) = (counts.iter().min().unwrap(), counts.iter().max().unwrap());
+    assert!(2 * most <= 3 * least && *most < 80, "{counts:?}");
+}
+
+fn vortex<const D: usize>(stack: Vec<Mesh<D>>) -> Stokes<D> {
+    Solution::vortex::<D>().problem(stack)
+}
+
+#[test]
+fn cells_shrink() {
+    assert_flat([16, 32, 96].map(|n| vortex(paper(8, n))));
+    assert_flat([6, 12].map(|n| vortex(cube(1, n))));
+}
+
+#[test]
+fn meshes_pile_up() {
+    assert_flat([0, 2, 32].map(|count| vortex(paper(count, 32))));
+    assert_flat([0, 4].map(|count| vortex(cube(count, 6))));
+}
+
+#[test]
+fn slivers_thin() {
+    let upper = |width: f64| turned_box([0.25 + width; 2], [0.7; 2], Rotation::IDENTITY, 32);
+    assert_flat([1e-2, 1e-6, 1e-14].map(|width| vortex(vec![background(32), upper(width)])));
+}
+
+#[test]
+fn a_body_crosses_a_gmsh_mesh() {
+    let collar = gmsh_body::<2>("collar").motion(Motion::fixed().spin(1.0));
+    assert_flat(
+        [0.0, 0.7, 1.5]
+            .map(|x| Stokes::new(gmsh::<2>("disc")).with(collar.clone().translate([x, 0.0]))),
+    );
+}
+
+#[test]
+fn a_channel_lengthens() {
+    assert_flat([1, 10, 100].map(|length| {
+        let mesh = Mesh::cuboid([0.0; 2], [length as f64, 1.0], [6 * length, 6]).unwrap();
+        let inflow = Condition::velocity(Function::vector(|[_, y]| [y * (1.0 - y), 0.0]));
+        Stokes::new(
+            Body::new(mesh)
+                .boundary("xmin", inflow)
+                .boundary("xmax", Condition::outflow()),
+        )
+    }));
+}
+
+#[test]
+fn bodies_are_set_free() {
+    let iterations = |motion: Motion<2>| {
+        let cavity = Body::new(background(36)).boundary("ymax", Condition::velocity([1.0, 0.0]));
+        let disc = solid(shell([0.06; 2], [0.12; 2], 8, 4)).motion(motion);
+        let place = |i: u8| [i % 3, i / 3].map(|at| (f64::from(at) + 0.5) / 3.0);
+        let discs = (0..9).map(|i| disc.clone().translate(place(i)));
+        Stokes::new(cavity)
+            .with_all(discs)
+            .solve()
+            .unwrap()
+            .report()
+            .iterations
+    };
+    let (fixed, free) = (iterations(Motion::fixed()), iterations(Motion::free()));
+    assert!(2 * free <= 3 * fixed, "{free} against {fixed}");
+}
+
+#[test]
+fn multigrid_passes_the_patch_test() {
+    let patch = Solution::patch([0.0; 3], 1.0);
+    let errors = patch.errors(&by_multigrid(patch.problem(cube(1, 10))));
+    assert!(largest(errors) < 1e-9, "{errors:?}");
+}
+
+/// The background is large enough for most of its rows to be copied from an earlier step.
+#[test]
+fn copied_rows_equal_fresh_ones() {
+    let disc =
+        solid(shell([0.02; 2], [0.04; 2], 4, 2)).motion(Motion::fixed().velocity([1.0, 0.3]));
+    let at = |shift| Stokes::new(background(128)).with(disc.clone().translate(shift));
+    let mut solver = Solver::new(&at([0.0; 2])).unwrap();
+    for shift in [[0.1, 0.1], [0.11, 0.12], [0.8, 0.5], [0.1, 0.1]] {
+        solver
+            .place(MeshId(1), Pose::new(Rotation::IDENTITY, shift))
+            .unwrap();
+        let (moved, fresh) = (solver.solve().unwrap(), at(shift).solve().unwrap());
+        assert!(difference(moved.velocity(), fresh.velocity()) < 1e-9);
+    }
+}
