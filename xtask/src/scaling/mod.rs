@@ -3,6 +3,8 @@
 mod bandwidth;
 mod iterations;
 
+use std::time::Instant;
+
 use multimesh::prelude::*;
 use multimesh::stokes::Seconds;
 use multimesh_benches::{many_meshes, small_body, suspension};
@@ -120,11 +122,14 @@ fn best(repeats: usize, problem: impl Fn() -> Stokes<2>) -> Outcome<Timing> {
 }
 
 /// The first solve, and the second after the body has moved by a third of a cell along each axis.
-/// The first is not charged with making the meshes.
-fn two_steps<const D: usize>(repeats: usize, n: usize) -> Outcome<[Timing; 2]> {
-    let mut steps = [Vec::new(), Vec::new()];
+/// As in the program's report, the first counts making the meshes, which is also returned.
+fn two_steps<const D: usize>(repeats: usize, n: usize) -> Outcome<([Timing; 2], f64)> {
+    let (mut steps, mut making) = ([Vec::new(), Vec::new()], f64::MAX);
     for _ in 0..repeats {
-        let mut solver = Solver::new(&small_body::<D>(n))?;
+        let start = Instant::now();
+        let problem = small_body::<D>(n);
+        making = making.min(start.elapsed().as_secs_f64());
+        let mut solver = Solver::new(&problem)?;
         steps[0].push(Timing::of(&solver.solve()?));
         solver.place(
             MeshId(1),
@@ -132,7 +137,9 @@ fn two_steps<const D: usize>(repeats: usize, n: usize) -> Outcome<[Timing; 2]> {
         )?;
         steps[1].push(Timing::of(&solver.solve()?));
     }
-    Ok(steps.map(|timings| least(timings, Timing::before_solve)))
+    let mut steps = steps.map(|timings| least(timings, Timing::before_solve));
+    steps[0].seconds.geometry += making;
+    Ok((steps, making))
 }
 
 fn bodies(repeats: usize, bounds: &mut Bounds) -> Outcome<String> {
@@ -166,7 +173,12 @@ fn bodies(repeats: usize, bounds: &mut Bounds) -> Outcome<String> {
         ("disc on 256²", two_steps::<2>(repeats, 256)?),
         ("ball on 32³", two_steps::<3>(repeats, 32)?),
     ];
-    for (name, [first, second]) in steps {
+    let mut notes = String::new();
+    for (name, ([first, second], making)) in steps {
+        let share = second.before_solve() / (first.before_solve() - making);
+        notes += &format!(
+            "\nFor the {name}, the second step takes {share:.2} of the first's geometry, space and assembly if making the meshes is not counted.\n"
+        );
         rows.push(first.row(&format!("A {name}, first step")));
         rows.push(second.row(&format!("A {name}, second step")));
         let what = format!("Geometry + space + assembly, second step over first, {name}");
@@ -176,5 +188,5 @@ fn bodies(repeats: usize, bounds: &mut Bounds) -> Outcome<String> {
             1.0 / 3.0,
         );
     }
-    Ok(table(&rows))
+    Ok(table(&rows) + &notes)
 }

@@ -17,7 +17,7 @@ const SCHUR_PACE: Pace = Pace {
     ratio: 0.62,
 };
 const WHOLE_PACE: Pace = Pace {
-    grace: 8,
+    grace: 12,
     ratio: 0.72,
 };
 
