@@ -156,9 +156,10 @@ pub fn run(options: &Options) -> Outcome {
     );
     let mut animation = Animation::new(15.0)?;
     let film = |step: usize, flow: &Flow<2>| {
-        Ok(if step.is_multiple_of(FILMED.0) && step < FILMED.1 {
-            animation.push(&frame(flow))?
-        })
+        if step.is_multiple_of(FILMED.0) && step < FILMED.1 {
+            animation.push(&frame(flow))?;
+        }
+        Ok(())
     };
     let rows = [
         output::row([
