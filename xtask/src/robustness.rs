@@ -32,6 +32,9 @@ pub struct Options {
     /// One stack in this many takes the patch test too; 0 for none
     #[arg(long, default_value_t = 10)]
     patch_every: u64,
+    /// Only meshes that stay inside the background, with no solids
+    #[arg(long)]
+    inside: bool,
 }
 
 /// Fails if any stack does.
@@ -67,7 +70,7 @@ fn run_in<const D: usize>(options: &Options, usual_count: u64) -> usize {
         .take_while(in_time)
     {
         let attempt = |number| {
-            let (stack, round) = numbered::<D>(number);
+            let (stack, round) = numbered::<D>(number, options.inside);
             let patch = round.checked_rem(options.patch_every) == Some(0);
             (number, check(&stack, patch), stack, patch)
         };
@@ -109,9 +112,14 @@ fn run_in<const D: usize>(options: &Options, usual_count: u64) -> usize {
 }
 
 /// The stack of this number, and how many of its family came before. The families take turns.
-fn numbered<const D: usize>(number: u64) -> (Stack<D>, u64) {
-    let [layouts, disturbances] = [Layout::ALL.len(), Disturbance::ALL.len()].map(|n| n as u64);
-    let layout = Layout::ALL[(number % layouts) as usize];
+fn numbered<const D: usize>(number: u64, inside: bool) -> (Stack<D>, u64) {
+    let chosen: &[Layout] = if inside {
+        &[Layout::Boxes, Layout::Shapes, Layout::Scales]
+    } else {
+        &Layout::ALL
+    };
+    let [layouts, disturbances] = [chosen.len(), Disturbance::ALL.len()].map(|n| n as u64);
+    let layout = chosen[(number % layouts) as usize];
     let disturbance = Disturbance::ALL[(number / layouts % disturbances) as usize];
     (
         Stack::random(layout, disturbance, number),
