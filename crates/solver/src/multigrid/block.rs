@@ -99,7 +99,7 @@ mod tests {
 
     #[test]
     fn nodes_that_fill_a_volume_are_cut_into_pieces() {
-        let system = Grid::new(&[10; 3]).assemble();
+        let system = Grid::new(&[18; 3]).assemble();
         let size = system.nodes.len();
         let mut matrix = Csr::from_triplets(size, size, &system.a).unwrap();
         matrix.normalise();
