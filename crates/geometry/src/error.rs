@@ -1,7 +1,7 @@
 //! What can be wrong with a shape.
 
 /// Why a shape was refused.
-#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
 #[non_exhaustive]
 pub enum Error {
     /// A coordinate is NaN or infinite.
@@ -12,6 +12,7 @@ pub enum Error {
     Flat,
     /// A simplex has the wrong number of corners for its use.
     #[error("a simplex of {corners} corners cannot be used here; this needs {needed}")]
+    #[non_exhaustive]
     CornerCount {
         /// How many it has.
         corners: usize,
@@ -20,6 +21,7 @@ pub enum Error {
     },
     /// Edges of a polygon cross or run along each other.
     #[error("the polygon is not simple: its edges {first} and {second} cross or overlap")]
+    #[non_exhaustive]
     EdgesCross {
         /// One edge, counted from 0 along the outline and then along each hole.
         first: usize,
@@ -28,6 +30,7 @@ pub enum Error {
     },
     /// A hole is not inside the polygon.
     #[error("hole {hole} is not inside the polygon, or overlaps another hole")]
+    #[non_exhaustive]
     HoleOutside {
         /// The hole, counted from 0.
         hole: usize,

@@ -16,8 +16,13 @@ pub struct Frame<const D: usize> {
 
 impl<const D: usize> Frame<D> {
     /// The frame of a cell. That of a flat cell is not finite.
+    ///
+    /// # Panics
+    ///
+    /// If the simplex does not have `D + 1` corners.
     #[inline]
     pub fn new(cell: &Simplex<D>) -> Self {
+        assert!(cell.dimension() == D, "only a cell has a frame");
         let normals: [[f64; D]; D] = from_fn(|i| perpendicular(|j| cell.edge((i + 1 + j) % D)));
         let determinants: [f64; D] = from_fn(|i| dot(normals[i], cell.edge(i)));
         Self {

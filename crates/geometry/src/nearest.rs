@@ -47,6 +47,10 @@ impl<const D: usize> Simplex<D> {
     }
 
     /// A point of each of two facets, as near to each other as any. Facets that cross give one point.
+    ///
+    /// # Panics
+    ///
+    /// If either is not a facet.
     pub fn nearest_pair(&self, other: &Self) -> [[f64; D]; 2] {
         let flip = |[a, b]: [[f64; D]; 2]| [b, a];
         closest(

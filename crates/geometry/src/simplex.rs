@@ -2,8 +2,8 @@
 
 use std::array::from_fn;
 
-use crate::Bounds;
 use crate::vector::{add, dot, norm, perpendicular, scale, sub};
+use crate::{Bounds, Plane, Side};
 
 /// A point, segment, triangle or tetrahedron in `D` = 2 or 3 dimensions, of either orientation.
 ///
@@ -36,8 +36,15 @@ impl<const D: usize> Simplex<D> {
     #[inline]
     pub(crate) fn with(count: usize, mut corner: impl FnMut(usize) -> [f64; D]) -> Self {
         const { assert!(D == 2 || D == 3, "the dimension is 2 or 3") };
+        // A plain loop is inlined where `from_fn` often is not.
+        let mut corners = [[0.0; D]; 4];
+        for i in 0..4 {
+            if i < count {
+                corners[i] = corner(i);
+            }
+        }
         Self {
-            corners: from_fn(|i| if i < count { corner(i) } else { [0.0; D] }),
+            corners,
             count: count as u8,
         }
     }
@@ -55,8 +62,16 @@ impl<const D: usize> Simplex<D> {
     }
 
     /// The facet opposite a corner. It keeps the other corners in their order.
+    ///
+    /// # Panics
+    ///
+    /// If there is no such corner.
     #[inline]
     pub fn facet(&self, opposite: usize) -> Self {
+        assert!(
+            opposite <= self.dimension(),
+            "the simplex has no such corner"
+        );
         let count = self.dimension().max(1);
         Self::with(count, |i| self.corners[i + usize::from(i >= opposite)])
     }
@@ -80,7 +95,8 @@ impl<const D: usize> Simplex<D> {
         self.point(&[1.0 / f64::from(self.count); 3])
     }
 
-    /// The point whose barycentric coordinates for the corners 1, 2, … are `reference`.
+    /// The point whose barycentric coordinates for the corners 1, 2, … are `reference`. Those that it
+    /// lacks are zero, and any beyond the last corner are ignored.
     #[inline]
     pub fn point(&self, reference: &[f64]) -> [f64; D] {
         let steps = (0..self.dimension()).zip(reference);
@@ -120,10 +136,32 @@ impl<const D: usize> Simplex<D> {
 
     /// The unit normal of a facet, which has `D` corners. It points to the left of a segment, and
     /// to the side from which a triangle's corners run anticlockwise.
+    ///
+    /// # Panics
+    ///
+    /// If the simplex is not a facet.
     #[inline]
     pub fn normal(&self) -> [f64; D] {
+        assert!(self.dimension() == D - 1, "only a facet has a normal");
         let normal = perpendicular(|i| self.edge(i));
         scale(1.0 / norm(normal), normal)
+    }
+
+    /// The side of the other corners' plane on which a cell's last corner lies, exactly: `Above` for
+    /// a triangle that runs anticlockwise. It is `On` for a flat cell, for one that is not finite,
+    /// and for a simplex that is not a cell.
+    #[inline]
+    pub fn orientation(&self) -> Side {
+        let is_finite = self
+            .corners
+            .as_flattened()
+            .iter()
+            .fold(true, |all, x| all & x.is_finite());
+        if self.dimension() == D && is_finite {
+            Plane::spanned(from_fn(|i| self.corners[i])).side(self.corners[D])
+        } else {
+            Side::On
+        }
     }
 
     #[inline]

@@ -31,7 +31,7 @@ impl<const D: usize> Convex<D> {
 
     /// If `plane` passes through the piece, keeps the part below it and returns the part above.
     /// Otherwise the piece stays as it is, and the error says where it lies.
-    pub fn split(&mut self, plane: &Plane<D>) -> Result<Self, Side> {
+    pub(crate) fn split(&mut self, plane: &Plane<D>) -> Result<Self, Side> {
         let mut sides = Sides::new();
         if let Some(side) = self.classify(plane, &mut sides) {
             return Err(side);
@@ -113,19 +113,19 @@ impl<const D: usize> Convex<D> {
             .any(|plane| simplex.corners().iter().all(|&x| above(plane, x)))
     }
 
-    #[inline]
+    #[inline(always)]
     fn classify(&self, plane: &Plane<D>, sides: &mut Sides) -> Option<Side> {
-        let (mut below, mut above) = (false, false);
+        let mut seen = 0_u8;
         for vertex in &self.vertices {
             let height = vertex.height(plane);
             let side = height
                 .side()
                 .unwrap_or_else(|| vertex.exact_side(plane, &self.planes));
-            below |= side == Side::Below;
-            above |= side == Side::Above;
+            seen |= 1 << side as u8;
             sides.push((side, height));
         }
-        match (below, above) {
+        let has = |side: Side| seen >> side as u8 & 1 == 1;
+        match (has(Side::Below), has(Side::Above)) {
             (true, true) => None,
             (true, false) => Some(Side::Below),
             (false, true) => Some(Side::Above),

@@ -2,7 +2,7 @@
 
 use std::array::from_fn;
 
-use super::vertex::Vertex;
+use super::vertex::{Vertex, name};
 use crate::plane::Height;
 use crate::{Plane, exact};
 
@@ -22,13 +22,12 @@ pub(super) fn crossing<const D: usize>(
     let mut on = below.on.common(&above.on);
     on.insert(planes.len() - 1);
 
-    let largest = |x: [f64; D]| {
-        x.iter()
-            .fold(0.0, |most, x| if x.abs() > most { x.abs() } else { most })
-    };
+    // Unlike `f64::max`, this is one instruction. A NaN in `x` is passed over.
+    let greater = |x: f64, y: f64| if x > y { x } else { y };
+    let largest = |x: [f64; D]| x.iter().fold(0.0, |most, x| greater(x.abs(), most));
     let step: [f64; D] = from_fn(|i| b[i] - a[i]);
     let (size, length) = (largest(a) + below.error, largest(step));
-    let (down, up) = ((-depth.value).max(0.0), height.value.max(0.0));
+    let (down, up) = (greater(-depth.value, 0.0), greater(height.value, 0.0));
     let inverse = 1.0 / (down + up);
     let doubt = (depth.error + height.error) * inverse;
     // Where rounding hides the crossing, any point of the edge is within the edge's length of it.
@@ -38,32 +37,33 @@ pub(super) fn crossing<const D: usize>(
         (0.5, 1.0)
     };
     let rounding = f64::EPSILON * (size + 4.0 * length) + f64::MIN_POSITIVE;
-    let mut vertex = Vertex {
-        on,
-        at: from_fn(|i| a[i] + t * step[i]),
-        error: below.error.max(above.error) + doubt * length + rounding,
-        exact: 0,
-    };
-    let accurate = vertex.error <= ACCURACY * (size + length) && vertex.error.is_finite();
+    let mut at = from_fn(|i| a[i] + t * step[i]);
+    let mut error = greater(below.error, above.error) + doubt * length + rounding;
+    let accurate = error <= ACCURACY * (size + length) && error.is_finite();
     if !accurate {
-        let near = if length.is_finite() { vertex.at } else { a };
+        let near = if length.is_finite() { at } else { a };
         let accuracy = f64::EPSILON * size.max(largest(b));
-        vertex.at = exact::vertex(vertex.name(planes), near, accuracy);
-        vertex.error = accuracy + 3.0 * f64::EPSILON * largest(vertex.at) + f64::MIN_POSITIVE;
+        at = exact::vertex(name(&on, planes), near, accuracy);
+        error = accuracy + 3.0 * f64::EPSILON * largest(at) + f64::MIN_POSITIVE;
     }
 
     // Coordinates that the edge or the plane fixes stay exact, so aligned input needs no arithmetic.
-    for i in (0..D).filter(|&i| (below.exact & above.exact) >> i & 1 == 1 && a[i] == b[i]) {
-        vertex.at[i] = a[i];
-        vertex.exact |= 1 << i;
+    let (plane, mut exact) = (&planes[planes.len() - 1], 0);
+    for i in 0..D {
+        let by_edge = (below.exact & above.exact) >> i & 1 == 1 && a[i] == b[i];
+        let by_plane = plane.axis() == Some(i);
+        if by_edge | by_plane {
+            at[i] = if by_plane { plane.span[0][i] } else { a[i] };
+            exact |= 1 << i;
+        }
     }
-    let plane = &planes[planes.len() - 1];
-    if let Some(axis) = plane.axis() {
-        vertex.at[axis] = plane.span[0][axis];
-        vertex.exact |= 1 << axis;
+    if exact == Vertex::<D>::ALL_AXES {
+        error = 0.0;
     }
-    if vertex.exact == Vertex::<D>::ALL_AXES {
-        vertex.error = 0.0;
+    Vertex {
+        on,
+        at,
+        error,
+        exact,
     }
-    vertex
 }

@@ -34,13 +34,20 @@ impl PlaneSet {
     pub(super) fn insert(&mut self, index: usize) {
         if index < BITS {
             self.bits |= 1 << index;
-        } else if !self.contains(index) {
+        } else {
+            self.insert_in_rest(index);
+        }
+    }
+
+    #[cold]
+    fn insert_in_rest(&mut self, index: usize) {
+        if !self.contains(index) {
             self.rest.get_or_insert_default().push(index);
         }
     }
 
     /// Removes `index`, and says whether it was there.
-    #[inline]
+    #[cold]
     fn take(&mut self, index: usize) -> bool {
         let found = self.contains(index);
         if index < BITS {
@@ -54,16 +61,30 @@ impl PlaneSet {
     /// Follows `Vec::swap_remove(index)` on a list whose last index is `last`.
     #[inline]
     pub(super) fn swap_remove(&mut self, index: usize, last: usize) {
-        self.take(index);
-        if self.take(last) {
-            self.insert(index);
+        if last < BITS {
+            let kept = self.bits & !(1 << index);
+            self.bits = kept & !(1 << last) | (kept >> last & 1) << index;
+        } else {
+            self.take(index);
+            if self.take(last) {
+                self.insert(index);
+            }
         }
     }
 
     #[inline]
     pub(super) fn extend(&mut self, other: &Self) {
         self.bits |= other.bits;
-        other.rest().iter().for_each(|&index| self.insert(index));
+        if other.rest.is_some() {
+            self.add_rest(other, other);
+        }
+    }
+
+    /// Adds what two sets share beyond their bits.
+    #[cold]
+    fn add_rest(&mut self, a: &Self, b: &Self) {
+        let common = a.rest().iter().filter(|&&index| b.contains(index));
+        common.for_each(|&index| self.insert(index));
     }
 
     /// Whether the sets share at least `count` planes, for a `count` of 1 or 2.
@@ -83,10 +104,9 @@ impl PlaneSet {
     #[inline]
     pub(super) fn common(&self, other: &Self) -> Self {
         let mut common = Self::of_bits(self.bits & other.bits);
-        self.rest()
-            .iter()
-            .filter(|&&index| other.contains(index))
-            .for_each(|&index| common.insert(index));
+        if self.rest.is_some() {
+            common.add_rest(self, other);
+        }
         common
     }
 

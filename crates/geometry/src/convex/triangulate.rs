@@ -32,19 +32,19 @@ impl<const D: usize> Convex<D> {
         }
         // Join one vertex to each facet that does not hold it, and divide those facets likewise.
         let apex = &self.vertices[0];
-        let mut facet: SmallVec<[&Vertex<D>; 8]> = SmallVec::new();
         for plane in (0..self.planes.len()).filter(|&plane| !apex.on.contains(plane)) {
-            facet.clear();
-            for vertex in self.vertices.iter().filter(|v| v.on.contains(plane)) {
-                facet.push(vertex);
-            }
-            let facet = facet.as_slice();
-            if facet.len() < count {
-                visit(Simplex::with(count, |i| {
-                    if i == 0 { apex.at } else { facet[i - 1].at }
-                }));
+            let on_plane = self.vertices.iter().filter(|v| v.on.contains(plane));
+            if count < 4 {
+                // The facet is an edge or a vertex.
+                let mut corners = [apex.at; 4];
+                for (corner, vertex) in corners[1..count].iter_mut().zip(on_plane) {
+                    *corner = vertex.at;
+                }
+                visit(Simplex::with(count, |i| corners[i]));
                 continue;
             }
+            let facet: SmallVec<[&Vertex<D>; 8]> = on_plane.collect();
+            let facet = facet.as_slice();
             for (i, a) in facet.iter().enumerate().skip(1) {
                 for b in facet[i + 1..].iter().filter(|b| a.on.shares(&b.on, 2)) {
                     visit(Simplex::with(count, |i| [apex, facet[0], a, b][i].at));

@@ -39,6 +39,7 @@ impl<const D: usize> Vertex<D> {
             .unwrap_or_else(|| self.exact_side(plane, planes))
     }
 
+    #[inline(never)]
     pub(super) fn exact_side(&self, plane: &Plane<D>, planes: &[Plane<D>]) -> Side {
         if self.exact == Self::ALL_AXES {
             return plane.exact_side(self.at);
@@ -49,7 +50,7 @@ impl<const D: usize> Vertex<D> {
         if self.on_by_construction(plane, planes) {
             return Side::On;
         }
-        Side::of_sign(plane.sign * exact::side_of_vertex(&plane.span, self.name(planes)))
+        Side::of_sign(plane.sign * exact::side_of_vertex(&plane.span, name(&self.on, planes)))
     }
 
     /// Whether `plane` is one of the vertex's own, or holds the ridge that two of those share.
@@ -66,9 +67,10 @@ impl<const D: usize> Vertex<D> {
         }
         false
     }
+}
 
-    pub(super) fn name<'a>(&self, planes: &'a [Plane<D>]) -> [&'a Span<D>; D] {
-        let mut indices = self.on.iter();
-        from_fn(|_| &planes[indices.next().expect("a vertex lies on D planes")].span)
-    }
+/// The `D` planes that name the vertex which lies `on` them.
+pub(super) fn name<'a, const D: usize>(on: &PlaneSet, planes: &'a [Plane<D>]) -> [&'a Span<D>; D] {
+    let mut indices = on.iter();
+    from_fn(|_| &planes[indices.next().expect("a vertex lies on D planes")].span)
 }

@@ -1,7 +1,7 @@
 //! Double-double numbers that carry a bound on their error.
 //!
 //! They settle the signs of shapes that would coincide but for rounding, such as the facets on one
-//! side of a turned box, some twenty times as fast as big integers do.
+//! side of a turned box, several times as fast as integers do.
 
 use super::Ring;
 
@@ -104,7 +104,7 @@ impl Ring for Double {
 
 /// Knuth's rounded sum and its exact error.
 #[inline]
-fn two_sum(a: f64, b: f64) -> (f64, f64) {
+pub(super) fn two_sum(a: f64, b: f64) -> (f64, f64) {
     let sum = a + b;
     let part = sum - a;
     (sum, (a - (sum - part)) + (b - part))

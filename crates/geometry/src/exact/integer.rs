@@ -4,6 +4,8 @@ use num_bigint::BigInt;
 use num_traits::{Float, Signed, ToPrimitive};
 
 use super::Ring;
+use super::double::two_sum;
+use super::fixed::{Fixed, LARGEST_DIFFERENCE};
 
 /// The multiples of 2^`exponent`.
 pub(super) struct Grid {
@@ -41,6 +43,18 @@ impl Grid {
             })
         };
         integer(a) - integer(b)
+    }
+
+    /// [`Grid::difference`] at a fixed width, if that holds all differences up to `extent`.
+    pub(super) fn short_differences(&self, extent: f64) -> Option<impl Fn(f64, f64) -> Fixed> {
+        let steps = 2f64.powi(-self.exponent);
+        (steps.is_normal() && extent * steps < LARGEST_DIFFERENCE).then_some(
+            move |a: f64, b: f64| {
+                // Both parts are on the grid.
+                let (rounded, error) = two_sum(a, -b);
+                Fixed::new((rounded * steps) as i64 + (error * steps) as i64)
+            },
+        )
     }
 
     /// The coordinate that is `numerator / denominator` steps of the grid.

@@ -1,15 +1,19 @@
 //! Signs and coordinates that floating point could not settle.
 //!
 //! Each determinant is written once, over [`Ring`], and evaluated first in double-double
-//! arithmetic with an error bound and then, if that does not decide, with big integers.
+//! arithmetic with an error bound and then, if that does not decide, with integers: of a fixed
+//! width where they suffice, and of any length otherwise.
 
 mod double;
+mod fixed;
 mod integer;
 
 use std::array::from_fn;
 
 use double::Double;
 use integer::Grid;
+
+use crate::Bounds;
 
 /// `D` points that span a plane.
 pub(crate) type Span<const D: usize> = [[f64; D]; D];
@@ -57,14 +61,13 @@ pub(crate) fn side_of_vertex<const D: usize>(span: &Span<D>, planes: [&Span<D>; 
     if let (Some(a), Some(b)) = (numerator.sign(), denominator.sign()) {
         return a * b;
     }
-    let grid = Grid::holding(
-        planes
-            .into_iter()
-            .chain([span])
-            .flatten()
-            .flatten()
-            .copied(),
-    );
+    let spans = || planes.into_iter().chain([span]);
+    let grid = Grid::holding(spans().flatten().flatten().copied());
+    let bounds = spans().fold(Bounds::EMPTY, |all, span| all.union(&Bounds::around(span)));
+    if let Some(difference) = grid.short_differences(bounds.size()) {
+        let (numerator, denominator) = height(span, planes, &difference);
+        return numerator.sign() * denominator.sign();
+    }
     let (numerator, denominator) = height(span, planes, &|a, b| grid.difference(a, b));
     integer::sign(&numerator) * integer::sign(&denominator)
 }

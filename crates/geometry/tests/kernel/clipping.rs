@@ -108,10 +108,10 @@ fn pieces_may_have_hundreds_of_planes() {
     assert!((prism.measure() - 2.0 * area).abs() < 1e-12);
     assert!((pyramid.measure() - 0.5 * area).abs() < 1e-12);
     assert!((prism.difference(&pyramid).measure() - 1.5 * area).abs() < 1e-12);
-    let mut half = pyramid.clone();
-    let other = half
-        .split(&Plane::through([[0.0; 3], [0.0, 0.0, 1.0], [0.3, 0.7, 0.0]]).unwrap())
-        .unwrap();
+    let plane = Plane::through([[0.0; 3], [0.0, 0.0, 1.0], [0.3, 0.7, 0.0]]).unwrap();
+    let (mut half, mut other) = (pyramid.clone(), pyramid.clone());
+    half.clip(&plane);
+    other.clip(&plane.flipped());
     assert!(
         [half, other]
             .iter()
@@ -131,11 +131,26 @@ fn unsound_shapes_are_refused() {
         refusal(Simplex::new([[0.0, 0.0], [1.0, 0.0], [0.0, f64::NAN]])),
         Error::NotFinite
     );
-    assert_eq!(
+    assert!(matches!(
         refusal(Simplex::new([[0.0, 0.0]])),
         Error::CornerCount {
             corners: 1,
-            needed: 3
+            needed: 3,
+            ..
         }
-    );
+    ));
+}
+
+#[test]
+fn only_a_sound_cell_has_an_orientation() {
+    let triangle = |x: f64| Simplex::new([[0.0, 0.0], [0.1, 0.1], [x, 0.3]]);
+    let sides = [0.3, 0.1 + 0.2, 0.0, f64::NAN].map(|x| triangle(x).orientation());
+    assert_eq!(sides, [Side::On, Side::Below, Side::Above, Side::On]);
+    assert_eq!(triangle(0.0).facet(0).orientation(), Side::On);
+}
+
+#[test]
+#[should_panic(expected = "only a cell has a frame")]
+fn a_facet_has_no_frame() {
+    multimesh_geometry::Frame::new(&Simplex::new([[1.0, 0.0], [0.0, 1.0]]));
 }

@@ -79,7 +79,7 @@ fn polygons_that_are_not_simple_are_refused() {
     let spike = vec![[0.0, 0.0], [1.0, 0.0], [2.0, 0.0], [1.0, 0.0], [1.0, 1.0]];
     for outline in [bow_tie, through_a_corner, spike] {
         assert!(
-            matches!(Polygon::new(outline), Err(Error::EdgesCross { first, second }) if first < second)
+            matches!(Polygon::new(outline), Err(Error::EdgesCross { first, second, .. }) if first < second)
         );
     }
     assert_eq!(
@@ -96,9 +96,9 @@ fn polygons_that_are_not_simple_are_refused() {
         square(1.2, 1.8),
         square(0.5, 2.5),
     ] {
-        assert_eq!(
+        assert!(matches!(
             ring.clone().with_hole(hole),
-            Err(Error::HoleOutside { hole: 1 })
-        );
+            Err(Error::HoleOutside { hole: 1, .. })
+        ));
     }
 }

@@ -1,0 +1,103 @@
+//! Integers of a fixed width, which need no allocation.
+//!
+//! They confirm the exact zeros of shapes that coincide. Those have all their points close
+//! together, so that the differences of their coordinates are short.
+
+use super::Ring;
+
+/// The longest determinant is a sum of under 2¹⁰ products of nine differences. With differences
+/// below 2⁶² it has 568 bits, and a sign.
+const WORDS: usize = 9;
+pub(super) const LARGEST_DIFFERENCE: f64 = (1_u64 << 62) as f64;
+
+/// Two's complement, from the lowest word. All operations wrap.
+#[derive(Clone, Copy)]
+pub(super) struct Fixed([u64; WORDS]);
+
+impl Fixed {
+    #[inline]
+    pub(super) fn new(value: i64) -> Self {
+        let mut words = [(value >> 63) as u64; WORDS];
+        words[0] = value as u64;
+        Self(words)
+    }
+
+    pub(super) fn sign(&self) -> i8 {
+        match self.0[WORDS - 1] as i64 {
+            ..0 => -1,
+            _ => i8::from(self.0 != [0; WORDS]),
+        }
+    }
+
+    #[inline]
+    fn sum(&self, other: [u64; WORDS], mut carry: u128) -> Self {
+        let mut words = self.0;
+        for (word, other) in words.iter_mut().zip(other) {
+            carry += u128::from(*word) + u128::from(other);
+            (*word, carry) = (carry as u64, carry >> 64);
+        }
+        Self(words)
+    }
+}
+
+impl Ring for Fixed {
+    #[inline]
+    fn plus(&self, other: &Self) -> Self {
+        self.sum(other.0, 0)
+    }
+
+    #[inline]
+    fn minus(&self, other: &Self) -> Self {
+        self.sum(other.0.map(|word| !word), 1)
+    }
+
+    fn times(&self, other: &Self) -> Self {
+        let mut words = [0; WORDS];
+        for i in 0..WORDS {
+            let mut carry = 0;
+            for j in 0..WORDS - i {
+                carry += u128::from(self.0[i]) * u128::from(other.0[j]) + u128::from(words[i + j]);
+                (words[i + j], carry) = (carry as u64, carry >> 64);
+            }
+        }
+        Self(words)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+    use proptest::test_runner::RngSeed;
+
+    use super::super::{Span, height, integer};
+    use super::*;
+
+    /// Coordinates at and near the ends of the range, where the determinants are longest.
+    fn spans() -> impl Strategy<Value = [Span<3>; 4]> {
+        let coordinate = (-1..=1, 0..3).prop_map(|(end, inwards)| {
+            f64::from(end) * (0.5 * LARGEST_DIFFERENCE - 256.0 * f64::from(1 + inwards))
+        });
+        let point = proptest::array::uniform3(coordinate);
+        proptest::array::uniform4(proptest::array::uniform3(point))
+    }
+
+    proptest! {
+        #![proptest_config(ProptestConfig {
+            cases: 2000,
+            rng_seed: RngSeed::Fixed(1),
+            failure_persistence: None,
+            ..ProptestConfig::default()
+        })]
+
+        #[test]
+        fn the_longest_determinants_have_the_signs_of_big_integers([span, a, b, c] in spans()) {
+            let difference = |a: f64, b: f64| a as i64 - b as i64;
+            let fixed = height(&span, [&a, &b, &c], &|a, b| Fixed::new(difference(a, b)));
+            let big = height(&span, [&a, &b, &c], &|a, b| num_bigint::BigInt::from(difference(a, b)));
+            prop_assert_eq!(
+                (fixed.0.sign(), fixed.1.sign()),
+                (integer::sign(&big.0), integer::sign(&big.1))
+            );
+        }
+    }
+}
