@@ -62,7 +62,7 @@ fn lattice<const D: usize>(n: usize, degrees: f64) -> Vec<Mesh<D>> {
         } else {
             [1.0, 2.0, 3.0]
         };
-        let rotation = Rotation::from_axis(axis, turns * degrees).expect("the axis is sound");
+        let rotation = Rotation::degrees_about(axis, turns * degrees).expect("the axis is sound");
         layouts::turned_box([min; D], [max; D], rotation, n)
     });
     std::iter::once(layouts::background(n))

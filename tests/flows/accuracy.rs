@@ -24,7 +24,7 @@ fn one_turned_box() -> Vec<Mesh<2>> {
     let upper = Mesh::cuboid([0.3, 0.25], [0.72, 0.7], [7, 8]).unwrap();
     vec![
         background(16),
-        upper.turned(Rotation::degrees(25.0)).unwrap(),
+        upper.rotated(Rotation::degrees(25.0)).unwrap(),
     ]
 }
 

@@ -132,6 +132,27 @@ fn a_body_that_reaches_an_open_boundary_is_taken_out() {
 }
 
 #[test]
+fn a_simulation_goes_back_to_before_a_body_left_and_before_an_error() {
+    let load = Timed::new(|t| [if t < 1.9 { 40.0 } else { f64::NAN }, 0.0]);
+    let problem = Stokes::new(tank().boundary("xmax", Condition::outflow()))
+        .with(disc([0.8, 1.5], [0.0; 2]).motion(Motion::free().force(load)));
+    let mut simulation = Simulation::new(&problem, 2.0, 2).unwrap();
+    simulation.next().unwrap().unwrap();
+    let start = simulation.checkpoint().unwrap();
+    let mut times = Vec::new();
+    for _ in 0..2 {
+        simulation = simulation.resume(&start).unwrap();
+        times.push(
+            simulation.nth(1).unwrap().unwrap().states()[1]
+                .left
+                .unwrap(),
+        );
+        assert!(simulation.next().unwrap().is_err());
+    }
+    assert!((times[0] - times[1]).abs() < 1e-9, "{times:?}");
+}
+
+#[test]
 fn a_body_that_starts_from_rest_does_not_leap_through_the_floor() {
     let rising_load = Motion::free().force(Timed::new(|t| [0.0, -2000.0 * t]));
     let states = run(

@@ -72,6 +72,52 @@ fn functionals_measure_the_geometry() {
 }
 
 #[test]
+fn each_restriction_narrows_a_boundary_further() {
+    let overlay = Overlay::new(layouts::paper(0, 4)).unwrap();
+    let length = |measure: Measure| (1.0 * measure).value(&overlay).unwrap();
+    let left = || ds.on(MeshId(0), "xmin");
+    assert_relative_eq!(length(left().fitted()), 1.0, epsilon = 1e-14);
+    assert_relative_eq!(length(ds.at([3, 3, 5]).at([5, 3, 7])), 0.5, epsilon = 1e-14);
+    assert_eq!(length(left().on(MeshId(0), "xmax")), 0.0);
+    assert_eq!(length(ds.unfitted().fitted()), 0.0);
+    assert!((1.0 * left().at([16])).value(&overlay).is_err());
+}
+
+#[test]
+fn values_are_given_on_a_named_boundary_and_must_be_finite() {
+    let space = Space::scalar(&Overlay::new(layouts::paper(2, 8)).unwrap(), 2).unwrap();
+    let ends = Constraints::new(&space)
+        .on(0, MeshId(0), "xmin", |_| [1.0])
+        .and_then(|so_far| so_far.on(0, MeshId(0), "xmax", |_| [3.0]))
+        .unwrap();
+    assert_eq!(ends.values().count(), 2 * 17);
+    assert!(ends.clone().on(0, MeshId(3), "xmin", |_| [1.0]).is_err());
+    assert!(ends.on(0, MeshId(0), "ymin", |[x, _]| [x.ln()]).is_err());
+    assert!(Field::interpolate(&space, |[x, _]| [x.ln()]).is_err());
+}
+
+#[test]
+fn an_assembler_that_keeps_its_rows_gives_the_bits_of_a_fresh_one() {
+    let (u, v) = (trial(0), test(0));
+    let form = inner(grad(u), grad(v)) * dX + jump(u) * jump(v) * dO + avg(u) * jump(v) * dI;
+    let (below, above) = (
+        layouts::background(96),
+        Mesh::cuboid([0.1; 2], [0.14; 2], [3; 2]),
+    );
+    let (above, mut assembler) = (above.unwrap(), Assembler::default());
+    for shift in [0.0, 0.003, 0.02, 0.7, 0.0, 0.0] {
+        let moved = above.placed(&Placement::default().translate([shift; 2]));
+        let overlay = Overlay::new([below.clone(), moved.unwrap()]).unwrap();
+        let space = Space::scalar(&overlay, 2).unwrap();
+        let [kept, fresh] = [&mut assembler, &mut Assembler::once()].map(|assembler| {
+            let blocks = assembler.blocks(&space, &[Block::new(&form, 0, 0)]);
+            blocks.unwrap()[0].to_csr().unwrap()
+        });
+        assert!(kept == fresh, "after a shift of {shift}");
+    }
+}
+
+#[test]
 fn fields_have_exact_derivatives_on_cut_cells() {
     let overlay = Overlay::new(layouts::paper(8, 4)).unwrap();
     let field = Field::interpolate(&Space::scalar(&overlay, 4).unwrap(), |[x, y]| {
@@ -170,6 +216,14 @@ fn mistakes_in_a_form_are_named() {
         (p * q * ds.on(MeshId(0), "top"), "no boundary `top`"),
         (p * q * dX.unfitted(), "ds only"),
         (p * q * dX.degree(99), "99"),
+        (
+            pow(component(POSITION, 0) - 0.5, 0.5) * p * q * dX,
+            "the form is not a finite number",
+        ),
+        (
+            f64::NAN * jump(p) * jump(q) * dO,
+            "the form is not a finite number",
+        ),
         (p * q * &elsewhere * dX, "not on the overlay"),
         (
             Function::scalar(|[x, _]| (x - 0.5).sqrt()).named("the density") * p * q * dX,

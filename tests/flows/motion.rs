@@ -100,7 +100,7 @@ fn assert_loads_give_back_the_motion<const D: usize>(
             .overlay()
             .boundary()
             .iter()
-            .any(|patch| !patch.is_fitted() && patch.facet().0.0 == 1)
+            .any(|patch| !patch.is_fitted() && patch.mesh().0 == 1)
     );
     let load = driven.total_load(MeshId(1)).unwrap();
     let (force, torque) = (load.force.map(|x| -x), load.torque.map(|x| -x));
@@ -196,7 +196,7 @@ fn free_bodies_move_to_second_order() {
         .degree(3);
     let [coarse, middle, fine] = [4, 8, 16]
         .map(|steps| last(&problem, 1.5, steps).states()[1])
-        .map(|state| [state.centre[0], state.centre[1], state.pose.turned]);
+        .map(|state| [state.centre[0], state.centre[1], state.pose.angle]);
     let order = (norm(sub(coarse, middle)) / norm(sub(middle, fine))).log2();
     assert!(order > 1.9, "{order}");
 }
@@ -218,7 +218,7 @@ fn a_prescribed_tumble_stays_a_rotation_and_follows_its_closed_form() {
         known.matrix().as_flattened(),
         epsilon = 1e-7
     );
-    assert!(Rotation::from_matrix(state.pose.rotation.matrix()).is_some());
+    assert!(Rotation::from_matrix(state.pose.rotation.matrix()).is_ok());
     assert_relative_eq!(state.centre[0], 0.5 + 0.1 * 3.0_f64.sin(), epsilon = 1e-9);
 }
 
@@ -244,7 +244,7 @@ fn a_stroke_run_forwards_and_backwards_returns_a_body_to_its_start() {
         distance(20),
         distance(40)
     );
-    assert!(states[40].pose.turned.abs() < 2e-3 * states[20].pose.turned.abs());
+    assert!(states[40].pose.angle.abs() < 2e-3 * states[20].pose.angle.abs());
 }
 
 #[test]
@@ -257,7 +257,7 @@ fn a_resumed_simulation_ends_where_an_unbroken_one_does() {
         .resume(&first.checkpoint().unwrap())
         .unwrap();
     let [a, b] = [first, resumed].map(|run| run.last().unwrap().unwrap().states()[1]);
-    assert!(norm(sub(a.centre, b.centre)) + (a.pose.turned - b.pose.turned).abs() < 1e-10);
+    assert!(norm(sub(a.centre, b.centre)) + (a.pose.angle - b.pose.angle).abs() < 1e-10);
 }
 
 #[test]

@@ -19,7 +19,7 @@ fn bad_problems_are_refused_by_their_cause() {
     let problems = [
         (
             Stokes::new(square()).viscosity(0.0),
-            "the viscosity must be positive",
+            "`viscosity` must be positive",
         ),
         (
             Stokes::new(square()).degree(1),
@@ -28,7 +28,7 @@ fn bad_problems_are_refused_by_their_cause() {
         (Stokes::new(square()).degree(11), "degree from 1 to 10"),
         (
             Stokes::new(square()).formulation(Formulation::robust().beta1(-1.0)),
-            "beta1 must be",
+            "`beta1` must be",
         ),
         (
             Stokes::new(square()).force(1.0),
@@ -81,6 +81,11 @@ fn bad_problems_are_refused_by_their_cause() {
             with(solid(shell([2.0; 2], [3.0; 2], 4, 1))),
             "no fluid is left",
         ),
+        (
+            with(post().centre([f64::NAN; 2])),
+            "its centre is not a finite point",
+        ),
+        (Stokes::new(background::<2>(1)), "too coarse"),
     ];
     for (problem, message) in problems {
         let error = problem.solve().unwrap_err();

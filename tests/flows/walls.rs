@@ -64,7 +64,7 @@ fn a_box_across_the_cubes_corner_is_as_accurate_as_one_mesh() {
     let many = one.clone().with(turned_box(
         [-0.2, -0.1, 0.3],
         [0.4, 0.5, 1.1],
-        Rotation::about([1.0, 2.0, 3.0], 25.0).unwrap(),
+        Rotation::degrees_about([1.0, 2.0, 3.0], 25.0).unwrap(),
         8,
     ));
     let [one, many] = [one, many].map(|problem| solution.errors(&problem.solve().unwrap()));

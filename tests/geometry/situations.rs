@@ -179,8 +179,11 @@ fn a_tiny_device_and_a_site_on_a_map_agree_with_unit_size<const D: usize>() {
 
 fn a_mesh_that_is_moved_away_and_back_gives_its_first_overlay<const D: usize>() {
     let layers = on_background([block::<D>([0.25; 3], [0.5; 3], 2)]).layers();
-    let shifted =
-        |layer: &Layer<D>, by: f64| layer.placed(&Placement::default().shift([by; D])).unwrap();
+    let shifted = |layer: &Layer<D>, by: f64| {
+        layer
+            .placed(&Placement::default().translate([by; D]))
+            .unwrap()
+    };
     let patches = |upper: &Layer<D>| {
         let overlay = Overlay::new([layers[0].clone(), upper.clone()]).unwrap();
         format!(

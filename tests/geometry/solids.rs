@@ -28,7 +28,7 @@ fn check<const D: usize>(blocks: &[Block<D>], solid: [f64; 2], pockets: usize) {
     let stack = Stack::new([&[Block::unit(2)], blocks].concat());
     let [upright, turned] =
         [stack.clone(), stack.turned([0.3, 0.2, 0.5])].map(|stack| verified(&stack));
-    assert_eq!(upright.pockets().1, pockets);
+    assert_eq!(upright.pocket_count(), pockets);
     for overlay in [upright, turned] {
         assert!((overlay.volume() + solid[D - 2] - 1.0).abs() < 1e-13);
     }
@@ -81,19 +81,21 @@ fn a_thin_plate_seals_a_duct_under_another_mesh<const D: usize>() {
     check(&[plate, cover], [0.001; 2], 2);
 
     let overlay = Overlay::new(Stack::new([Block::unit(2), plate, cover]).layers()).unwrap();
-    let (pockets, _) = overlay.pockets();
     for patch in overlay
         .ghosts()
         .iter()
         .chain(overlay.overlaps())
         .chain(overlay.interfaces())
     {
-        assert_eq!(pockets[patch.cells()[0].0], pockets[patch.cells()[1].0]);
+        assert_eq!(
+            overlay.pocket_of(patch.cells()[0]),
+            overlay.pocket_of(patch.cells()[1])
+        );
     }
     let at = |x| {
         overlay
             .locate(first([x, 0.45, 0.3]))
-            .map(|id| (overlay.active(id).mesh(), pockets[id.0]))
+            .map(|id| (overlay.active(id).mesh(), overlay.pocket_of(id)))
     };
     let (left, right) = (at(0.4199).unwrap(), at(0.4211).unwrap());
     assert!(
@@ -112,7 +114,10 @@ fn walls_are_a_sliver_apart<const D: usize>() {
 fn a_sliver_of_fluid_is_sealed_off<const D: usize>() {
     for gap in [1e-2, 1e-4, 1e-7, 1e-10, 1e-13, 1e-17] {
         let lid = ring::<D>([-0.2, gap, -0.2], [1.2, 0.3, 1.2]);
-        assert_eq!(verified(&Stack::new([Block::unit(2), lid])).pockets().1, 2);
+        assert_eq!(
+            verified(&Stack::new([Block::unit(2), lid])).pocket_count(),
+            2
+        );
     }
 }
 
@@ -121,7 +126,7 @@ fn walls_that_do_not_close_are_refused<const D: usize>() {
         Block::new([0.2; D], [0.8; D], [1; D]).round_solid(first([0.4, -1.0, 0.4]), [0.6; D]);
     let refusal = |blocks: [Block<D>; 2]| Overlay::new(Stack::new(blocks).layers()).unwrap_err();
     assert!(
-        matches!(refusal([Block::unit(2), hovering]), Error::OpenWall { mesh: 1, near } if near[1] == 0.2)
+        matches!(refusal([Block::unit(2), hovering]), Error::OpenWall { mesh: 1, near, .. } if near[1] == 0.2)
     );
     assert_eq!(
         refusal([Block::unit(2), ring([0.0; 3], [1.0; 3])]),

@@ -20,7 +20,7 @@ pub fn shell<const D: usize>(
         Mesh::cuboid([-FRAC_PI_4; D], [FRAC_PI_4; D], [segments; D]).expect("the box is sound");
     let (mut numbers, mut vertices) = (BTreeMap::new(), Vec::new());
     let (mut cells, mut wall, mut rim) = (Vec::new(), Vec::new(), Vec::new());
-    for facet in cube.facets() {
+    for facet in cube.boundary_facets() {
         let mut base = cube.facet_vertices(facet).map(|vertex| {
             *numbers.entry(vertex).or_insert_with(|| {
                 let direction = cube.vertices()[vertex as usize].map(f64::tan);

@@ -16,7 +16,7 @@ pub fn turned_box<const D: usize>(
 ) -> Mesh<D> {
     let cells = std::array::from_fn(|i| ((max[i] - min[i]) * n as f64).ceil() as usize);
     Mesh::cuboid(min, max, cells)
-        .and_then(|mesh| mesh.turned(rotation))
+        .and_then(|mesh| mesh.rotated(rotation))
         .expect("the box is sound")
 }
 
@@ -70,7 +70,7 @@ pub fn cube(count: usize, n: usize) -> Vec<Mesh<3>> {
         turned_box(
             min,
             max,
-            Rotation::about(axis, angle).expect("the axis is sound"),
+            Rotation::degrees_about(axis, angle).expect("the axis is sound"),
             n,
         )
     };

@@ -120,7 +120,7 @@ fn check<const D: usize>(
         &problem.explain(solver.states(0.0))?,
     );
     report::add_cost(&mut report, [geometry, 0.0, 0.0, 0.0]);
-    terminal.warn_of(&solver.warnings(&overlay));
+    terminal.warn_of(&problem.explain(solver.warnings())?);
     if let Some(output) = output {
         terminal.stage("drawing");
         output.mesh_picture(problem, &overlay)?;

@@ -198,7 +198,7 @@ fn check_boundaries<const D: usize>(
     let known: Vec<_> = mesh.boundary_names().collect();
     let way_out = match known.is_empty() {
         true => format!(
-            "its file has no physical group on the boundary; add a `Physical {}` in Gmsh",
+            "its file has no physical group on the boundary; add a `Physical {}` in Gmsh, and do not save MSH 2.2 with `Mesh.SaveAll`, which drops the groups",
             if D == 2 { "Curve" } else { "Surface" }
         ),
         false => spelling::hint(name, &known),

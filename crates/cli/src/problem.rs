@@ -87,7 +87,16 @@ impl<'a, const D: usize> Problem<'a, D> {
 
     /// The library's result, with an error traced back to the case file.
     pub fn explain<T>(&self, result: Result<T, stokes::Error>) -> Result<T, Failure> {
-        result.map_err(|error| refusal::explain(self.case, &error, self.functions.unsound()))
+        self.explain_step(result, None)
+    }
+
+    /// The same, for the step that ends at a time.
+    pub fn explain_step<T>(
+        &self,
+        result: Result<T, stokes::Error>,
+        time: Option<f64>,
+    ) -> Result<T, Failure> {
+        result.map_err(|error| refusal::explain(self.case, &error, self.functions.unsound(), time))
     }
 }
 
@@ -121,7 +130,7 @@ fn rotation<const D: usize>(given: &case::Mesh) -> Rotation<D> {
         .rotate
         .as_ref()
         .map_or(Rotation::IDENTITY, |Spanned { value, .. }| {
-            Rotation::from_axis(value.axis.unwrap_or([0.0, 0.0, 1.0]), value.degrees)
+            Rotation::degrees_about(value.axis.unwrap_or([0.0, 0.0, 1.0]), value.degrees)
                 .expect("the axis is a unit vector, and along z in 2D")
         })
 }
@@ -233,8 +242,8 @@ fn slice<const D: usize>(case: &Case, background: &Mesh<D>) -> Result<Slice, Dia
         .centre
         .as_ref()
         .map_or_else(|| background.centroid(), point);
-    let placement = Placement::turn(rotation(given), centre)
-        .shift(given.translate.as_ref().map_or([0.0; D], point));
+    let placement = Placement::rotate(rotation(given), centre)
+        .translate(given.translate.as_ref().map_or([0.0; D], point));
     let levels = background
         .vertices()
         .iter()

@@ -10,11 +10,20 @@ use crate::{
     summary,
 };
 
-pub fn explain(case: &Case, error: &Error, unsound: Option<&Unsound>) -> Failure {
+/// `time` is the end of the step in which a run stopped, unless that was at its start.
+pub fn explain(
+    case: &Case,
+    error: &Error,
+    unsound: Option<&Unsound>,
+    time: Option<f64>,
+) -> Failure {
     if let Some(unsound) = unsound {
         return case.source.diagnose(formula(unsound)).into();
     }
-    let message = error.to_string();
+    let message = match time {
+        Some(time) => format!("in the step to t = {}: {error}", summary::number(time)),
+        None => error.to_string(),
+    };
     if !error.is_bad_input() {
         return Failure::Run(message);
     }
@@ -90,7 +99,10 @@ fn place(case: &Case, error: &Error) -> Option<Span> {
             boundaries: named, ..
         } => {
             let found = boundaries.find(|(mesh, boundary)| {
-                named.contains(&format!("`{}.{}`", mesh.name.value, boundary.name.value))
+                named.iter().any(|named| {
+                    named.mesh_name == mesh.name.value
+                        && named.name.as_ref() == Some(&boundary.name.value)
+                })
             });
             let exact = case.exact.as_ref().map(|exact| exact.velocity.span);
             let Some((mesh, boundary)) = found else {
@@ -101,8 +113,7 @@ fn place(case: &Case, error: &Error) -> Option<Span> {
                 .filter(|_| boundary.condition == Condition::Wall);
             driver.or(Some(boundary.name.span))
         }
-        Error::Parameter { name, .. } => {
-            let key = name.trim_start_matches("the ").split([' ', ',']).next()?;
+        Error::Parameter { name: key, .. } => {
             let text = &case.source.text;
             let assigned = |&(start, _): &(usize, &str)| {
                 text[start + key.len()..].trim_start().starts_with('=')
@@ -111,6 +122,7 @@ fn place(case: &Case, error: &Error) -> Option<Span> {
                 .find(assigned)
                 .map(|(start, _)| (start..start + key.len()).into())
         }
+        Error::TooCoarse { .. } => Some(case.meshes[0].shape.span),
         Error::Overlay(_) => case.meshes[1..].iter().find_map(wall),
         _ => None,
     }

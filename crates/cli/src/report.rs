@@ -150,7 +150,7 @@ pub fn orientation<const D: usize>(given: &case::Mesh, pose: &Pose<D>) -> Value 
             .rotate
             .as_ref()
             .map_or(0.0, |rotate| rotate.value.degrees);
-        (start.to_radians() + pose.turned).into()
+        (start.to_radians() + pose.angle).into()
     } else {
         pose.rotation.matrix().iter().map(|row| &row[..]).collect()
     }

@@ -10,7 +10,7 @@ pub use lagrange::{Lagrange, MAX_DEGREE};
 pub use table::{Order, Table};
 
 /// Why an element could not be made.
-#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
 #[non_exhaustive]
 pub enum Error {
     /// The degree is 0 or above [`MAX_DEGREE`].

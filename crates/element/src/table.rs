@@ -2,6 +2,7 @@
 
 /// How far to differentiate. Each order includes those before it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[non_exhaustive]
 pub enum Order {
     /// Values alone.
     Values,
@@ -14,7 +15,7 @@ pub enum Order {
 impl Order {
     /// How many derivatives there are up to this order, counting the value.
     #[inline]
-    pub const fn derivative_count(self, dimension: usize) -> usize {
+    pub(crate) const fn derivative_count(self, dimension: usize) -> usize {
         match self {
             Self::Values => 1,
             Self::Gradients => dimension + 1,

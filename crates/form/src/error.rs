@@ -7,6 +7,7 @@
 pub enum Error {
     /// An operation got operands of the wrong shapes.
     #[error("`{operation}` cannot take {}", found.join(" and "))]
+    #[non_exhaustive]
     Shape {
         operation: &'static str,
         found: Vec<&'static str>,
@@ -15,6 +16,7 @@ pub enum Error {
     #[error(
         "the form is assembled in {needed} dimensions, but a coefficient or component needs {given}"
     )]
+    #[non_exhaustive]
     Dimension { given: usize, needed: usize },
     /// `jump`, `avg`, `plus` or `minus` stands where there is only one side.
     #[error("`jump`, `avg`, `plus` and `minus` need two sides: use them once, under dI, dO or dG")]
@@ -35,6 +37,7 @@ pub enum Error {
     NotLinear,
     /// A term lacks a test or trial function, or has one too many.
     #[error("every term of this form must have {needed}")]
+    #[non_exhaustive]
     Arity { needed: &'static str },
     /// A derivative cannot be taken.
     #[error(
@@ -46,10 +49,15 @@ pub enum Error {
         "the form uses a field, mesh or patch that is not on the overlay on which it is assembled"
     )]
     OtherOverlay,
-    /// A function gave NaN or infinity.
+    /// A function, or the form itself, gave NaN or infinity.
     #[error("{name} is not a finite number at {at:?}")]
+    #[non_exhaustive]
     NotFinite { name: String, at: Vec<f64> },
-    /// The space lacks a part.
+    /// A test or trial function is of a part that the space lacks.
+    #[error("there is no part {part}: the form is assembled on a space of {parts} parts")]
+    #[non_exhaustive]
+    NoPart { part: usize, parts: usize },
+    /// A block or constraint does not fit the space.
     #[error(transparent)]
     Space(#[from] multimesh_space::Error),
     /// A mesh lacks a boundary.

@@ -6,7 +6,7 @@ mod error;
 mod language;
 mod solve;
 
-pub use assemble::{Assembler, Block};
+pub use assemble::{Assembler, Block, Matrix};
 pub use error::Error;
 pub use language::expression::{
     DIAMETER, Expr, HEIGHT, IDENTITY, NORMAL, POSITION, Symbol, THICKNESS, test, trial,

@@ -140,6 +140,11 @@ pub enum Error {
         /// The dimension of the missing cells.
         dimension: usize,
     },
+    /// The file is one of those that a partitioned mesh was split into.
+    #[error(
+        "the file holds only a part of a partitioned mesh; save it with `Mesh.PartitionSplitMeshFiles = 0`"
+    )]
+    OnePartition,
     /// The file has no elements at all.
     #[error("the file has no elements; mesh before saving, with `gmsh -2` or `gmsh -3`")]
     Empty,

@@ -15,9 +15,11 @@ pub enum Error {
     TooLarge,
     /// A flat list of indices ends in the middle of a cell or facet.
     #[error("{indices} vertex indices cannot be divided into groups of {group}")]
+    #[non_exhaustive]
     IndexCount { indices: usize, group: usize },
     /// A cell names a vertex that does not exist.
     #[error("cell {cell} uses vertex {vertex}, but there are only {vertices} vertices")]
+    #[non_exhaustive]
     IndexOutOfRange {
         cell: usize,
         vertex: usize,
@@ -25,43 +27,40 @@ pub enum Error {
     },
     /// A coordinate is NaN or infinite.
     #[error("vertex {vertex} of cell {cell} has a coordinate that is not a finite number")]
+    #[non_exhaustive]
     NotFinite { cell: usize, vertex: usize },
     /// A cell has no area or volume, or none that floating point can hold.
     #[error(
         "cell {cell} is flat: its area or volume is zero, or out of the range of floating point"
     )]
+    #[non_exhaustive]
     FlatCell { cell: usize },
     /// More than two cells share a facet.
     #[error("cells {}, {} and {} share one facet, which at most two may", cells[0], cells[1], cells[2])]
+    #[non_exhaustive]
     SharedFacet { cells: [usize; 3] },
     /// Two cells lie on the same side of the facet that they share.
     #[error("cells {} and {} overlap: they lie on the same side of their shared facet", cells[0], cells[1])]
+    #[non_exhaustive]
     Folded { cells: [usize; 2] },
     /// A box has no volume, or no cells along an axis.
     #[error("the box is empty along axis {axis}: it needs finite min < max, and at least one cell")]
+    #[non_exhaustive]
     EmptyBox { axis: usize },
     /// A facet given for a boundary is not on the mesh's boundary.
     #[error("facet {facet} of `{name}` is not on the boundary of the mesh")]
+    #[non_exhaustive]
     NotOnBoundary { name: String, facet: usize },
     /// No boundary has this name.
     #[error("the mesh has no boundary `{name}`; it has {known:?}")]
+    #[non_exhaustive]
     UnknownBoundary { name: String, known: Vec<String> },
-    /// The axis of a rotation is zero or not finite.
-    #[error("the axis of a rotation must be finite and not zero")]
+    /// The axis or the angle of a rotation is unsound.
+    #[error(
+        "a rotation needs a finite angle, and an axis that is finite, not zero, and along z in 2D"
+    )]
     Axis,
-}
-
-impl Error {
-    /// The cell that the error is about, if it is about one.
-    pub fn cell(&self) -> Option<usize> {
-        match self {
-            Self::IndexOutOfRange { cell, .. }
-            | Self::NotFinite { cell, .. }
-            | Self::FlatCell { cell } => Some(*cell),
-            Self::SharedFacet { cells: [.., cell] } | Self::Folded { cells: [_, cell] } => {
-                Some(*cell)
-            }
-            _ => None,
-        }
-    }
+    /// A matrix is not that of a rotation.
+    #[error("the matrix is not a rotation: its rows must be orthonormal, and its determinant 1")]
+    NotRotation,
 }

@@ -7,7 +7,7 @@ mod placement;
 mod topology;
 
 pub use error::Error;
-pub use mesh::{CellId, FacetId, MAX_CELLS, Mesh};
+pub use mesh::{Across, CellId, FacetId, MAX_CELLS, Mesh};
 pub use placement::{Placement, Rotation};
 
 #[cfg(test)]

@@ -5,7 +5,7 @@ use std::collections::HashMap;
 use std::sync::{Arc, OnceLock};
 
 use multimesh_geometry::vector::{add, scale, sub};
-use multimesh_geometry::{Bounds, BoxTree, Frame, Plane, Side, Simplex, Surface};
+use multimesh_geometry::{Bounds, BoxTree, Frame, Side, Simplex, Surface};
 use rayon::prelude::*;
 
 use crate::topology::{BOUNDARY, Topology};
@@ -24,6 +24,27 @@ pub struct CellId(pub usize);
 /// The number of a facet among those on its mesh's boundary.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct FacetId(pub usize);
+
+/// What lies across a facet of a cell.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Across {
+    /// Another cell.
+    Cell(CellId),
+    /// Nothing: it is this facet of the boundary.
+    Boundary(FacetId),
+}
+
+impl Across {
+    /// The other cell, if there is one.
+    #[inline]
+    pub fn cell(self) -> Option<CellId> {
+        match self {
+            Self::Cell(cell) => Some(cell),
+            Self::Boundary(_) => None,
+        }
+    }
+}
 
 /// A conforming mesh of triangles (`D` = 2) or tetrahedra (`D` = 3). Clones share their memory.
 ///
@@ -126,7 +147,7 @@ impl<const D: usize> Mesh<D> {
     /// Adds the boundary facets that pass `test` to the boundary of this name.
     pub fn with_boundary_where(self, name: &str, test: impl Fn(&Simplex<D>) -> bool) -> Self {
         let found = self
-            .facets()
+            .boundary_facets()
             .filter(|&facet| test(&self.facet(facet)))
             .collect();
         self.with_facets(name, found)
@@ -180,8 +201,8 @@ impl<const D: usize> Mesh<D> {
     }
 
     /// The mesh turned about its own centroid.
-    pub fn turned(&self, rotation: crate::Rotation<D>) -> Result<Self, Error> {
-        self.placed(&Placement::turn(rotation, self.centroid()))
+    pub fn rotated(&self, rotation: crate::Rotation<D>) -> Result<Self, Error> {
+        self.placed(&Placement::rotate(rotation, self.centroid()))
     }
 
     /// Whether both meshes stem from one by cloning, naming or moving it.
@@ -224,17 +245,17 @@ impl<const D: usize> Mesh<D> {
         simplex(self.vertices(), &self.topology.cells, cell.0)
     }
 
-    /// The cell across the facet opposite a corner or, where there is none, that boundary facet.
+    /// What lies across the facet opposite a corner of a cell.
     #[inline]
-    pub fn neighbour(&self, cell: CellId, corner: usize) -> Result<CellId, FacetId> {
+    pub fn across(&self, cell: CellId, corner: usize) -> Across {
         match self.topology.across[cell.0 * (D + 1)..][..D + 1][corner] {
-            across if across & BOUNDARY == 0 => Ok(CellId(across as usize)),
-            across => Err(FacetId((across ^ BOUNDARY) as usize)),
+            across if across & BOUNDARY == 0 => Across::Cell(CellId(across as usize)),
+            across => Across::Boundary(FacetId((across ^ BOUNDARY) as usize)),
         }
     }
 
     /// All facets on the boundary.
-    pub fn facets(&self) -> impl ExactSizeIterator<Item = FacetId> + use<D> {
+    pub fn boundary_facets(&self) -> impl ExactSizeIterator<Item = FacetId> + use<D> {
         (0..self.topology.boundary.len()).map(FacetId)
     }
 
@@ -267,7 +288,7 @@ impl<const D: usize> Mesh<D> {
 
     /// All boundary facets as one surface, in the order of their numbers.
     pub fn rim(&self) -> &Surface<D> {
-        let build = || Surface::new(self.facets().map(|facet| self.facet(facet)));
+        let build = || Surface::new(self.boundary_facets().map(|facet| self.facet(facet)));
         self.shape
             .rim
             .get_or_init(|| build().expect("the facets of cells that are not flat are not flat"))
@@ -341,9 +362,7 @@ fn simplex<const D: usize>(vertices: &[[f64; D]], cells: &[u32], cell: usize) ->
 fn orientations<const D: usize>(vertices: &[[f64; D]], cells: &[u32]) -> Result<Vec<bool>, Error> {
     let orientation = |cell: usize| {
         let shape = simplex(vertices, cells, cell);
-        let side = Plane::through(from_fn(|i| shape.corners()[i]))
-            .ok()?
-            .side(shape.corners()[D]);
+        let side = shape.orientation();
         let frame = Frame::new(&shape);
         let usable =
             frame.volume().is_normal() && frame.gradients().iter().flatten().all(|x| x.is_finite());

@@ -25,13 +25,6 @@ impl Rotation<2> {
     }
 }
 
-impl Rotation<3> {
-    /// Anticlockwise, seen from the tip of `axis`, by an angle in degrees.
-    pub fn about(axis: [f64; 3], angle: f64) -> Result<Self, Error> {
-        Self::from_axis(axis, angle)
-    }
-}
-
 impl<const D: usize> Rotation<D> {
     /// No rotation.
     pub const IDENTITY: Self = {
@@ -43,11 +36,12 @@ impl<const D: usize> Rotation<D> {
         Self { matrix }
     };
 
-    /// As `Rotation::about`, in either dimension. In 2D the axis must be along z.
-    pub fn from_axis(axis: [f64; 3], degrees: f64) -> Result<Self, Error> {
+    /// Anticlockwise, seen from the tip of `axis`, by an angle in degrees. In 2D the axis must be
+    /// along z.
+    pub fn degrees_about(axis: [f64; 3], degrees: f64) -> Result<Self, Error> {
         let largest = axis.iter().fold(0.0_f64, |most, x| most.max(x.abs()));
         let axis = axis.map(|x| x / largest);
-        if !norm(axis).is_finite() || (D == 2 && axis[..2] != [0.0, 0.0]) {
+        if !(norm(axis) + degrees).is_finite() || (D == 2 && axis[..2] != [0.0, 0.0]) {
             return Err(Error::Axis);
         }
         Ok(Self::from_sin_cos(
@@ -70,14 +64,16 @@ impl<const D: usize> Rotation<D> {
     }
 
     /// The rotation with this matrix, bit for bit, if it is one to within 1e-12.
-    pub fn from_matrix(matrix: [[f64; D]; D]) -> Option<Self> {
+    pub fn from_matrix(matrix: [[f64; D]; D]) -> Result<Self, Error> {
         let unit = Self::IDENTITY.matrix;
         let orthonormal = (0..D * D)
             .all(|k| (dot(matrix[k / D], matrix[k % D]) - unit[k / D][k % D]).abs() < 1e-12);
         let determinant = (0..D)
             .map(|j| matrix[0][j] * cofactor(&matrix, j))
             .sum::<f64>();
-        (orthonormal && determinant > 0.0).then_some(Self { matrix })
+        (orthonormal && determinant > 0.0)
+            .then_some(Self { matrix })
+            .ok_or(Error::NotRotation)
     }
 
     /// Rodrigues' formula, written so that a coordinate along the axis is kept exactly.
@@ -155,13 +151,13 @@ pub struct Placement<const D: usize> {
 
 impl<const D: usize> Default for Placement<D> {
     fn default() -> Self {
-        Self::turn(Rotation::IDENTITY, [0.0; D])
+        Self::rotate(Rotation::IDENTITY, [0.0; D])
     }
 }
 
 impl<const D: usize> Placement<D> {
     /// A rotation about `centre`.
-    pub fn turn(rotation: Rotation<D>, centre: [f64; D]) -> Self {
+    pub fn rotate(rotation: Rotation<D>, centre: [f64; D]) -> Self {
         Self {
             rotation,
             centre,
@@ -170,7 +166,7 @@ impl<const D: usize> Placement<D> {
     }
 
     /// This placement followed by a shift.
-    pub fn shift(self, by: [f64; D]) -> Self {
+    pub fn translate(self, by: [f64; D]) -> Self {
         Self {
             shift: add(self.shift, by),
             ..self

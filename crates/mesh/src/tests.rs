@@ -1,6 +1,6 @@
 use multimesh_geometry::vector::{dot, norm, sub};
 
-use crate::{CellId, Error, Mesh, Placement, Rotation};
+use crate::{Across, CellId, Error, Mesh, Placement, Rotation};
 
 fn square(cells: &[u32], extra: [f64; 2]) -> Result<Mesh<2>, Error> {
     Mesh::new(
@@ -13,7 +13,7 @@ fn square(cells: &[u32], extra: [f64; 2]) -> Result<Mesh<2>, Error> {
 fn unsound_cells_are_named() {
     let refusal = |last: [u32; 3], extra| {
         let error = square(&[[0, 1, 2], [0, 2, 3], last].concat(), extra).unwrap_err();
-        assert!(error.cell() == Some(2) && error.to_string().contains('2'));
+        assert!(error.to_string().contains('2'));
         error
     };
     for bad in [f64::NAN, f64::INFINITY] {
@@ -113,17 +113,17 @@ fn check_cuboid<const D: usize>() {
             .boundary_names()
             .map(|name| mesh.boundary(name).unwrap().len())
             .sum();
-        assert_eq!([named, mesh.facets().len()], [[12, 108][D - 2]; 2]);
-        for id in mesh.facets() {
+        assert_eq!([named, mesh.boundary_facets().len()], [[12, 108][D - 2]; 2]);
+        for id in mesh.boundary_facets() {
             let (facet, (cell, corner)) = (mesh.facet(id), mesh.facet_cell(id));
             assert!(
                 (dot(facet.normal(), sub(facet.centroid(), mesh.centroid())) - 1.0).abs() < 1e-14
             );
-            assert_eq!(mesh.neighbour(cell, corner), Err(id));
+            assert_eq!(mesh.across(cell, corner), Across::Boundary(id));
         }
         let neighbours = |cell: CellId| {
             (0..=D)
-                .filter_map(|corner| mesh.neighbour(cell, corner).ok())
+                .filter_map(|corner| mesh.across(cell, corner).cell())
                 .collect::<Vec<_>>()
         };
         assert!(mesh.cells().all(|cell| {
@@ -142,13 +142,20 @@ fn facets_face_outwards_from_cells_of_either_orientation() {
 
 #[test]
 fn right_angles_are_exact_and_many_small_turns_do_not_stretch() {
-    let quarter = Placement::turn(Rotation::degrees(90.0), [1.0, 1.0]).shift([0.5, 0.0]);
+    let quarter = Placement::rotate(Rotation::degrees(90.0), [1.0, 1.0]).translate([0.5, 0.0]);
     assert_eq!(quarter.apply([2.0, 1.0]), [1.5, 2.0]);
-    let third = Rotation::about([1.0; 3], 120.0).unwrap();
+    let third = Rotation::degrees_about([1.0; 3], 120.0).unwrap();
     assert!(norm(sub(third.apply([1.0, 0.0, 0.0]), [0.0, 1.0, 0.0])) < 1e-15);
-    let step = Rotation::about([1.0; 3], 0.012).unwrap();
+    let step = Rotation::degrees_about([1.0; 3], 0.012).unwrap();
     let whole = (0..10_000).fold(Rotation::IDENTITY, |sum, _| sum.then(&step));
     let turned = whole.apply([1.0, 0.0, 0.0]);
     assert!((norm(turned) - 1.0).abs() < 1e-15 && norm(sub(turned, [0.0, 1.0, 0.0])) < 1e-11);
-    assert_eq!(Rotation::about([0.0; 3], 1.0), Err(Error::Axis));
+    for (axis, degrees) in [([0.0; 3], 1.0), ([1.0; 3], f64::NAN)] {
+        assert_eq!(
+            Rotation::<3>::degrees_about(axis, degrees),
+            Err(Error::Axis)
+        );
+    }
+    let mirror = [[0.0, 1.0], [1.0, 0.0]];
+    assert_eq!(Rotation::from_matrix(mirror), Err(Error::NotRotation));
 }

@@ -10,7 +10,7 @@ use multimesh::prelude::*;
 fn error(cells: usize) -> Result<f64, Box<dyn Error>> {
     let overlay = Overlay::new([
         Mesh::cuboid([0.0, 0.0], [1.0, 1.0], [cells; 2])?,
-        Mesh::cuboid([0.2, 0.2], [0.7, 0.7], [cells / 2; 2])?.turned(Rotation::degrees(25.0))?,
+        Mesh::cuboid([0.2, 0.2], [0.7, 0.7], [cells / 2; 2])?.rotated(Rotation::degrees(25.0))?,
         Mesh::cuboid([0.4, 0.5], [0.9, 0.8], [cells / 2; 2])?,
     ])?;
     let space = Space::scalar(&overlay, 2)?;

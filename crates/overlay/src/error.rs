@@ -18,6 +18,7 @@ pub enum Error {
         "the walls of mesh {mesh} do not close round a solid: they are open near {near:?}; \
          list the missing boundary, or put their edge on or beyond the background's boundary"
     )]
+    #[non_exhaustive]
     OpenWall {
         /// The mesh.
         mesh: usize,

@@ -144,13 +144,16 @@ impl<const D: usize> Layer<D> {
     pub fn open_hole_count(&self) -> usize {
         let mesh = &self.mesh;
         let mut rims = UnionFind::new(mesh.vertices().len());
-        for vertices in mesh.facets().map(|facet| mesh.facet_vertices(facet)) {
+        for vertices in mesh
+            .boundary_facets()
+            .map(|facet| mesh.facet_vertices(facet))
+        {
             vertices[1..]
                 .iter()
                 .for_each(|&other| rims.join(vertices[0] as usize, other as usize));
         }
         let mut enclosed = BTreeMap::<usize, (f64, bool)>::new();
-        for facet in mesh.facets() {
+        for facet in mesh.boundary_facets() {
             let (volume, walled) = enclosed
                 .entry(rims.find(mesh.facet_vertices(facet)[0] as usize))
                 .or_default();

@@ -6,6 +6,7 @@ mod layer;
 mod locate;
 mod overlay;
 mod patch;
+mod pockets;
 mod union_find;
 
 pub use error::Error;

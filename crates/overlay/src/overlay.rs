@@ -1,14 +1,13 @@
 //! The finished overlay, and what can be asked of it.
 
-use std::collections::HashMap;
 use std::ops::Range;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use multimesh_geometry::{Frame, Simplex};
 use multimesh_mesh::{CellId, FacetId, Mesh};
 
 use crate::patch::measure;
-use crate::union_find::UnionFind;
+use crate::pockets::Pockets;
 use crate::{BoundaryPatch, Error, Layer, Patch, build};
 
 /// The position of a mesh in its stack. The background is 0.
@@ -36,8 +35,9 @@ pub(crate) struct Data<const D: usize> {
     pub(crate) ghosts: Vec<Patch<D>>,
     /// In ascending order of mesh and facet.
     pub(crate) boundary: Vec<BoundaryPatch<D>>,
-    /// For the cells near walls, which copy of each corner they use.
-    pub(crate) copies: HashMap<ActiveId, [u32; 4]>,
+    /// For the cells near walls, which copy of each corner they use; in ascending order.
+    pub(crate) copies: Vec<(ActiveId, [u32; 4])>,
+    pub(crate) pockets: OnceLock<Pockets>,
 }
 
 pub(crate) const NONE: u32 = u32::MAX;
@@ -218,15 +218,11 @@ impl<const D: usize> Overlay<D> {
     /// The cells near walls that use copies of some of their corners, in ascending order, and which
     /// copy of each corner: 0 for the vertex itself. Cells with different copies of a vertex may
     /// have a solid between them, and must not share unknowns there.
-    pub fn corner_copies(&self) -> Vec<(ActiveId, &[u32])> {
-        let mut copies: Vec<_> = self
-            .0
+    pub fn corner_copies(&self) -> impl Iterator<Item = (ActiveId, &[u32])> {
+        self.0
             .copies
             .iter()
-            .map(|(&id, copies)| (id, &copies[..=D]))
-            .collect();
-        copies.sort_unstable();
-        copies
+            .map(|(id, copies)| (*id, &copies[..=D]))
     }
 
     /// The interfaces Γ_ij.
@@ -253,10 +249,10 @@ impl<const D: usize> Overlay<D> {
     pub fn boundary_on(&self, mesh: MeshId, facet: FacetId) -> &[BoundaryPatch<D>] {
         let rest = &self.boundary()[self
             .boundary()
-            .partition_point(|patch| patch.facet() < (mesh, facet))..];
+            .partition_point(|patch| (patch.mesh, patch.facet) < (mesh, facet))..];
         &rest[..rest
             .iter()
-            .take_while(|patch| patch.facet() == (mesh, facet))
+            .take_while(|patch| (patch.mesh, patch.facet) == (mesh, facet))
             .count()]
     }
 
@@ -289,38 +285,21 @@ impl<const D: usize> Overlay<D> {
             .count()
     }
 
-    /// For each active cell, the number of the connected body of fluid that it is in, and how many
-    /// there are. Cells that share a corner count as connected, as their unknowns are.
-    pub fn pockets(&self) -> (Vec<usize>, usize) {
-        let mut pockets = UnionFind::new(self.active_count());
-        let (mut copied, mut copies) =
-            (HashMap::new(), self.corner_copies().into_iter().peekable());
-        for mesh in self.meshes() {
-            let mut first_user = vec![NONE; self.mesh(mesh).vertices().len()];
-            for cell in self.active_in(mesh) {
-                let copies = copies
-                    .next_if(|&(id, _)| id == cell.id)
-                    .map_or(&[0; 4][..], |(_, copies)| copies);
-                for (&vertex, &copy) in self
-                    .mesh(mesh)
-                    .cell_vertices(cell.cell())
-                    .iter()
-                    .zip(copies)
-                {
-                    let first = if copy == 0 {
-                        &mut first_user[vertex as usize]
-                    } else {
-                        copied.entry(copy).or_insert(NONE)
-                    };
-                    *first = (*first).min(cell.id.0 as u32);
-                    pockets.join(*first as usize, cell.id.0);
-                }
-            }
-        }
-        for patch in self.interfaces().iter().chain(self.overlaps()) {
-            pockets.join(patch.cells[0].0, patch.cells[1].0);
-        }
-        pockets.labels()
+    /// The number of connected bodies of fluid. Cells that share a corner count as connected, as
+    /// their unknowns are.
+    pub fn pocket_count(&self) -> usize {
+        self.pockets().count
+    }
+
+    /// The number of the connected body of fluid that an active cell is in.
+    #[inline]
+    pub fn pocket_of(&self, cell: ActiveId) -> usize {
+        self.pockets().labels[cell.0] as usize
+    }
+
+    #[inline]
+    fn pockets(&self) -> &Pockets {
+        self.0.pockets.get_or_init(|| Pockets::new(self))
     }
 
     fn range(&self, mesh: MeshId) -> Range<usize> {

@@ -50,10 +50,16 @@ pub struct BoundaryPatch<const D: usize> {
 }
 
 impl<const D: usize> BoundaryPatch<D> {
-    /// The mesh that the boundary belongs to, and the facet of it.
+    /// The mesh that the boundary belongs to.
     #[inline]
-    pub fn facet(&self) -> (MeshId, FacetId) {
-        (self.mesh, self.facet)
+    pub fn mesh(&self) -> MeshId {
+        self.mesh
+    }
+
+    /// The facet of that mesh on which the patch lies.
+    #[inline]
+    pub fn facet(&self) -> FacetId {
+        self.facet
     }
 
     /// The cell that is visible next to the patch.

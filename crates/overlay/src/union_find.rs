@@ -13,6 +13,7 @@ impl UnionFind {
     }
 
     /// The lowest member of the item's set.
+    #[inline]
     pub(crate) fn find(&mut self, mut item: usize) -> usize {
         while self.parents[item] as usize != item {
             self.parents[item] = self.parents[self.parents[item] as usize];
@@ -21,7 +22,11 @@ impl UnionFind {
         item
     }
 
+    #[inline]
     pub(crate) fn join(&mut self, a: usize, b: usize) {
+        if self.parents[a] == self.parents[b] {
+            return;
+        }
         let (a, b) = (self.find(a), self.find(b));
         self.parents[a.max(b)] = a.min(b) as u32;
     }

@@ -52,6 +52,7 @@ pub enum Error {
     #[error(
         "a frame has {found:?} pixels but the first has {expected:?}: give all frames the same bounds, size and legend, and a title and a flow to all or none"
     )]
+    #[non_exhaustive]
     FrameSize {
         /// The width and height of the first frame.
         expected: [u32; 2],

@@ -19,7 +19,7 @@ impl<'a> Picture<'a> {
     /// The velocity is the field's first part. In 3D the colour shows the whole speed, and the
     /// streamlines follow the components in the slice.
     pub fn of_flow<const D: usize>(velocity: &'a Field<D>, slice: Slice) -> Result<Self, Error> {
-        if velocity.space().parts()[0].components() != D {
+        if velocity.space().parts()[0].component_count() != D {
             return Err(Error::NotVector);
         }
         let overlay = velocity.space().overlay();

@@ -40,7 +40,6 @@ pub struct Picture<'a> {
     title: String,
     names: [String; 2],
     flow: Option<Box<Flow<'a>>>,
-    speed_label: String,
     speed_range: Option<[f64; 2]>,
     streamlines: bool,
     layers: Vec<Layer>,
@@ -72,7 +71,6 @@ impl<'a> Picture<'a> {
             title: String::new(),
             names: ["x".into(), "y".into()],
             flow: None,
-            speed_label: "speed".into(),
             speed_range: None,
             streamlines: true,
             layers: Vec::new(),
@@ -104,12 +102,6 @@ impl<'a> Picture<'a> {
     /// each pixel and nine more times for those on the edge of the fluid.
     pub fn flow(mut self, flow: impl Fn([f64; 2]) -> Option<([f64; 2], f64)> + Sync + 'a) -> Self {
         self.flow = Some(Box::new(flow));
-        self
-    }
-
-    /// Labels the colour bar, which says "speed" by default.
-    pub fn speed_label(mut self, label: impl Into<String>) -> Self {
-        self.speed_label = label.into();
         self
     }
 
@@ -291,11 +283,7 @@ impl<'a> Picture<'a> {
             let row = (0..bar.width as usize).map(|x| Colour::map((x as f64 + 0.5) / bar.width));
             canvas.paste(bar, row.cycle().take((bar.width * bar.height) as usize));
             canvas.frame(bar);
-            Axis::new(range, Scale::Linear, bar.width, true).draw_below(
-                &mut canvas,
-                bar,
-                &self.speed_label,
-            );
+            Axis::new(range, Scale::Linear, bar.width, true).draw_below(&mut canvas, bar, "speed");
         }
         for layer in &self.layers {
             layer.draw(&mut region, |[x, y]| {

@@ -14,7 +14,7 @@ pub use rule::Rule;
 pub use simplex_rule::{MAX_DEGREE, SimplexRule};
 
 /// Why a rule could not be made.
-#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
 #[non_exhaustive]
 pub enum Error {
     /// The dimension is not 1, 2 or 3.

@@ -20,6 +20,7 @@ pub use csr::Csr;
 pub use direct::solve_direct;
 pub use error::Error;
 pub use krylov::{Convergence, Krylov, Method};
+#[cfg(feature = "internal-bench")]
 #[doc(hidden)]
 pub use multigrid::smoothing_step;
 pub use operator::Operator;

@@ -11,7 +11,8 @@ pub trait Operator {
     /// The length of the vectors that it takes and gives.
     fn size(&self) -> usize;
 
-    /// Overwrites `y` with the image of `x`. Both have [`size`](Self::size) values.
+    /// Overwrites `y` with the image of `x`. Both have [`size`](Self::size) values. An
+    /// operator that fails writes NaN, which ends the iteration with an error.
     fn apply(&self, x: &[f64], y: &mut [f64]);
 
     /// The inner product of two vectors.
@@ -29,13 +30,18 @@ pub trait Operator {
     }
 }
 
-/// The product with a square matrix of width 1.
+/// The product with a square matrix of width 1. It panics on another width, or on vectors of the
+/// wrong length.
 impl Operator for Csr {
     fn size(&self) -> usize {
         self.rows()
     }
 
     fn apply(&self, x: &[f64], y: &mut [f64]) {
+        assert!(
+            (self.width, x.len(), y.len()) == (1, self.columns, self.rows()),
+            "the matrix must have width 1, and fit both vectors"
+        );
         let x = x.as_chunks::<1>().0;
         for_each_row(
             y,

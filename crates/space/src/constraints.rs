@@ -39,7 +39,8 @@ impl<const D: usize> Constraints<D> {
     pub fn on<const N: usize>(
         self,
         part: usize,
-        (mesh, name): (MeshId, &str),
+        mesh: MeshId,
+        name: &str,
         value: impl Fn([f64; D]) -> [f64; N],
     ) -> Result<Self, Error> {
         let overlay = self.space.overlay().clone();
@@ -65,8 +66,9 @@ impl<const D: usize> Constraints<D> {
             .find(|cell| !cell.is_cut())
             .map_or(ActiveId(0), |cell| cell.id());
         let node = part.nodes().of(cell)[0] as usize;
-        self.values
-            .extend((0..part.components()).map(|component| (part.unknown(node, component), 0.0)));
+        self.values.extend(
+            (0..part.component_count()).map(|component| (part.unknown(node, component), 0.0)),
+        );
         Ok(self)
     }
 
@@ -89,10 +91,10 @@ impl<const D: usize> Constraints<D> {
         value: impl Fn([f64; D]) -> [f64; N],
     ) -> Result<Self, Error> {
         let part = self.space.part(part)?;
-        if N != part.components() {
+        if N != part.component_count() {
             return Err(Error::ValueCount {
                 given: N,
-                needed: part.components(),
+                needed: part.component_count(),
             });
         }
         for node in patches.flat_map(|patch| part.nodes().on(patch)) {

@@ -13,6 +13,7 @@ pub enum Error {
     Mesh(#[from] multimesh_mesh::Error),
     /// The stack has no such mesh.
     #[error("there is no mesh {mesh}: the stack has {meshes}")]
+    #[non_exhaustive]
     NoMesh { mesh: usize, meshes: usize },
     /// The nodes cannot be numbered in 32 bits.
     #[error(
@@ -24,11 +25,14 @@ pub enum Error {
     Mixture,
     /// The space has no such part.
     #[error("there is no part {part}: the space has {parts}")]
+    #[non_exhaustive]
     NoPart { part: usize, parts: usize },
     /// The wrong number of values was given.
     #[error("{given} values were given where the space needs {needed}")]
+    #[non_exhaustive]
     ValueCount { given: usize, needed: usize },
     /// A given value is NaN or infinite.
     #[error("the value given at {at:?} is not a finite number")]
+    #[non_exhaustive]
     NotFinite { at: Vec<f64> },
 }

@@ -17,7 +17,7 @@ pub struct Field<const D: usize> {
 }
 
 impl<const D: usize> Field<D> {
-    /// The field with these values of the unknowns.
+    /// The field with these values of the unknowns, which may be any numbers.
     pub fn new(space: &Space<D>, values: Vec<f64>) -> Result<Self, Error> {
         if values.len() != space.unknown_count() {
             return Err(Error::ValueCount {
@@ -37,18 +37,21 @@ impl<const D: usize> Field<D> {
         space: &Space<D>,
         function: impl Fn([f64; D]) -> [f64; N],
     ) -> Result<Self, Error> {
-        let needed = space.parts().iter().map(Part::components).sum();
+        let needed = space.parts().iter().map(Part::component_count).sum();
         if N != needed {
             return Err(Error::ValueCount { given: N, needed });
         }
         let (mut values, mut first) = (Vec::with_capacity(space.unknown_count()), 0);
         for part in space.parts() {
             for node in 0..part.nodes().count() {
-                values.extend_from_slice(
-                    &function(part.nodes().position(node))[first..][..part.components()],
-                );
+                let at = part.nodes().position(node);
+                let own = &function(at)[first..][..part.component_count()];
+                if !own.iter().all(|value| value.is_finite()) {
+                    return Err(Error::NotFinite { at: at.to_vec() });
+                }
+                values.extend_from_slice(own);
             }
-            first += part.components();
+            first += part.component_count();
         }
         Self::new(space, values)
     }
@@ -69,7 +72,7 @@ impl<const D: usize> Field<D> {
     pub fn part(&self, part: usize) -> Result<Self, Error> {
         let part = self.space.part(part)?;
         Self::new(
-            &Space::of_parts([(part.nodes().clone(), part.components())]),
+            &Space::of_parts([(part.nodes().clone(), part.component_count())]),
             self.values[part.unknowns()].to_vec(),
         )
     }
@@ -83,6 +86,10 @@ impl<const D: usize> Field<D> {
     }
 
     /// The components of all parts, by the polynomials of one active cell.
+    ///
+    /// # Panics
+    ///
+    /// If the overlay has no such cell.
     pub fn in_cell(&self, cell: ActiveId, point: [f64; D]) -> Vec<f64> {
         thread_local!(static TABLE: RefCell<Table> = RefCell::default());
         let reference = Frame::new(&self.space.overlay().active(cell).simplex()).reference(point);
@@ -98,7 +105,7 @@ impl<const D: usize> Field<D> {
                         .map(|(&node, basis)| basis * self.values[part.unknown(node as usize, c)])
                         .sum::<f64>()
                 };
-                values.extend((0..part.components()).map(sum));
+                values.extend((0..part.component_count()).map(sum));
             });
         }
         values
@@ -107,7 +114,7 @@ impl<const D: usize> Field<D> {
     /// The field after its meshes have moved to another overlay, as a first guess there. Each
     /// mesh carries its values along, and newly uncovered nodes take what was visible before.
     pub fn carried_to(&self, space: &Space<D>) -> Result<Self, Error> {
-        let kind = |part: &Part<D>| (part.components(), part.nodes().element().degree());
+        let kind = |part: &Part<D>| (part.component_count(), part.nodes().element().degree());
         if !space
             .parts()
             .iter()
@@ -128,16 +135,16 @@ impl<const D: usize> Field<D> {
                     .filter(|layer| layer.mesh().shares_cells_with(now.mesh(mesh)));
                 if let Some(cell) = kept.and_then(|_| before.active_of(mesh, cell).next()) {
                     let start = old.unknown(old.nodes().of(cell)[local] as usize, 0);
-                    values.extend_from_slice(&self.values[start..][..old.components()]);
+                    values.extend_from_slice(&self.values[start..][..old.component_count()]);
                 } else {
                     let seen = self.at(new.nodes().position(node));
                     values.extend(
-                        (0..old.components())
+                        (0..old.component_count())
                             .map(|c| seen.as_ref().map_or(0.0, |seen| seen[first + c])),
                     );
                 }
             }
-            first += old.components();
+            first += old.component_count();
         }
         Self::new(space, values)
     }

@@ -8,7 +8,7 @@ pub(crate) const NONE: u32 = u32::MAX;
 
 #[derive(Debug)]
 pub(crate) struct Layout {
-    /// The nodes of each cell in turn.
+    /// The nodes of each cell in turn, in the order of the mesh's tree.
     pub(crate) nodes: Vec<u32>,
     pub(crate) count: usize,
 }
@@ -40,9 +40,15 @@ impl Layout {
         };
         let mut corners = vec![NONE; mesh.vertices().len()];
         let (mut heads, mut entities) = (corners.clone(), Vec::<Entity>::new());
-        for &cell in mesh.tree().root().items() {
+        for (&cell, nodes) in mesh
+            .tree()
+            .root()
+            .items()
+            .iter()
+            .zip(nodes.chunks_exact_mut(size))
+        {
             let vertices = mesh.cell_vertices(CellId(cell as usize));
-            for (node, support) in nodes[cell as usize * size..].iter_mut().zip(&supports) {
+            for (node, support) in nodes.iter_mut().zip(&supports) {
                 let end = |i: usize| (vertices[support[i].0], support[i].1);
                 // Cells agree on a node's rank in an edge or face by going from its lowest vertex.
                 let (lowest, others, rank, total) = match support.len() {

@@ -12,6 +12,8 @@ use crate::layout::{Layout, NONE};
 
 /// The Lagrange nodes of one degree on an overlay's active cells, numbered mesh by mesh.
 /// Clones share their memory.
+///
+/// Methods that take a cell, node or patch index like a slice: it must be of this overlay.
 #[derive(Clone, Debug)]
 pub struct Nodes<const D: usize>(Arc<Data<D>>);
 
@@ -66,12 +68,16 @@ impl<const D: usize> Nodes<D> {
             Vec::with_capacity(overlay.active_count() * size),
             Vec::new(),
         );
-        let mut copies = overlay.corner_copies().into_iter().peekable();
+        let mut copies = overlay.corner_copies().peekable();
         for (mesh, layout) in overlay.meshes().zip(&layouts) {
             // First in the layout's numbers, with nodes that are copies after the layout's own.
             let (start, mut copied) = (table.len(), HashMap::new());
+            let (order, mut position) = (overlay.mesh(mesh).tree().root().items(), 0);
             for cell in overlay.active_in(mesh) {
-                let nodes = &layout.nodes[cell.cell().0 * size..][..size];
+                while order[position] as usize != cell.cell().0 {
+                    position += 1;
+                }
+                let nodes = &layout.nodes[position * size..][..size];
                 let Some((_, copies)) = copies.next_if(|&(id, _)| id == cell.id()) else {
                     table.extend_from_slice(nodes);
                     continue;
@@ -164,8 +170,7 @@ impl<const D: usize> Nodes<D> {
 
     /// The nodes on the facet of a fitted boundary patch. A patch that is not fitted has none.
     pub fn on(&self, patch: &BoundaryPatch<D>) -> impl Iterator<Item = usize> {
-        let (mesh, facet) = patch.facet();
-        let (_, opposite) = self.overlay().mesh(mesh).facet_cell(facet);
+        let (_, opposite) = self.overlay().mesh(patch.mesh()).facet_cell(patch.facet());
         let (nodes, fitted) = (
             self.of(patch.cell()).iter().zip(self.element().lattice()),
             patch.is_fitted(),

@@ -30,19 +30,27 @@ impl<const D: usize> Part<D> {
 
     /// 1 for a scalar, `D` for a vector.
     #[inline]
-    pub fn components(&self) -> usize {
+    pub fn component_count(&self) -> usize {
         self.components
     }
 
     /// The number, in the whole space, of the unknown for one component at one node.
+    ///
+    /// # Panics
+    ///
+    /// If the part has no such node or component.
     #[inline]
     pub fn unknown(&self, node: usize, component: usize) -> usize {
+        assert!(
+            node < self.nodes.count() && component < self.components,
+            "the part has no such unknown"
+        );
         self.first + node * self.components + component
     }
 
     /// The numbers of all its unknowns.
     pub fn unknowns(&self) -> Range<usize> {
-        self.first..self.unknown(self.nodes.count(), 0)
+        self.first..self.first + self.nodes.count() * self.components
     }
 }
 
@@ -70,7 +78,7 @@ impl<const D: usize> Space<D> {
     }
 
     /// The same kind of space on another overlay. Meshes that have only moved are not numbered again.
-    pub fn on(&self, overlay: &Overlay<D>) -> Result<Self, Error> {
+    pub fn carried_to(&self, overlay: &Overlay<D>) -> Result<Self, Error> {
         let again = |part: &Part<D>| {
             Ok((
                 Nodes::new(overlay, part.nodes.element().degree(), Some(&part.nodes))?,

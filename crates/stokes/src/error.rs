@@ -1,5 +1,7 @@
 //! What can be wrong with a flow problem.
 
+use std::fmt;
+
 use multimesh_overlay::MeshId;
 
 /// Why a problem was refused, or could not be solved.
@@ -7,8 +9,8 @@ use multimesh_overlay::MeshId;
 #[non_exhaustive]
 #[allow(missing_docs)] // The messages say what the fields are.
 pub enum Error {
-    /// A number of the problem is out of its range.
-    #[error("{name} must be {needed}, and is {value}")]
+    /// A number of the problem is out of its range. Its name is that of its setter or argument.
+    #[error("`{name}` must be {needed}, and is {value}")]
     #[non_exhaustive]
     Parameter {
         name: &'static str,
@@ -22,11 +24,15 @@ pub enum Error {
     #[non_exhaustive]
     Degrees { velocity: usize, pressure: usize },
     /// A scalar function was given for a vector, or the other way round.
-    #[error("{0} has the wrong shape: a pressure is a scalar, and a force or velocity is a vector")]
-    Shape(String),
+    #[error(
+        "{name} has the wrong shape: a pressure is a scalar, and a force or velocity is a vector"
+    )]
+    #[non_exhaustive]
+    Shape { name: String },
     /// The problem has no such mesh.
-    #[error("there is no mesh {}", .0.0)]
-    NoMesh(MeshId),
+    #[error("there is no mesh {}", mesh.0)]
+    #[non_exhaustive]
+    NoMesh { mesh: MeshId },
     /// Something is wrong with one mesh, its boundaries or its motion.
     #[error("mesh `{name}`: {cause}")]
     #[non_exhaustive]
@@ -46,14 +52,20 @@ pub enum Error {
     #[error(
         "the fluid near {} is sealed off, yet the velocity of {} would change its volume by {rate:.3e} \
          per unit time; add an outflow, or balance what flows in and out",
-        point(near), boundaries.join(" and ")
+        point(near), boundaries.iter().map(ToString::to_string).collect::<Vec<_>>().join(" and ")
     )]
     #[non_exhaustive]
     Sealed {
         near: Vec<f64>,
-        boundaries: Vec<String>,
+        boundaries: Vec<BoundaryName>,
         rate: f64,
     },
+    /// There are more pressures than the velocities can determine.
+    #[error(
+        "the meshes are too coarse: {velocities} unknown velocities cannot determine {pressures} pressures; use more cells"
+    )]
+    #[non_exhaustive]
+    TooCoarse { velocities: usize, pressures: usize },
     /// A free body cannot be kept clear of the walls.
     #[error(
         "at t = {time} the free body `{name}` is jammed between walls; leave it more room, or take shorter steps"
@@ -101,9 +113,37 @@ pub enum BodyError {
         "a free body must be wholly in the fluid, and this one overlaps a wall or another solid; move it clear"
     )]
     FreeOutsideFluid,
-    /// Its velocity, spin, force or torque is NaN or infinite at this time.
-    #[error("its motion is not a finite number at t = {0}")]
-    MotionNotFinite(f64),
+    /// Its velocity, spin, force or torque is NaN or infinite.
+    #[error("its motion is not a finite number at t = {time}")]
+    #[non_exhaustive]
+    MotionNotFinite {
+        /// When.
+        time: f64,
+    },
+    /// The centre that it was given is NaN or infinite.
+    #[error("its centre is not a finite point")]
+    CentreNotFinite,
+}
+
+/// A boundary on which one condition holds.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct BoundaryName {
+    /// Its mesh.
+    pub mesh: MeshId,
+    /// The name of that mesh.
+    pub mesh_name: String,
+    /// Its own name. The background's walls that are not listed have none.
+    pub name: Option<String>,
+}
+
+impl fmt::Display for BoundaryName {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        match &self.name {
+            Some(name) => write!(out, "`{}.{name}`", self.mesh_name),
+            None => write!(out, "the walls of `{}`", self.mesh_name),
+        }
+    }
 }
 
 impl From<multimesh_overlay::Error> for BodyError {

@@ -8,9 +8,9 @@ mod solver;
 mod system;
 mod time;
 
-pub use error::{BodyError, Error};
+pub use error::{BodyError, BoundaryName, Error};
 pub use flow::loads::Load;
-pub use flow::norms::{Errors, Exact};
+pub use flow::norms::{ErrorNorms, Exact};
 pub use flow::warnings::Warning;
 pub use flow::{Flow, Probe, Seconds};
 pub use problem::Stokes;
@@ -21,4 +21,5 @@ pub use problem::motion::Motion;
 pub use problem::state::{Pose, State};
 pub use problem::timed::Timed;
 pub use solver::Solver;
-pub use time::{Checkpoint, Simulation};
+pub use time::Simulation;
+pub use time::checkpoint::{BodyCheckpoint, Checkpoint};

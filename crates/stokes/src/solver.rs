@@ -10,6 +10,7 @@ use multimesh_overlay::{Layer, MeshId, Overlay};
 use multimesh_space::{Field, Space};
 use rayon::prelude::*;
 
+use crate::flow::warnings;
 use crate::problem::prepared::Prepared;
 use crate::system::{Assemblers, Reduced, Setting, System};
 use crate::{Error, Flow, Pose, Seconds, State, Stokes, Warning};
@@ -39,6 +40,7 @@ pub struct Solver<const D: usize> {
     pub(crate) left: Vec<Option<f64>>,
     /// The layers as they were last placed.
     placed: Vec<Option<(Placement<D>, Layer<D>)>>,
+    built: Option<Overlay<D>>,
     assemblers: Assemblers<D>,
     last: Option<(Field<D>, Vec<State<D>>)>,
     /// What the preparation took, until a solve has reported it.
@@ -73,6 +75,7 @@ impl<const D: usize> Solver<D> {
             poses: problem.bodies.iter().map(|body| body.start).collect(),
             left: vec![None; problem.bodies.len()],
             placed: vec![None; problem.bodies.len()],
+            built: None,
             assemblers: Assemblers::default(),
             last: None,
             unreported: start.elapsed().as_secs_f64(),
@@ -102,11 +105,18 @@ impl<const D: usize> Solver<D> {
     /// The geometry alone, for the meshes as they are placed now.
     pub fn overlay(&mut self) -> Result<Overlay<D>, Error> {
         let layers = self.layers_at(&self.poses.clone())?;
-        let bodies = &self.problem.bodies;
-        Overlay::new(layers).map_err(|error| match error {
-            multimesh_overlay::Error::OpenWall { mesh, .. } => bodies[mesh].error(error),
-            error => error.into(),
-        })
+        let stays = |(now, then): (&Layer<D>, &Layer<D>)| now.mesh().coincides_with(then.mesh());
+        let is_current = |built: &Overlay<D>| layers.iter().zip(built.layers()).all(stays);
+        let overlay = match self.built.take().filter(is_current) {
+            Some(overlay) => overlay,
+            None => Overlay::new(layers).map_err(|error| match error {
+                multimesh_overlay::Error::OpenWall { mesh, .. } => {
+                    self.problem.bodies[mesh].error(error)
+                }
+                error => error.into(),
+            })?,
+        };
+        Ok(self.built.insert(overlay).clone())
     }
 
     /// The layers at some poses. Only those that have moved since the last call are placed again.
@@ -119,7 +129,8 @@ impl<const D: usize> Solver<D> {
             let (body, mut placement) = (&bodies[i], bodies[i].placement(&poses[i]));
             // A body that has left waits outside the background, so that the others keep their numbers.
             if self.left[i].is_some() {
-                placement = Placement::default().shift(sub(beyond, body.layer.mesh().bounds().min));
+                placement =
+                    Placement::default().translate(sub(beyond, body.layer.mesh().bounds().min));
             }
             if placed
                 .as_ref()
@@ -139,9 +150,10 @@ impl<const D: usize> Solver<D> {
         layers.into_iter().filter_map(Result::transpose).collect()
     }
 
-    /// What is doubtful about an overlay of this problem's meshes.
-    pub fn warnings(&self, overlay: &Overlay<D>) -> Vec<Warning> {
-        crate::flow::warnings::of_geometry(&self.problem, overlay, &self.left)
+    /// What is doubtful about the meshes as they are placed now.
+    pub fn warnings(&mut self) -> Result<Vec<Warning>, Error> {
+        let overlay = self.overlay()?;
+        Ok(warnings::of_geometry(&self.problem, &overlay, &self.left))
     }
 
     /// The flow at t = 0, for the meshes as they are placed now.
@@ -182,18 +194,8 @@ impl<const D: usize> Solver<D> {
         let mut clock = Clock(Instant::now());
         let (states, overlay) = (self.states(time)?, self.overlay()?);
         let geometry = clock.lap() + std::mem::take(&mut self.unreported);
-        let space = match &self.last {
-            Some((field, _)) => field.space().on(&overlay)?,
-            None => {
-                let [degree, pressure_degree] = self.problem.degrees;
-                let (velocity, pressure) = rayon::join(
-                    || Space::vector(&overlay, degree),
-                    || Space::scalar(&overlay, pressure_degree),
-                );
-                Space::mixed([velocity?, pressure?])?
-            }
-        };
-        let setting = Setting::new(&self.problem, space, &states, time)?;
+        let (space, _) = rayon::join(|| self.space(&overlay), || overlay.pocket_count());
+        let setting = Setting::new(&self.problem, space?, &states, time)?;
         let space = clock.lap();
         let system = System::assemble(&self.problem, &setting, &states, &mut self.assemblers)?;
         Ok(Assembled {
@@ -207,6 +209,18 @@ impl<const D: usize> Solver<D> {
                 solve: 0.0,
             },
         })
+    }
+
+    fn space(&self, overlay: &Overlay<D>) -> Result<Space<D>, multimesh_space::Error> {
+        if let Some((field, _)) = &self.last {
+            return field.space().carried_to(overlay);
+        }
+        let [degree, pressure_degree] = self.problem.degrees;
+        let (velocity, pressure) = rayon::join(
+            || Space::vector(overlay, degree),
+            || Space::scalar(overlay, pressure_degree),
+        );
+        Space::mixed([velocity?, pressure?])
     }
 
     fn finish(

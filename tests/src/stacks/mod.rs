@@ -179,14 +179,14 @@ impl<const D: usize> Stack<D> {
     }
 
     fn place(&self, point: [f64; D]) -> [f64; D] {
-        let turned = Placement::turn(Rotation::from_vector(self.turn), [0.5; D]).apply(point);
+        let turned = Placement::rotate(Rotation::from_vector(self.turn), [0.5; D]).apply(point);
         from_fn(|i| self.origin[i] + self.length * turned[i])
     }
 
     fn grids(&self) -> Vec<Grid<D>> {
         let grid = |block: &Block<D>| {
             let centre = from_fn(|i| 0.5 * (block.outer[0][i] + block.outer[1][i]));
-            let turn = Placement::turn(Rotation::from_vector(block.turn), centre);
+            let turn = Placement::rotate(Rotation::from_vector(block.turn), centre);
             Grid::new(block, |x| self.place(turn.apply(x)))
         };
         self.blocks.iter().map(grid).collect()

@@ -5,7 +5,7 @@ use std::time::Instant;
 
 use multimesh::form::{dX, grad, inner, test, trial};
 use multimesh::prelude::*;
-use multimesh::solver::{Operator, smoothing_step};
+use multimesh_solver::{Operator, smoothing_step};
 use multimesh_tests::layouts::background;
 use rayon::prelude::*;
 

@@ -103,11 +103,11 @@ impl<const D: usize> Series<'_, D> {
         // A resumed simulation gives the flow of its last finished step again.
         let first = finished.count.saturating_sub(1);
         for step in first..=self.time.steps {
-            let flow = problem.explain(
-                simulation
-                    .next()
-                    .expect("there is a flow for each step, until one fails"),
-            )?;
+            let flow = simulation
+                .next()
+                .expect("there is a flow for each step, until one fails");
+            let time = self.time.end * (step as f64 / self.time.steps as f64);
+            let flow = problem.explain_step(flow, (step > 0).then_some(time))?;
             if step == finished.count {
                 let record = self.record(&simulation, &flow, terminal)?;
                 match (self.output, &mut writer) {

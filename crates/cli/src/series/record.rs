@@ -2,7 +2,10 @@
 
 use std::array::from_fn;
 
-use multimesh::{prelude::*, stokes::Checkpoint};
+use multimesh::{
+    prelude::*,
+    stokes::{BodyCheckpoint, Checkpoint},
+};
 use serde_json::{Value, json};
 
 use crate::report::{items, numbers};
@@ -21,7 +24,14 @@ impl Record {
         if let Some(keys) = report.as_object_mut() {
             keys.shift_insert(0, "time".into(), time.into());
         }
-        let pose = |(pose, left): &(Pose<D>, Option<f64>)| json!({ "rotation": pose.rotation.matrix().as_flattened(), "shift": pose.shift[..], "turned": pose.turned, "left": left });
+        let pose = |BodyCheckpoint { pose, left, .. }: &BodyCheckpoint<D>| {
+            json!({
+                "rotation": pose.rotation.matrix().as_flattened(),
+                "translation": pose.translation[..],
+                "angle": pose.angle,
+                "left": left,
+            })
+        };
         let poses: Value = checkpoint.bodies.iter().map(pose).collect();
         let mut record = json!({ "step": checkpoint.step, "poses": poses, "warnings": warnings });
         record["report"] = report;
@@ -48,15 +58,18 @@ impl Record {
         let body = |stored: &Value| {
             let matrix =
                 Some(numbers(&stored["rotation"])).filter(|matrix| matrix.len() == D * D)?;
-            let rotation = Rotation::from_matrix(from_fn(|i| from_fn(|j| matrix[D * i + j])))?;
-            let mut pose = Pose::new(rotation, numbers(&stored["shift"]).try_into().ok()?);
-            pose.turned = stored["turned"].as_f64()?;
-            Some((pose, stored["left"].as_f64()))
+            let rotation =
+                Rotation::from_matrix(from_fn(|i| from_fn(|j| matrix[D * i + j]))).ok()?;
+            let mut pose = Pose::new(rotation, numbers(&stored["translation"]).try_into().ok()?);
+            pose.angle = stored["angle"].as_f64()?;
+            let mut body = BodyCheckpoint::new(pose);
+            body.left = stored["left"].as_f64();
+            Some(body)
         };
         let bodies = items(&self.0["poses"])
             .iter()
             .map(body)
-            .collect::<Option<_>>()?;
+            .collect::<Option<Vec<_>>>()?;
         Some(Checkpoint::new(
             usize::try_from(self.0["step"].as_u64()?).ok()?,
             bodies,

@@ -1,6 +1,6 @@
 //! The CSV table, with a row for each body at each step.
 
-use multimesh::prelude::*;
+use multimesh::stokes::BodyCheckpoint;
 use serde_json::Value;
 
 use super::record::Record;
@@ -26,10 +26,12 @@ pub fn rows<const D: usize>(
     case: &Case,
     record: &Record,
     step: usize,
-    bodies: &[(Pose<D>, Option<f64>)],
+    bodies: &[BodyCheckpoint<D>],
 ) -> String {
     let (mut rows, angular) = (String::new(), if D == 2 { 1 } else { 3 });
-    for (index, (given, (pose, left))) in case.meshes.iter().zip(bodies).enumerate().skip(1) {
+    for (index, (given, BodyCheckpoint { pose, left, .. })) in
+        case.meshes.iter().zip(bodies).enumerate().skip(1)
+    {
         if left.is_some() || (given.motion.is_none() && given.boundaries.is_empty()) {
             continue;
         }

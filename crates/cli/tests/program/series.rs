@@ -153,6 +153,21 @@ fn a_run_that_fails_keeps_its_finished_steps_and_none_of_an_earlier_run() {
 }
 
 #[test]
+fn a_refusal_in_mid_run_names_its_time() {
+    let folder = Folder::new("mid-run");
+    let case = CHANNEL
+        .replace("1 - y^2/4", "step(t - 1.5)")
+        .replace("\"outflow\"", "\"wall\"");
+    folder.write(
+        "case.toml",
+        format!("time = {{ end = 4, steps = 4 }}\n{case}"),
+    );
+    folder
+        .run("solve case.toml")
+        .refused(&["in the step to t = 2", "sealed off"]);
+}
+
+#[test]
 fn a_body_that_reaches_the_outlet_leaves() {
     let folder = Folder::new("leaves");
     folder.write("case.toml", format!("time = {{ end = 2, steps = 4, contact_gap = 0.1 }}\n{CHANNEL}translate = [2.2, 0]\nmotion = \"free\""));

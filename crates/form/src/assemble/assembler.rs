@@ -11,7 +11,7 @@ use rayon::prelude::*;
 
 use super::earlier::Earlier;
 use super::entities::{Entity, Shape, Sweep};
-use super::fragment::{Contribution, Sums, Workspace};
+use super::fragment::{Contribution, Sums, Workspaces};
 use super::kernel::Kernel;
 use crate::compile::plan::{Output, Plan};
 use crate::{Error, Form};
@@ -61,7 +61,7 @@ impl<'a> Block<'a> {
 
 /// Assembles one form again and again as meshes move. It keeps the sums over uncut cells, and uses
 /// them as long as their mesh stays in place and the form's terms on them stay the same. It also
-/// keeps a copy of the matrices, for the rows that no move touches.
+/// keeps the matrices, for the rows that no move touches.
 #[derive(Default)]
 pub struct Assembler<const D: usize> {
     kept: Option<Kept<D>>,
@@ -137,12 +137,8 @@ impl<const D: usize> Assembler<D> {
                 let entities = sweep.entities(overlay)?;
                 let runs =
                     entities.par_chunks(length.min(entities.len().div_ceil(8).max(RUN_LENGTHS.0)));
-                let found: Vec<_> = runs
-                    .map_init(
-                        || Workspace::new(&kernel),
-                        |memory, run| memory.assemble(&kernel, run),
-                    )
-                    .collect();
+                let workspaces = Workspaces::new(&kernel);
+                let found: Vec<_> = runs.map(|run| workspaces.assemble(run)).collect();
                 contributions.extend(found.into_iter().collect::<Result<Vec<_>, _>>()?);
             }
         }
@@ -160,11 +156,7 @@ impl<const D: usize> Assembler<D> {
             .kept
             .take()
             .filter(|kept| kernel.plan.computes_the_same_as(&kept.plan));
-        let near_walls: Vec<_> = overlay
-            .corner_copies()
-            .into_iter()
-            .map(|(id, _)| id)
-            .collect();
+        let near_walls: Vec<_> = overlay.corner_copies().map(|(id, _)| id).collect();
         let mut runs = Vec::new();
         for mesh in overlay.meshes() {
             let before = kept
@@ -179,8 +171,9 @@ impl<const D: usize> Assembler<D> {
                     .map(|(index, cells)| ((mesh, index), cells, in_place)),
             );
         }
+        let workspaces = Workspaces::new(&kernel);
         let assemble =
-            |(memory, run): &mut (Workspace<D>, Vec<Entity<D>>),
+            |run: &mut Vec<Entity<D>>,
              &(key, cells, in_place): &((MeshId, usize), &[u32], bool)| {
                 let active = cells
                     .iter()
@@ -210,14 +203,12 @@ impl<const D: usize> Assembler<D> {
                     same.and_then(|(_, sums)| Contribution::renumbered(sums, &kernel, run));
                 Some(
                     reused
-                        .map_or_else(|| memory.assemble(&kernel, run), Ok)
+                        .map_or_else(|| workspaces.assemble(run), Ok)
                         .map(|found| (key, cells, found)),
                 )
             };
-        let found: Vec<_> = runs
-            .par_iter()
-            .map_init(|| (Workspace::new(&kernel), Vec::new()), assemble)
-            .collect();
+        let found: Vec<_> = runs.par_iter().map_init(Vec::new, assemble).collect();
+        drop(workspaces);
         let (mut runs, mut contributions) = (HashMap::new(), Vec::new());
         for found in found.into_iter().flatten() {
             let (key, cells, contribution) = found?;

@@ -1,5 +1,7 @@
 //! Running the tape on one cell or patch.
 
+use std::ops::Range;
+
 use multimesh_element::Table;
 use multimesh_geometry::{Frame, Simplex};
 use multimesh_overlay::Overlay;
@@ -8,7 +10,7 @@ use super::entities::Entity;
 use super::reference::BATCH;
 use crate::Error;
 use crate::compile::derivative::{ChainRule, of_order, order};
-use crate::compile::plan::{Group, Plan};
+use crate::compile::plan::{Group, Plan, Product};
 use crate::compile::tape::Step;
 use crate::language::expression::Size;
 
@@ -57,7 +59,7 @@ impl Coefficients {
         plan: &Plan<D>,
         overlay: &Overlay<D>,
         entity: &Entity<D>,
-        cells: &[(Simplex<D>, Frame<D>); 2],
+        cells: &[(Simplex<D>, Frame<D>)],
     ) {
         (0..plan.sides)
             .for_each(|side| self.chain[side].set(cells[side].1.gradients(), self.highest_order));
@@ -79,16 +81,31 @@ impl Coefficients {
         }
     }
 
-    /// Computes the rest at a batch of points, at which each side's bases have been tabulated.
+    /// The uniform coefficient of a pair of reference derivatives in a product.
+    #[inline]
+    pub(super) fn factor(&self, product: &Product, (a, b): (usize, usize)) -> f64 {
+        let [of_test, of_trial] = product.sides.map(|side| &self.chain[side].0);
+        let term = |&(test, trial, step): &(usize, usize, usize)| {
+            self.uniform[step] * of_test[test][a] * of_trial[trial][b]
+        };
+        product.terms.iter().map(term).sum()
+    }
+
+    /// Forgets the functions' values, for other points.
+    pub(super) fn forget(&mut self) {
+        self.functions.iter_mut().for_each(Vec::clear);
+    }
+
+    /// Computes the rest at an entity's `own` points, at which each side's bases have been
+    /// tabulated. Functions are evaluated at `all` points at once, and kept until forgotten.
     pub(super) fn at<const D: usize>(
         &mut self,
         (plan, group): (&Plan<D>, &Group),
         entity: &Entity<D>,
-        points: &[[f64; D]],
+        (all, own): (&[[f64; D]], Range<usize>),
         tables: [&[Table]; 2],
     ) -> Result<(), Error> {
-        let count = points.len();
-        self.functions.iter_mut().for_each(Vec::clear);
+        let (points, count) = (&all[own.clone()], own.len());
         for &step in &group.steps {
             let (earlier, rest) = self.varying.split_at_mut(step);
             let out = &mut rest[0][..count];
@@ -122,10 +139,10 @@ impl Coefficients {
                         &plan.tape.functions[function],
                     );
                     if values.is_empty() {
-                        values.resize(function.components() * count, 0.0);
-                        function.evaluate(points, values)?;
+                        values.resize(function.components() * all.len(), 0.0);
+                        function.evaluate(all, values)?;
                     }
-                    out.copy_from_slice(&values[component * count..][..count]);
+                    out.copy_from_slice(&values[component * all.len()..][own.clone()]);
                 }
                 Step::Field {
                     field,

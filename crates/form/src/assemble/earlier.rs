@@ -1,27 +1,31 @@
-//! The matrices of an earlier assembly, from which the rows that no move has touched are copied.
+//! The matrices of an earlier assembly, which lend the rows that no move has touched.
 
 use std::collections::HashMap;
 use std::sync::{Arc, Weak};
 
-use multimesh_solver::Csr;
-
 use super::fragment::{Contribution, Sums};
+use super::matrix::{Matrix, Place, Store};
 
 const NONE: u32 = u32::MAX;
 
 /// Merged matrices, with the runs that they came from.
 pub(super) struct Earlier {
     /// The test and trial part of each matrix, and the matrix.
-    matrices: Vec<([usize; 2], Csr)>,
-    /// Each run's nodes. The weak pointer keeps the address of its sums from being used again.
-    runs: Vec<(Weak<Sums>, Vec<Vec<u32>>)>,
+    matrices: Vec<([usize; 2], Matrix)>,
+    runs: Vec<Run>,
     node_counts: Vec<usize>,
+}
+
+/// The weak pointer keeps the address of a run's sums from being used again.
+struct Run {
+    sums: Weak<Sums>,
+    nodes: Vec<Arc<[u32]>>,
 }
 
 /// How the nodes of one part of the space have been renumbered since.
 pub(super) struct Renumbering {
     /// The present number of each earlier node that an unchanged run has. It keeps their order.
-    present: Vec<u32>,
+    present: Arc<[u32]>,
     /// The earlier number of each present node that had, and has, unchanged runs only.
     untouched: Vec<u32>,
 }
@@ -29,18 +33,21 @@ pub(super) struct Renumbering {
 /// The rows of one earlier matrix that are still right.
 #[derive(Clone, Copy)]
 pub(super) struct Untouched<'a> {
-    matrix: &'a Csr,
+    matrix: &'a Matrix,
     rows: &'a [u32],
-    columns: &'a [u32],
+    columns: &'a Arc<[u32]>,
 }
 
 impl Earlier {
     pub(super) fn new(
-        matrices: Vec<([usize; 2], Csr)>,
+        matrices: Vec<([usize; 2], Matrix)>,
         runs: Vec<Contribution>,
         node_counts: Vec<usize>,
     ) -> Self {
-        let keep = |run: Contribution| (Arc::downgrade(&run.sums), run.nodes);
+        let keep = |run: Contribution| Run {
+            sums: Arc::downgrade(&run.sums),
+            nodes: run.nodes,
+        };
         Self {
             matrices,
             runs: runs.into_iter().map(keep).collect(),
@@ -59,12 +66,16 @@ impl Earlier {
         let mut untouched = vec![NONE; count];
         let mut new: HashMap<_, _> = runs
             .iter()
-            .map(|run| (Arc::as_ptr(&run.sums), &run.nodes[part]))
+            .map(|run| (Arc::as_ptr(&run.sums), &run.nodes[part][..]))
             .collect();
         let mut gone = Vec::new();
-        for (sums, before) in &self.runs {
+        for Run {
+            sums,
+            nodes: before,
+        } in &self.runs
+        {
             let Some(now) = new.remove(&sums.as_ptr()) else {
-                gone.push(&before[part]);
+                gone.push(&before[part][..]);
                 continue;
             };
             for (&before, &now) in before[part].iter().zip(now) {
@@ -81,12 +92,13 @@ impl Earlier {
             }
         }
         let known = present.iter().filter(|&&node| node != NONE);
-        known
-            .is_sorted_by(|a, b| a < b)
-            .then_some(Renumbering { present, untouched })
+        known.is_sorted_by(|a, b| a < b).then(|| Renumbering {
+            present: present.into(),
+            untouched,
+        })
     }
 
-    /// What can be copied of an output, if it was between the same parts and had the same width.
+    /// What can be kept of an output, if it was between the same parts and had the same width.
     pub(super) fn untouched<'a>(
         &'a self,
         output: usize,
@@ -110,17 +122,29 @@ impl Renumbering {
     }
 }
 
-impl<'a> Untouched<'a> {
-    /// A present row's columns and values, if it is untouched.
+impl Untouched<'_> {
+    /// Where a present row is among the earlier stores, if it is untouched.
     #[inline]
-    pub(super) fn row(self, row: usize) -> Option<(impl ExactSizeIterator<Item = u32>, &'a [f64])> {
-        let before = Some(self.rows[row]).filter(|&before| before != NONE)?;
-        let (columns, values) = self.matrix.row(before as usize);
-        Some((columns.iter().map(|&j| self.columns[j as usize]), values))
+    pub(super) fn place(self, row: u32) -> Option<Place> {
+        self.matrix
+            .places
+            .get(self.rows[row as usize] as usize)
+            .copied()
     }
 
-    #[inline]
-    pub(super) fn has(self, row: u32) -> bool {
-        self.rows[row as usize] != NONE
+    /// The earlier stores, with their columns in the present numbers.
+    pub(super) fn stores(self) -> impl Iterator<Item = Store> {
+        let present =
+            move |nodes: &Arc<[u32]>| nodes.iter().map(|&i| self.columns[i as usize]).collect();
+        let stores = self.matrix.stores.iter();
+        stores.map(move |store| Store {
+            fragment: store.fragment.clone(),
+            nodes: Some(
+                store
+                    .nodes
+                    .as_ref()
+                    .map_or_else(|| self.columns.clone(), present),
+            ),
+        })
     }
 }

@@ -108,31 +108,28 @@ impl Sweep {
 
 fn select<'a, const D: usize>(
     overlay: &'a Overlay<D>,
-    selection: &Selection,
+    selections: &[Selection],
 ) -> Result<Vec<&'a BoundaryPatch<D>>, Error> {
-    let mut patches: Vec<_> = match &selection.patches {
-        Some(list) => list
-            .iter()
-            .map(|&i| overlay.boundary().get(i))
-            .collect::<Option<_>>()
-            .ok_or(Error::OtherOverlay)?,
-        None => overlay.boundary().iter().collect(),
+    let all = overlay.boundary();
+    // A body's few patches are not sought among those of a thousand others.
+    let mut chosen: Vec<_> = match selections.first() {
+        Some(Selection::Among(list)) => list.to_vec(),
+        _ => (0..all.len()).collect(),
     };
-    if let Some((mesh, name)) = &selection.named {
-        let facets = overlay
-            .layers()
-            .get(mesh.0)
-            .ok_or(Error::OtherOverlay)?
-            .mesh()
-            .boundary(name)?;
-        patches.retain(|patch| {
-            patch.facet().0 == *mesh && facets.binary_search(&patch.facet().1).is_ok()
-        });
+    for selection in selections {
+        match selection {
+            Selection::Among(list) if list.last() >= Some(&all.len()) => {
+                return Err(Error::OtherOverlay);
+            }
+            Selection::Among(list) => chosen.retain(|i| list.binary_search(i).is_ok()),
+            Selection::Named(mesh, name) => {
+                let layer = overlay.layers().get(mesh.0).ok_or(Error::OtherOverlay)?;
+                let facets = layer.mesh().boundary(name)?;
+                let has = |patch: &BoundaryPatch<D>| facets.binary_search(&patch.facet()).is_ok();
+                chosen.retain(|&i| all[i].mesh() == *mesh && has(&all[i]));
+            }
+            Selection::Fitted(fitted) => chosen.retain(|&i| all[i].is_fitted() == *fitted),
+        }
     }
-    patches.retain(|patch| {
-        selection
-            .fitted
-            .is_none_or(|fitted| fitted == patch.is_fitted())
-    });
-    Ok(patches)
+    Ok(chosen.into_iter().map(|i| &all[i]).collect())
 }

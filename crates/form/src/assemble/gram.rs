@@ -5,7 +5,7 @@ use pulp::{Simd, WithSimd};
 /// Rows of tables are padded to a multiple of this many points, with weights of zero.
 pub(super) const LANES: usize = 4;
 
-/// `out[i][j] += Σ_a Σ_p tests[a][i][p] × Σ_b factor(a, b, p) × trials[b][j][p]`.
+/// `out[j][i] += Σ_a Σ_p tests[a][i][p] × Σ_b factor(a, b, p) × trials[b][j][p]`.
 pub(super) struct Gram<'a> {
     /// The test functions' derivatives, each laid out by node and then point.
     pub(super) tests: &'a [&'a [f64]],
@@ -132,11 +132,26 @@ impl<S: Simd> Tiles<'_, S> {
                 }
             }
         }
-        for m in 0..M {
-            let out = &mut self.out[(i + m) * self.stride + j..][..N];
-            for n in 0..N {
-                out[n] += simd.reduce_sum_f64s(sums[m][n]);
+        for n in 0..N {
+            let out = &mut self.out[(j + n) * self.stride + i..][..M];
+            for m in 0..M {
+                out[m] += simd.reduce_sum_f64s(sums[m][n]);
             }
         }
     }
+}
+
+/// The product of two rows of padded tables.
+#[inline]
+pub(super) fn dot(a: &[f64], b: &[f64]) -> f64 {
+    let mut sums = [0.0; LANES];
+    for (a, b) in a
+        .as_chunks::<LANES>()
+        .0
+        .iter()
+        .zip(b.as_chunks::<LANES>().0)
+    {
+        (0..LANES).for_each(|lane| sums[lane] += a[lane] * b[lane]);
+    }
+    sums.iter().sum()
 }

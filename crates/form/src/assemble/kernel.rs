@@ -1,7 +1,6 @@
-//! The local matrices of one cell or patch.
+//! The local matrices of cells and patches, by quadrature.
 //!
-//! Coefficients are carried to reference derivatives, not tables to physical ones. So a whole cell
-//! with uniform coefficients needs no quadrature, only a sum of reference matrices.
+//! Coefficients are carried to reference derivatives, and not tables to physical ones.
 
 use multimesh_element::Table;
 use multimesh_geometry::{Frame, Simplex};
@@ -10,11 +9,12 @@ use smallvec::SmallVec;
 
 use super::coefficients::Coefficients;
 use super::entities::{Entity, Shape};
-use super::gram::{Gram, LANES};
+use super::gram::{Gram, LANES, dot};
 use super::reference::{BATCH, Reference, derivative, tabulate};
 use crate::Error;
-use crate::compile::derivative::{MOST, of_order, order};
-use crate::compile::plan::{Group, Plan, Product};
+use crate::compile::derivative::MOST;
+use crate::compile::plan::{Plan, Product};
+use crate::language::function::first_not_finite;
 
 /// A simplex this much smaller than the others of its patch changes no digit that they can hold.
 /// The nearly coplanar facets of a turned box leave many such.
@@ -24,28 +24,29 @@ const NEGLIGIBLE: f64 = 4e-15;
 pub(super) struct Kernel<'a, const D: usize> {
     pub(super) overlay: &'a Overlay<D>,
     pub(super) plan: Plan<D>,
-    references: Vec<Reference<D>>,
+    pub(super) references: Vec<Reference<D>>,
     /// Where each output's local matrix starts among an entity's values, and where the last ends.
     pub(super) starts: Vec<usize>,
 }
 
 /// One thread's memory.
 pub(super) struct Scratch<const D: usize> {
-    points: Points<D>,
+    pub(super) points: Points<D>,
     tables: [Vec<Table>; 2],
-    sums: Sums,
+    pub(super) products: Products,
     simplices: Vec<(Simplex<D>, f64)>,
 }
 
 #[derive(Default)]
-struct Points<const D: usize> {
-    weights: Vec<f64>,
-    physical: Vec<[f64; D]>,
+pub(super) struct Points<const D: usize> {
+    pub(super) weights: Vec<f64>,
+    pub(super) physical: Vec<[f64; D]>,
     reference: [Vec<[f64; D]>; 2],
 }
 
-struct Sums {
-    coefficients: Coefficients,
+/// Memory for adding products.
+pub(super) struct Products {
+    pub(super) coefficients: Coefficients,
     factors: Vec<f64>,
     mixed: Vec<f64>,
 }
@@ -78,7 +79,7 @@ impl<'a, const D: usize> Kernel<'a, D> {
         Scratch {
             points: Points::default(),
             tables: [(); 2].map(|()| vec![Table::default(); self.plan.bases.len()]),
-            sums: Sums {
+            products: Products {
                 coefficients: Coefficients::new(&self.plan),
                 factors: Vec::new(),
                 mixed: Vec::new(),
@@ -87,33 +88,55 @@ impl<'a, const D: usize> Kernel<'a, D> {
         }
     }
 
-    /// Adds an entity's local matrices to `out`, each laid out by value, row and column.
+    /// Adds the local matrices of a run's entities to `out`, each laid out by value, column and row.
     pub(super) fn compute(
+        &self,
+        run: &[Entity<D>],
+        scratch: &mut Scratch<D>,
+        out: &mut [f64],
+    ) -> Result<(), Error> {
+        // The entities of a sweep are all of one kind.
+        if let Some(Shape::WholeCell) = run.first().map(|entity| entity.shape) {
+            self.on_whole_cells(run, scratch, out)?;
+        } else {
+            for (entity, out) in run.iter().zip(out.chunks_exact_mut(self.size())) {
+                self.on_pieces(entity, scratch, out)?;
+            }
+        }
+        match first_not_finite(out) {
+            Some(i) => Err(Error::NotFinite {
+                name: "the form".into(),
+                at: self.cell(&run[i / self.size()], 0).0.centroid().to_vec(),
+            }),
+            None => Ok(()),
+        }
+    }
+
+    /// The cell on one side of an entity.
+    #[inline(always)]
+    pub(super) fn cell(&self, entity: &Entity<D>, side: usize) -> (Simplex<D>, Frame<D>) {
+        let simplex = self.overlay.active(entity.cells[side]).simplex();
+        (simplex, Frame::new(&simplex))
+    }
+
+    fn on_pieces(
         &self,
         entity: &Entity<D>,
         scratch: &mut Scratch<D>,
         out: &mut [f64],
     ) -> Result<(), Error> {
-        let cell = |side: usize| {
-            let simplex = self.overlay.active(entity.cells[side]).simplex();
-            (simplex, Frame::new(&simplex))
-        };
-        let first = cell(0);
-        let cells = [first, if self.plan.sides == 2 { cell(1) } else { first }];
-        scratch
-            .sums
-            .coefficients
-            .enter(&self.plan, self.overlay, entity, &cells);
+        let cells = [self.cell(entity, 0), self.cell(entity, self.plan.sides - 1)];
+        let coefficients = &mut scratch.products.coefficients;
+        coefficients.enter(&self.plan, self.overlay, entity, &cells);
         scratch.simplices.clear();
         let measured = |simplex: Simplex<D>| (simplex, simplex.measure());
-        match entity.shape {
-            Shape::WholeCell => return self.on_whole_cell(entity, &first, scratch, out),
-            Shape::VisiblePart => scratch
+        if let Shape::Simplices(simplices) = entity.shape {
+            scratch
                 .simplices
-                .extend(self.overlay.active(entity.cells[0]).visible().map(measured)),
-            Shape::Simplices(simplices) => scratch
-                .simplices
-                .extend(simplices.iter().copied().map(measured)),
+                .extend(simplices.iter().copied().map(measured));
+        } else {
+            let visible = self.overlay.active(entity.cells[0]).visible();
+            scratch.simplices.extend(visible.map(measured));
         }
         let least = NEGLIGIBLE
             * scratch
@@ -162,15 +185,13 @@ impl<'a, const D: usize> Kernel<'a, D> {
         scratch: &mut Scratch<D>,
         out: &mut [f64],
     ) -> Result<(), Error> {
-        let (
-            group,
-            Scratch {
-                points,
-                tables,
-                sums,
-                ..
-            },
-        ) = (&self.plan.groups[index], scratch);
+        let group = &self.plan.groups[index];
+        let Scratch {
+            points,
+            tables,
+            products,
+            ..
+        } = scratch;
         let count = points.weights.len().next_multiple_of(LANES);
         points.weights.resize(count, 0.0);
         for list in points
@@ -190,11 +211,13 @@ impl<'a, const D: usize> Kernel<'a, D> {
             )
         });
         let tables = [&tables[0][..], &tables[1][..]];
-        let evaluated = sums
+        let all = (&points.physical[..], 0..points.physical.len());
+        products.coefficients.forget();
+        products
             .coefficients
-            .at((&self.plan, group), entity, &points.physical, tables);
+            .at((&self.plan, group), entity, all, tables)?;
         for (product, pairs) in group.products.iter().zip(&self.references[index].pairs) {
-            self.add_product((product, pairs), (&points.weights, tables), sums, out);
+            self.add_product((product, pairs), (&points.weights, tables), products, out);
         }
         points.weights.clear();
         points
@@ -202,72 +225,19 @@ impl<'a, const D: usize> Kernel<'a, D> {
             .iter_mut()
             .chain([&mut points.physical])
             .for_each(Vec::clear);
-        evaluated
-    }
-
-    fn on_whole_cell(
-        &self,
-        entity: &Entity<D>,
-        (cell, frame): &(Simplex<D>, Frame<D>),
-        scratch: &mut Scratch<D>,
-        out: &mut [f64],
-    ) -> Result<(), Error> {
-        let Scratch { points, sums, .. } = scratch;
-        for (group, reference) in self.plan.groups.iter().zip(&self.references) {
-            for (i, product) in group
-                .products
-                .iter()
-                .enumerate()
-                .filter(|(_, product)| !product.varies)
-            {
-                let factors = reference_factors::<D>(product, &sums.coefficients);
-                let size = reference.matrices[i].len() / reference.pairs[i].len();
-                let out = &mut out[self.starts[product.output] + product.value * size..][..size];
-                for (matrix, &(a, b)) in reference.matrices[i]
-                    .chunks_exact(size)
-                    .zip(&reference.pairs[i])
-                {
-                    let factor = frame.volume() * factors[a][b];
-                    out.iter_mut()
-                        .zip(matrix)
-                        .for_each(|(sum, entry)| *sum += factor * entry);
-                }
-            }
-            for batch in reference.batches.iter().filter(|_| has_varying(group)) {
-                points.physical.clear();
-                points
-                    .physical
-                    .extend(batch.points.iter().map(|point| cell.point(point)));
-                points.weights.clear();
-                points
-                    .weights
-                    .extend(batch.weights.iter().map(|weight| weight * frame.volume()));
-                let tables = [&batch.tables[..]; 2];
-                sums.coefficients
-                    .at((&self.plan, group), entity, &points.physical, tables)?;
-                for (product, pairs) in group
-                    .products
-                    .iter()
-                    .zip(&reference.pairs)
-                    .filter(|(product, _)| product.varies)
-                {
-                    self.add_product((product, pairs), (&points.weights, tables), sums, out);
-                }
-            }
-        }
         Ok(())
     }
 
     #[inline]
-    fn add_product(
+    pub(super) fn add_product(
         &self,
         (product, pairs): (&Product, &[(usize, usize)]),
         (weights, tables): (&[f64], [&[Table]; 2]),
-        Sums {
+        Products {
             coefficients,
             factors,
             mixed,
-        }: &mut Sums,
+        }: &mut Products,
         out: &mut [f64],
     ) {
         let (points, [test_side, trial_side]) = (weights.len(), product.sides);
@@ -285,14 +255,26 @@ impl<'a, const D: usize> Kernel<'a, D> {
                 }
             }
         } else {
-            let uniform = reference_factors::<D>(product, coefficients);
-            pairs.iter().for_each(|&(a, b)| {
-                factors.extend(weights.iter().map(|weight| weight * uniform[a][b]))
-            });
+            for &pair in pairs {
+                let factor = coefficients.factor(product, pair);
+                factors.extend(weights.iter().map(|weight| weight * factor));
+            }
         }
         let Some(([test, trial], _)) = self.plan.outputs[product.output] else {
             return;
         };
+        let [_, stride, columns] = self.plan.shape(product.output);
+        let column = product.value * columns + trial_side * self.plan.size(trial);
+        let row = test_side * self.plan.size(test);
+        let out = &mut out[self.starts[product.output] + column * stride + row..];
+        if trial.is_none() {
+            for (factors, &(a, _)) in factors.chunks_exact(points).zip(pairs) {
+                let rows = derivative(tables[test_side], test, a, points).chunks_exact(points);
+                rows.zip(&mut *out)
+                    .for_each(|(row, sum)| *sum += dot(row, factors));
+            }
+            return;
+        }
         let (mut tests, mut trials) = (SmallVec::<[_; MOST]>::new(), SmallVec::<[_; 16]>::new());
         for run in pairs.chunk_by(|x, y| x.0 == y.0) {
             trials.extend(run.iter().map(|&(_, b)| {
@@ -303,10 +285,6 @@ impl<'a, const D: usize> Kernel<'a, D> {
             }));
             tests.push(derivative(tables[test_side], test, run[0].0, points));
         }
-        let [_, rows, stride] = self.plan.shape(product.output);
-        let row = product.value * rows + test_side * self.plan.size(test);
-        let out = &mut out
-            [self.starts[product.output] + row * stride + trial_side * self.plan.size(trial)..];
         Gram {
             tests: &tests,
             trials: &trials,
@@ -318,26 +296,4 @@ impl<'a, const D: usize> Kernel<'a, D> {
         }
         .run();
     }
-}
-
-fn has_varying(group: &Group) -> bool {
-    !group.steps.is_empty()
-}
-
-/// The uniform coefficient of each pair of reference derivatives.
-#[inline]
-fn reference_factors<const D: usize>(
-    product: &Product,
-    coefficients: &Coefficients,
-) -> [[f64; MOST]; MOST] {
-    let mut factors = [[0.0; MOST]; MOST];
-    let [of_test, of_trial] = product.sides.map(|side| &coefficients.chain[side].0);
-    for &(test, trial, step) in &product.terms {
-        for a in of_order::<D>(order::<D>(test)) {
-            let factor = coefficients.uniform[step] * of_test[test][a];
-            of_order::<D>(order::<D>(trial))
-                .for_each(|b| factors[a][b] += factor * of_trial[trial][b]);
-        }
-    }
-    factors
 }

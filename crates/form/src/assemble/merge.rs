@@ -1,250 +1,207 @@
-//! Merging the fragments of all runs into one matrix.
+//! Merging the fragments of all runs into one matrix. Only the rows that several runs share are
+//! written again.
 
-use multimesh_solver::Csr;
+use std::ops::Range;
+use std::sync::Arc;
+
 use rayon::prelude::*;
 
 use super::earlier::Untouched;
-use super::fragment::{Contribution, Fragment};
-use crate::Error;
+use super::fragment::Contribution;
+use super::matrix::{Matrix, Place, Store};
+use super::scatter::Fragment;
 
-/// Rows are merged in blocks of this many, each by one thread.
-const ROWS_PER_TASK: usize = 2048;
+/// Rows are merged in bands of this many, each by one thread.
+const ROWS_PER_BAND: usize = 2048;
 
-/// A fragment, with the nodes behind its rows and columns.
-pub(super) struct Source<'a> {
-    pub(super) fragment: &'a Fragment,
-    pub(super) rows: &'a [u32],
-    columns: &'a [u32],
+/// One output of the runs.
+pub(super) struct Merger<'a> {
+    /// The runs' fragments, and the nodes behind the rows of each.
+    stores: Vec<Store>,
+    rows: Vec<&'a [u32]>,
+    width: usize,
 }
 
-/// What the runs add to one output, whose test and trial parts are given.
-pub(super) fn sources(
-    runs: &[Contribution],
-    output: usize,
-    [test, trial]: [Option<usize>; 2],
-) -> Vec<Source<'_>> {
-    let runs = runs
-        .iter()
-        .filter(|run| !run.sums.fragments[output].offsets.is_empty());
-    runs.map(|run| Source {
-        fragment: &run.sums.fragments[output],
-        rows: run.nodes_of(test),
-        columns: run.nodes_of(trial),
-    })
-    .collect()
-}
-
-impl Source<'_> {
-    #[inline]
-    fn row(&self, row: u32, width: usize) -> (impl ExactSizeIterator<Item = u32>, &[f64]) {
-        let (start, end) = (
-            self.fragment.offsets[row as usize] as usize,
-            self.fragment.offsets[row as usize + 1] as usize,
-        );
-        let columns = self.fragment.columns[start..end]
-            .iter()
-            .map(|&column| self.columns[column as usize]);
-        (columns, &self.fragment.values[start * width..end * width])
-    }
-}
-
-/// For a block of rows, where each comes from, and the sums of those that come from several runs.
-#[derive(Default)]
-struct Block {
-    first: usize,
-    /// The row, the source, and the source's own number for the row; in ascending order.
-    origins: Vec<[u32; 3]>,
-    lengths: Vec<usize>,
+/// Memory for merging a band.
+struct Scratch {
+    /// A row of the band and a place that adds to it, as found and then in the order of the rows.
+    found: Vec<(u32, Place)>,
+    sorted: Vec<Place>,
+    ends: Vec<usize>,
+    /// For each column, where it is among those that one row has so far, plus one.
+    positions: Vec<u32>,
     columns: Vec<u32>,
     values: Vec<f64>,
+    merged: Fragment,
 }
 
-/// Memory for summing one row: where each column is among those found so far, plus one.
-struct Row {
-    places: Vec<u32>,
-    columns: Vec<u32>,
-    values: Vec<f64>,
-}
-
-/// The sum of the sources. Rows that are `untouched` are copied, and come out the same to the bit.
-pub(super) fn merge(
-    sources: &[Source],
-    untouched: Option<Untouched>,
-    [rows, columns, width]: [usize; 3],
-) -> Result<Csr, Error> {
-    let mut meeting = vec![Vec::new(); rows.div_ceil(ROWS_PER_TASK)];
-    for (index, source) in sources.iter().enumerate() {
-        let mut start = 0;
-        while let Some(&row) = source.rows.get(start) {
-            let block = row as usize / ROWS_PER_TASK;
-            let end = source
-                .rows
-                .partition_point(|&row| row as usize / ROWS_PER_TASK <= block);
-            meeting[block].push((index as u32, start..end));
-            start = end;
-        }
-    }
-    let scratch = || Row {
-        places: vec![0; columns],
-        columns: Vec::new(),
-        values: Vec::new(),
-    };
-    let gather = |row: &mut Row, (index, meeting): (usize, &Vec<(u32, std::ops::Range<usize>)>)| {
-        let first = index * ROWS_PER_TASK;
-        let mut block = Block {
-            lengths: vec![0; ROWS_PER_TASK.min(rows - first)],
-            first,
-            ..Block::default()
-        };
-        if let Some(untouched) = untouched {
-            for (row, length) in (first..).zip(&mut block.lengths) {
-                *length = untouched.row(row).map_or(0, |(columns, _)| columns.len());
-            }
-        }
-        let is_wanted = |row: u32| untouched.is_none_or(|untouched| !untouched.has(row));
-        let origins = || {
-            meeting.iter().flat_map(|(source, own)| {
-                own.clone()
-                    .filter(|&own| is_wanted(sources[*source as usize].rows[own]))
-                    .map(|own| {
-                        [
-                            sources[*source as usize].rows[own] - first as u32,
-                            *source,
-                            own as u32,
-                        ]
-                    })
-            })
-        };
-        let mut ends = vec![0; block.lengths.len() + 1];
-        origins().for_each(|[row, ..]| ends[row as usize + 1] += 1);
-        (0..block.lengths.len()).for_each(|row| ends[row + 1] += ends[row]);
-        block.origins.resize(ends[block.lengths.len()], [0; 3]);
-        origins().for_each(|origin| {
-            block.origins[ends[origin[0] as usize]] = origin;
-            ends[origin[0] as usize] += 1;
-        });
-        // With a constant width, the loops over an entry's values are unrolled.
-        match width {
-            1 => block.sum_shared_rows(sources, 1, row),
-            2 => block.sum_shared_rows(sources, 2, row),
-            3 => block.sum_shared_rows(sources, 3, row),
-            _ => block.sum_shared_rows(sources, width, row),
-        }
-        block
-    };
-    let blocks: Vec<Block> = meeting
-        .par_iter()
-        .enumerate()
-        .map_init(scratch, gather)
-        .collect();
-
-    let mut offsets = Vec::with_capacity(rows + 1);
-    offsets.push(0);
-    blocks
-        .iter()
-        .flat_map(|block| &block.lengths)
-        .for_each(|length| offsets.push(offsets[offsets.len() - 1] + length));
-    let (mut indices, mut values) = (vec![0; offsets[rows]], vec![0.0; offsets[rows] * width]);
-    let (mut indices_left, mut values_left, mut tasks) =
-        (&mut indices[..], &mut values[..], Vec::new());
-    for block in blocks {
-        let count: usize = block.lengths.iter().sum();
-        tasks.push((
-            block,
-            take(&mut indices_left, count),
-            take(&mut values_left, count * width),
-        ));
-    }
-    tasks.into_par_iter().for_each(|(block, indices, values)| {
-        block.write(sources, untouched, width, indices, values)
-    });
-    Ok(Csr::new(columns, width, offsets, indices, values)?)
-}
-
-#[inline]
-fn take<'a, T>(slice: &mut &'a mut [T], count: usize) -> &'a mut [T] {
-    slice.split_off_mut(..count).expect("the rows were counted")
-}
-
-impl Block {
-    #[inline(always)]
-    fn sum_shared_rows(&mut self, sources: &[Source], width: usize, sum: &mut Row) {
-        for origins in self.origins.chunk_by(|a, b| a[0] == b[0]) {
-            if let [[row, source, own]] = *origins {
-                self.lengths[row as usize] = sources[source as usize].row(own, width).0.len();
-                continue;
-            }
-            for &[_, source, own] in origins {
-                let (columns, values) = sources[source as usize].row(own, width);
-                for (column, values) in columns.zip(values.chunks_exact(width)) {
-                    match sum.places[column as usize] as usize {
-                        0 => {
-                            sum.columns.push(column);
-                            sum.values.extend_from_slice(values);
-                            sum.places[column as usize] = sum.columns.len() as u32;
-                        }
-                        place => sum.values[(place - 1) * width..]
-                            .iter_mut()
-                            .zip(values)
-                            .for_each(|(sum, value)| *sum += value),
-                    }
-                }
-            }
-            sum.columns.sort_unstable();
-            self.lengths[origins[0][0] as usize] = sum.columns.len();
-            for &column in &sum.columns {
-                let place = std::mem::take(&mut sum.places[column as usize]) as usize;
-                self.values
-                    .extend_from_slice(&sum.values[(place - 1) * width..][..width]);
-            }
-            self.columns.append(&mut sum.columns);
-            sum.values.clear();
-        }
-    }
-
-    fn write(
-        self,
-        sources: &[Source],
-        untouched: Option<Untouched>,
+impl<'a> Merger<'a> {
+    pub(super) fn new(
+        runs: &'a [Contribution],
+        output: usize,
+        [test, trial]: [usize; 2],
         width: usize,
-        mut indices: &mut [u32],
-        mut values: &mut [f64],
-    ) {
-        let mut next = 0;
-        let mut merged = self.origins.chunk_by(|a, b| a[0] == b[0]).peekable();
-        for (row, &length) in self.lengths.iter().enumerate() {
-            let (indices, values) = (
-                take(&mut indices, length),
-                take(&mut values, length * width),
+    ) -> Self {
+        let source = |run: &'a Contribution| {
+            let (rows, fragment) = run.rows_of(output, test)?;
+            let store = Store {
+                fragment: fragment.clone(),
+                nodes: Some(run.nodes[trial].clone()),
+            };
+            Some((store, rows))
+        };
+        let (stores, rows) = runs.iter().filter_map(source).unzip();
+        Self {
+            stores,
+            rows,
+            width,
+        }
+    }
+
+    /// The sum of the runs. The `untouched` rows are taken as they are, which changes no bit.
+    ///
+    /// The matrix has the stores of the runs, then one for each band, then the earlier ones.
+    pub(super) fn merge(self, [rows, columns]: [usize; 2], untouched: Option<Untouched>) -> Matrix {
+        let (meeting, mut places) = (self.meeting(rows), vec![Place::default(); rows]);
+        let first_earlier = (self.stores.len() + meeting.len()) as u32;
+        let kept = |row: u32| {
+            let Place { store, row } = untouched?.place(row)?;
+            let store = first_earlier + store;
+            Some(Place { store, row })
+        };
+        let band = |scratch: &mut Scratch, (band, places): (usize, &mut [Place])| {
+            let (first, store) = (
+                (band * ROWS_PER_BAND) as u32,
+                (self.stores.len() + band) as u32,
             );
-            match merged.next_if(|origins| origins[0][0] as usize == row) {
-                Some(&[[_, source, own]]) => {
-                    copy(sources[source as usize].row(own, width), indices, values)
-                }
-                Some(_) => {
-                    indices.copy_from_slice(&self.columns[next..][..length]);
-                    values.copy_from_slice(&self.values[next * width..][..length * width]);
-                    next += length;
-                }
-                None => {
-                    if let Some(row) = untouched.and_then(|rows| rows.row(self.first + row)) {
-                        copy(row, indices, values);
-                    }
-                }
+            scratch.found.clear();
+            for (store, own) in &meeting[band] {
+                let rows = (own.start as u32..).zip(&self.rows[*store as usize][own.clone()]);
+                let wanted = rows.filter(|&(_, &node)| kept(node).is_none());
+                let origin =
+                    |(row, &node): (u32, &u32)| (node - first, Place { store: *store, row });
+                scratch.found.extend(wanted.map(origin));
+            }
+            scratch.start_band(places.len());
+            let mut start = 0;
+            for (row, place) in places.iter_mut().enumerate() {
+                let origins = start..scratch.ends[row];
+                start = origins.end;
+                *place = match kept(first + row as u32) {
+                    Some(place) => place,
+                    None if origins.len() == 1 => scratch.sorted[origins.start],
+                    // With a constant width, the loops over an entry's values are unrolled.
+                    None => Place {
+                        store,
+                        row: match self.width {
+                            1 => scratch.sum(&self.stores, origins, 1),
+                            2 => scratch.sum(&self.stores, origins, 2),
+                            3 => scratch.sum(&self.stores, origins, 3),
+                            width => scratch.sum(&self.stores, origins, width),
+                        },
+                    },
+                };
+            }
+            Store {
+                fragment: Arc::new(scratch.merged.clone()),
+                nodes: None,
+            }
+        };
+        // Few pieces, as each has a scratch as long as a row.
+        let least = meeting.len() / (4 * rayon::current_num_threads());
+        let bands = places.par_chunks_mut(ROWS_PER_BAND).enumerate();
+        let bands = bands.with_min_len(least.max(1));
+        let bands: Vec<_> = bands.map_init(|| Scratch::new(columns), band).collect();
+        let mut stores = self.stores;
+        stores.extend(bands);
+        stores.extend(untouched.into_iter().flat_map(Untouched::stores));
+        Matrix {
+            columns,
+            width: self.width,
+            places,
+            stores,
+        }
+    }
+
+    /// For each band, the stores that have rows in it, and which of theirs those are.
+    fn meeting(&self, rows: usize) -> Vec<Vec<(u32, Range<usize>)>> {
+        let mut meeting = vec![Vec::new(); rows.div_ceil(ROWS_PER_BAND)];
+        for (store, rows) in (0..).zip(&self.rows) {
+            let mut start = 0;
+            while let Some(&row) = rows.get(start) {
+                let band = row as usize / ROWS_PER_BAND;
+                let end = rows.partition_point(|&row| row as usize / ROWS_PER_BAND <= band);
+                meeting[band].push((store, start..end));
+                start = end;
             }
         }
+        meeting
     }
 }
 
-#[inline]
-fn copy(
-    (columns, entries): (impl Iterator<Item = u32>, &[f64]),
-    indices: &mut [u32],
-    values: &mut [f64],
-) {
-    indices
-        .iter_mut()
-        .zip(columns)
-        .for_each(|(index, column)| *index = column);
-    values.copy_from_slice(entries);
+impl Scratch {
+    fn new(columns: usize) -> Self {
+        Self {
+            found: Vec::new(),
+            sorted: Vec::new(),
+            ends: Vec::new(),
+            positions: vec![0; columns],
+            columns: Vec::new(),
+            values: Vec::new(),
+            merged: Fragment::default(),
+        }
+    }
+
+    /// Sorts what was found by its rows, and forgets the last band's sums.
+    fn start_band(&mut self, rows: usize) {
+        let ends = &mut self.ends;
+        ends.clear();
+        ends.resize(rows + 1, 0);
+        self.found
+            .iter()
+            .for_each(|&(row, _)| ends[row as usize + 1] += 1);
+        (0..rows).for_each(|row| ends[row + 1] += ends[row]);
+        self.sorted.resize(self.found.len(), Place::default());
+        for &(row, place) in &self.found {
+            self.sorted[ends[row as usize]] = place;
+            ends[row as usize] += 1;
+        }
+        self.merged.offsets.clear();
+        self.merged.offsets.push(0);
+        self.merged.columns.clear();
+        self.merged.values.clear();
+    }
+
+    /// Adds the sum of some rows to the band's own, and gives its number there.
+    #[inline(always)]
+    fn sum(&mut self, stores: &[Store], origins: Range<usize>, width: usize) -> u32 {
+        for origin in &self.sorted[origins] {
+            let (columns, values) = stores[origin.store as usize].row(origin.row, width);
+            for (column, values) in columns.zip(values.chunks_exact(width)) {
+                match self.positions[column as usize] as usize {
+                    0 => {
+                        self.columns.push(column);
+                        self.values.extend_from_slice(values);
+                        self.positions[column as usize] = self.columns.len() as u32;
+                    }
+                    position => self.values[(position - 1) * width..]
+                        .iter_mut()
+                        .zip(values)
+                        .for_each(|(sum, value)| *sum += value),
+                }
+            }
+        }
+        self.columns.sort_unstable();
+        let merged = &mut self.merged;
+        for &column in &self.columns {
+            let position = std::mem::take(&mut self.positions[column as usize]) as usize;
+            merged
+                .values
+                .extend_from_slice(&self.values[(position - 1) * width..][..width]);
+        }
+        merged.columns.append(&mut self.columns);
+        self.values.clear();
+        merged.offsets.push(merged.columns.len() as u32);
+        merged.offsets.len() as u32 - 2
+    }
 }

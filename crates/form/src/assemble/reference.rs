@@ -96,7 +96,7 @@ impl<const D: usize> Reference<D> {
         else {
             return Vec::new();
         };
-        let (size, stride) = (plan.size(test) * plan.size(trial), plan.size(trial));
+        let (size, stride) = (plan.size(test) * plan.size(trial), plan.size(test));
         let (mut matrices, mut scratch) = (vec![0.0; pairs.len() * size], Vec::new());
         for (out, &(a, b)) in matrices.chunks_mut(size).zip(pairs) {
             for Batch {

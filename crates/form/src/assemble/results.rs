@@ -6,18 +6,17 @@ use multimesh_space::Space;
 use rayon::prelude::*;
 
 use super::earlier::{Earlier, Renumbering};
-use super::merge::{merge, sources};
+use super::merge::Merger;
 use crate::compile::plan::Output;
-use crate::{Assembler, Block, Error, Form};
+use crate::{Assembler, Block, Error, Form, Matrix};
 
-/// The kept matrices are replaced once more than this share of their rows is of no use. Merging a
-/// row costs several times as much as copying it.
+/// The kept matrices are replaced once more than this share of their rows is of no use.
 const STALE_SHARE: f64 = 0.15;
 
 impl<const D: usize> Assembler<D> {
     /// Blocks of bilinear forms, all in one sweep.
-    pub fn blocks(&mut self, space: &Space<D>, blocks: &[Block]) -> Result<Vec<Csr>, Error> {
-        let (mut outputs, mut shapes) = (Vec::new(), Vec::new());
+    pub fn blocks(&mut self, space: &Space<D>, blocks: &[Block]) -> Result<Vec<Matrix>, Error> {
+        let mut outputs = Vec::new();
         for Block {
             form,
             parts,
@@ -28,7 +27,7 @@ impl<const D: usize> Assembler<D> {
             if components.is_empty()
                 || components
                     .iter()
-                    .any(|&[a, b]| a >= test.components() || b >= trial.components())
+                    .any(|&[a, b]| a >= test.component_count() || b >= trial.component_count())
             {
                 return Err(Error::Shape {
                     operation: "Block::components",
@@ -40,11 +39,6 @@ impl<const D: usize> Assembler<D> {
                 parts: parts.map(Some),
                 components: components.clone(),
             });
-            shapes.push([
-                test.nodes().count(),
-                trial.nodes().count(),
-                components.len(),
-            ]);
         }
         let runs = self.sweep(space.overlay(), space.parts(), &outputs)?;
         let counts: Vec<_> = space
@@ -57,21 +51,22 @@ impl<const D: usize> Assembler<D> {
             .into_par_iter()
             .map(|part| earlier?.renumbering(&runs, part, counts[part]))
             .collect();
-        let merged = |i: usize| {
-            let kind = (blocks[i].parts, blocks[i].components.len());
-            let untouched = earlier.and_then(|earlier| earlier.untouched(i, kind, &renumberings));
-            merge(&sources(&runs, i, outputs[i].parts), untouched, shapes[i])
-        };
-        let matrices: Vec<_> = (0..outputs.len()).into_par_iter().map(merged).collect();
-        let matrices = matrices.into_iter().collect::<Result<Vec<_>, _>>()?;
         let is_stale = |block: &Block| {
             let rows = renumberings[block.parts[0]].as_ref();
             rows.map_or(1.0, Renumbering::touched_share) > STALE_SHARE
         };
-        if !self.once && blocks.iter().any(is_stale) {
-            let copies = blocks.par_iter().zip(&matrices);
-            let copies = copies.map(|(block, matrix)| (block.parts, matrix.clone()));
-            self.earlier = Some(Earlier::new(copies.collect(), runs, counts));
+        // Matrices that are kept borrow from no earlier ones, whose memory would otherwise pile up.
+        let earlier = earlier.filter(|_| !blocks.iter().any(is_stale));
+        let merged = |(i, block): (usize, &Block)| {
+            let (parts, width) = (block.parts, block.components.len());
+            let untouched =
+                earlier.and_then(|kept| kept.untouched(i, (parts, width), &renumberings));
+            Merger::new(&runs, i, parts, width).merge(parts.map(|part| counts[part]), untouched)
+        };
+        let matrices: Vec<_> = blocks.par_iter().enumerate().map(merged).collect();
+        if !self.once && earlier.is_none() {
+            let kept = blocks.iter().map(|block| block.parts).zip(matrices.clone());
+            self.earlier = Some(Earlier::new(kept.collect(), runs, counts));
         }
         Ok(matrices)
     }
@@ -90,7 +85,7 @@ impl<const D: usize> Assembler<D> {
         mut visit: impl FnMut(usize, f64),
     ) -> Result<(), Error> {
         let output = |part: usize| {
-            let components = (0..space.parts()[part].components())
+            let components = (0..space.parts()[part].component_count())
                 .map(|component| [component, 0])
                 .collect();
             Output {
@@ -102,11 +97,10 @@ impl<const D: usize> Assembler<D> {
         let outputs: Vec<_> = (0..space.parts().len()).map(output).collect();
         let runs = self.sweep(space.overlay(), space.parts(), &outputs)?;
         for (i, part) in space.parts().iter().enumerate() {
-            for source in sources(&runs, i, outputs[i].parts) {
-                for (&node, values) in source
-                    .rows
+            for (nodes, fragment) in runs.iter().filter_map(|run| run.rows_of(i, i)) {
+                for (&node, values) in nodes
                     .iter()
-                    .zip(source.fragment.values.chunks_exact(part.components()))
+                    .zip(fragment.values.chunks_exact(part.component_count()))
                 {
                     values
                         .iter()
@@ -125,8 +119,8 @@ impl Form {
         let (parts, count) = (space.parts(), space.parts().len());
         let block = |index: usize| {
             let (rows, columns) = (
-                parts[index / count].components(),
-                parts[index % count].components(),
+                parts[index / count].component_count(),
+                parts[index % count].component_count(),
             );
             Block::new(self, index / count, index % count)
                 .components((0..rows * columns).map(|k| [k / columns, k % columns]))
@@ -137,10 +131,10 @@ impl Form {
         for (test, blocks) in parts.iter().zip(blocks.chunks(count)) {
             for row in 0..test.unknowns().len() {
                 for (trial, block) in parts.iter().zip(blocks) {
-                    let (nodes, entries) = block.row(row / test.components());
-                    for (&node, entry) in nodes.iter().zip(entries.chunks_exact(block.width())) {
-                        let own = &entry[row % test.components() * trial.components()..]
-                            [..trial.components()];
+                    let (nodes, entries) = block.row(row / test.component_count());
+                    for (node, entry) in nodes.zip(entries.chunks_exact(block.width())) {
+                        let own = &entry[row % test.component_count() * trial.component_count()..]
+                            [..trial.component_count()];
                         for (component, &value) in
                             own.iter().enumerate().filter(|&(_, &value)| value != 0.0)
                         {
@@ -191,10 +185,9 @@ impl Form {
             })
             .collect();
         let runs = Assembler::once().sweep(overlay, &[], &outputs)?;
-        let total = |i| {
-            sources(&runs, i, [None; 2])
-                .iter()
-                .fold(0.0, |sum, source| sum + source.fragment.values[0])
+        let total = |i: usize| {
+            let sums = runs.iter().flat_map(|run| &run.sums.fragments[i].values);
+            sums.fold(0.0, |total, sum| total + sum)
         };
         Ok((0..forms.len()).map(total).collect())
     }

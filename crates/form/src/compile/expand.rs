@@ -191,12 +191,12 @@ impl<const D: usize> Expansion<'_, D> {
     fn leaf(&mut self, leaf: Leaf, side: Option<usize>) -> Result<Tensor, Error> {
         Ok(match leaf {
             Leaf::Test(part) | Leaf::Trial(part) => {
-                let missing = multimesh_space::Error::NoPart {
+                let missing = Error::NoPart {
                     part,
                     parts: self.parts.len(),
                 };
                 let (components, side) = (
-                    self.parts.get(part).ok_or(missing)?.components(),
+                    self.parts.get(part).ok_or(missing)?.component_count(),
                     self.side(side)?,
                 );
                 let coefficient = self.tape.constant(1.0);
@@ -252,7 +252,7 @@ impl<const D: usize> Expansion<'_, D> {
             .position(|known| std::ptr::eq(known.values(), new.values()))
             .unwrap_or(fields.len());
         fields.extend((field == fields.len()).then(|| new.clone()));
-        let rank = usize::from(part.components() > 1);
+        let rank = usize::from(part.component_count() > 1);
         Ok(self.coefficients(rank, |component| Step::Field {
             field,
             component,

@@ -130,13 +130,26 @@ impl Function {
         values: &mut [f64],
     ) -> Result<(), Error> {
         (self.batch)(points.as_flattened(), values);
-        match values.iter().position(|value| !value.is_finite()) {
+        match first_not_finite(values) {
             Some(i) => Err(Error::NotFinite {
                 name: self.name.to_string(),
                 at: points[i % points.len()].to_vec(),
             }),
             None => Ok(()),
         }
+    }
+}
+
+#[inline]
+pub(crate) fn first_not_finite(values: &[f64]) -> Option<usize> {
+    // A fold has no early exit, and so is vectorised.
+    let sound = values
+        .iter()
+        .fold(true, |all, value| all & value.is_finite());
+    if sound {
+        None
+    } else {
+        values.iter().position(|value| !value.is_finite())
     }
 }
 

@@ -28,24 +28,19 @@ pub(crate) enum Domain {
     Interfaces,
     Overlaps,
     Ghosts,
-    Boundary(Selection),
+    Boundary(Vec<Selection>),
     /// Another measure than `ds` that was narrowed to some boundary.
     Misused,
 }
 
-/// The boundary patches that meet all of these conditions.
+/// A condition that the patches of a boundary must meet.
 #[derive(Clone, Debug, PartialEq)]
-pub(crate) struct Selection {
-    pub(crate) named: Option<(MeshId, Arc<str>)>,
-    pub(crate) patches: Option<Arc<[usize]>>,
-    pub(crate) fitted: Option<bool>,
+pub(crate) enum Selection {
+    Named(MeshId, Arc<str>),
+    /// In ascending order.
+    Among(Arc<[usize]>),
+    Fitted(bool),
 }
-
-const EVERYWHERE: Selection = Selection {
-    named: None,
-    patches: None,
-    fitted: None,
-};
 
 /// The visible parts of all meshes, which make up the fluid.
 pub const dX: Measure = Measure::of(Domain::Visible);
@@ -60,7 +55,7 @@ pub const dO: Measure = Measure::of(Domain::Overlaps);
 /// The ghost patches, on which cells that walls run through lean on their neighbours.
 pub const dG: Measure = Measure::of(Domain::Ghosts);
 /// The boundary of the fluid, on whichever mesh is visible next to it.
-pub const ds: Measure = Measure::of(Domain::Boundary(EVERYWHERE));
+pub const ds: Measure = Measure::of(Domain::Boundary(Vec::new()));
 
 impl Measure {
     const fn of(domain: Domain) -> Self {
@@ -80,47 +75,33 @@ impl Measure {
 
     /// The part of `ds` on a named boundary of a mesh.
     pub fn on(self, mesh: MeshId, name: &str) -> Self {
-        self.narrowed(|all| Selection {
-            named: Some((mesh, name.into())),
-            ..all
-        })
+        self.narrowed(Selection::Named(mesh, name.into()))
     }
 
     /// The part of `ds` on these positions in `Overlay::boundary`.
     pub fn at(self, patches: impl IntoIterator<Item = usize>) -> Self {
-        self.narrowed(|all| Selection {
-            patches: Some(patches.into_iter().collect()),
-            ..all
-        })
+        let mut patches: Vec<_> = patches.into_iter().collect();
+        patches.sort_unstable();
+        patches.dedup();
+        self.narrowed(Selection::Among(patches.into()))
     }
 
     /// The part of `ds` that is made of facets of the cells visible there.
     pub fn fitted(self) -> Self {
-        self.narrowed(|all| Selection {
-            fitted: Some(true),
-            ..all
-        })
+        self.narrowed(Selection::Fitted(true))
     }
 
     /// The part of `ds` that runs through another mesh's cells.
     pub fn unfitted(self) -> Self {
-        self.narrowed(|all| Selection {
-            fitted: Some(false),
-            ..all
-        })
+        self.narrowed(Selection::Fitted(false))
     }
 
-    fn narrowed(self, narrow: impl FnOnce(Selection) -> Selection) -> Self {
-        match self.domain {
-            Domain::Boundary(selection) => Self {
-                domain: Domain::Boundary(narrow(selection)),
-                ..self
-            },
-            _ => Self {
-                domain: Domain::Misused,
-                ..self
-            },
+    fn narrowed(mut self, selection: Selection) -> Self {
+        match &mut self.domain {
+            Domain::Boundary(selections) => selections.push(selection),
+            other => *other = Domain::Misused,
         }
+        self
     }
 }
 

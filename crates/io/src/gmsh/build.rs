@@ -36,6 +36,9 @@ pub(super) fn build(mut listing: Listing, cursor: &Cursor) -> Result<Gmsh, Error
         }
         Some(dimension) => dimension,
     };
+    if listing.lacks_a_partition(dimension) {
+        return Err(Error::OnePartition);
+    }
     let nodes = Nodes::new(std::mem::take(&mut listing.nodes), cursor)?;
 
     let mut vertex_of = vec![UNUSED; nodes.sorted.len()];

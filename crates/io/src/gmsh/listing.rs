@@ -1,6 +1,6 @@
 //! What a file lists, in terms common to all versions of the format.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 
 use super::{
     cursor::Cursor,
@@ -34,11 +34,35 @@ pub(super) struct Listing {
     pub elements: [Vec<Element>; 4],
     /// By dimension, each entity's physical groups.
     pub entities: [HashMap<i32, Vec<u32>>; 4],
+    /// By dimension, each entity of a partition, and the one that it is a part of.
+    pub parts: [Vec<(i32, i32)>; 4],
     /// By dimension, each physical group's name.
     pub names: [HashMap<u32, String>; 4],
 }
 
 impl Listing {
+    /// Whether a partition is listed whose cells went to another file. An entity in no physical
+    /// group is rightly not saved, unless another part of the same entity is.
+    pub fn lacks_a_partition(&self, dimension: usize) -> bool {
+        let parts = &self.parts[dimension];
+        if parts.is_empty() {
+            return false;
+        }
+        let elements = self.elements[dimension].iter();
+        let filled: HashSet<_> = elements.map(|element| element.entity).collect();
+        let (present, absent): (Vec<_>, Vec<_>) =
+            parts.iter().partition(|part| filled.contains(&part.0));
+        let saved: HashSet<_> = present.into_iter().map(|&(_, parent)| parent).collect();
+        let is_grouped = |tag| {
+            self.entities[dimension]
+                .get(tag)
+                .is_some_and(|groups| !groups.is_empty())
+        };
+        absent
+            .into_iter()
+            .any(|(tag, parent)| is_grouped(tag) || saved.contains(parent))
+    }
+
     pub fn read_node(&mut self, cursor: &mut Cursor, tag: u64) -> Result<(), Error> {
         let point = cursor.point()?;
         self.nodes.push(Node {

@@ -50,7 +50,7 @@ impl Gmsh {
     fn by_tags(&self, error: &MeshError) -> Error {
         let tag = |cell: usize| self.cell_tags[cell];
         let (tags, problem) = match *error {
-            MeshError::FlatCell { cell } => {
+            MeshError::FlatCell { cell, .. } => {
                 let measure = if self.dimension == 2 {
                     "area"
                 } else {
@@ -62,7 +62,7 @@ impl Gmsh {
                 );
                 (vec![tag(cell)], problem)
             }
-            MeshError::Folded { cells } => {
+            MeshError::Folded { cells, .. } => {
                 let [a, b] = cells.map(tag);
                 (
                     vec![a, b],
@@ -71,17 +71,14 @@ impl Gmsh {
                     ),
                 )
             }
-            MeshError::SharedFacet { cells } => {
+            MeshError::SharedFacet { cells, .. } => {
                 let [a, b, c] = cells.map(tag);
                 (
                     vec![a, b, c],
                     format!("elements {a}, {b} and {c} share one facet, which at most two may"),
                 )
             }
-            _ => (
-                error.cell().map(tag).into_iter().collect(),
-                error.to_string(),
-            ),
+            _ => (Vec::new(), error.to_string()),
         };
         Error::BadCells { tags, problem }
     }

@@ -42,7 +42,8 @@ pub(super) fn entities(
             let mut between_partitions = false;
             if partitioned {
                 between_partitions = cursor.int()? > dimension as i32;
-                let _parent = cursor.int()?;
+                let parent = cursor.int()?;
+                listing.parts[dimension].extend((!between_partitions).then_some((tag, parent)));
                 for _ in 0..partition_count(cursor)? {
                     cursor.int()?;
                 }

@@ -78,7 +78,7 @@ pub fn write_fields<const D: usize>(
     }
     let mut grid = Vtu::new(D, degree, &points)?.cell_integers("mesh", &meshes)?;
     for ((name, field), values) in fields.iter().zip(&values) {
-        grid = match field.space().parts()[0].components() {
+        grid = match field.space().parts()[0].component_count() {
             1 => grid.point_scalars(name, values)?,
             _ => grid.point_vectors(name, values)?,
         };

@@ -49,7 +49,7 @@ fn is_seamless<const D: usize>() {
     let turn = Rotation::from_vector([0.2, 0.3, 0.5]);
     let upper = Mesh::cuboid([0.3; D], [0.7; D], [2; D])
         .unwrap()
-        .turned(turn)
+        .rotated(turn)
         .unwrap();
     let overlay = Overlay::new([Mesh::cuboid([0.0; D], [1.0; D], [3; D]).unwrap(), upper]).unwrap();
     let cubic = |x: &[f64]| x[0] * x[1] * x[D - 1] - x[1];

@@ -113,6 +113,13 @@ fn every_way_of_saving_gives_the_same_cube() {
 }
 
 #[test]
+fn one_file_of_a_split_partition_is_refused() {
+    for name in ["refuse_one_partition", "refuse_one_partition_ghosts"] {
+        assert!(matches!(Gmsh::read(path(name)), Err(Error::OnePartition)));
+    }
+}
+
+#[test]
 fn borders_between_partitions_join_no_group() {
     let mesh = read("square_partitioned_ghosts_msh41_binary");
     assert_eq!(

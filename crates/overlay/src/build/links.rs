@@ -19,7 +19,7 @@ fn neighbours<const D: usize>(
 ) -> impl Iterator<Item = (usize, ActiveId)> {
     let (mesh, cell) = scene.place(id);
     let cells = (0..=D)
-        .filter_map(move |corner| Some((corner, scene.mesh(mesh).neighbour(cell, corner).ok()?)));
+        .filter_map(move |corner| Some((corner, scene.mesh(mesh).across(cell, corner).cell()?)));
     cells.flat_map(move |(corner, cell)| {
         scene
             .index
@@ -82,7 +82,7 @@ impl Links {
     pub(super) fn corner_copies<const D: usize>(
         &self,
         scene: &Scene<D>,
-    ) -> HashMap<ActiveId, [u32; 4]> {
+    ) -> Vec<(ActiveId, [u32; 4])> {
         let vertices = |id| {
             let (mesh, cell) = scene.place(id);
             scene.mesh(mesh).cell_vertices(cell)
@@ -108,6 +108,8 @@ impl Links {
                 }
             }
         }
+        let mut copies = Vec::from_iter(copies);
+        copies.sort_unstable();
         copies
     }
 }

@@ -70,6 +70,7 @@ fn in_stages<const D: usize>(layers: Vec<Layer<D>>) -> Result<Data<D>, Error> {
         ghosts,
         boundary,
         copies,
+        pockets: Default::default(),
     })
 }
 

@@ -144,7 +144,7 @@ pub(super) fn fill<const D: usize>(
     let mut next = 0;
     while let Some((cell, piece)) = solid.get(next).cloned() {
         next += 1;
-        for neighbour in (0..=D).filter_map(|corner| background.neighbour(cell, corner).ok()) {
+        for neighbour in (0..=D).filter_map(|corner| background.across(cell, corner).cell()) {
             if let Some(pieces) = fluid.get(&neighbour) {
                 let gaps = pieces
                     .iter()

@@ -13,6 +13,7 @@ mod smoother;
 use std::sync::{Mutex, PoisonError};
 
 pub(crate) use smoother::Chebyshev;
+#[cfg(feature = "internal-bench")]
 pub use smoother::smoothing_step;
 
 use crate::factor::Factor;

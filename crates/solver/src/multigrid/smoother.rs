@@ -2,11 +2,11 @@
 
 use super::block::Block;
 use super::{Lanes, Single, ZERO};
+use crate::Csr;
 use crate::factor::Factor;
 use crate::operator::Map;
 use crate::spectrum::largest_eigenvalue;
 use crate::vector::{for_each_row, minus, plus};
-use crate::{Csr, Error, Operator};
 
 /// Ten Lanczos steps come within a few per cent of the largest eigenvalue, from below. The
 /// smoother diverges on whatever lies well above its interval, so the estimate is raised.
@@ -186,9 +186,9 @@ impl Smoother {
 
 /// For benchmarks: a function that takes one smoothing step on three components with a matrix of
 /// width 1, and returns the bytes that the step must move.
-#[doc(hidden)]
-pub fn smoothing_step(matrix: &Csr) -> Result<impl FnMut() -> usize + use<>, Error> {
-    matrix.check()?;
+#[cfg(feature = "internal-bench")]
+pub fn smoothing_step(matrix: &Csr) -> Result<impl FnMut() -> usize + use<>, crate::Error> {
+    crate::Operator::check(matrix)?;
     let (mut matrix, size) = (matrix.clone(), matrix.rows());
     matrix.normalise();
     let polynomial = Chebyshev {

@@ -45,24 +45,22 @@ pub struct Saddle {
 }
 
 impl Saddle {
-    /// Makes the symmetric system, in which B = Gᵀ.
+    /// Makes the symmetric system, in which B = Gᵀ and C = 0.
     ///
     /// - `a` is n × n, symmetric and normally positive definite. Both triangles are given.
     /// - `gradient` is G: n × m, with a width `d` of 2 or 3.
-    /// - `c` is m × m, symmetric and positive semidefinite.
     /// - `mass` is m × m and positive definite, and approximates the Schur complement
     ///   B A⁻¹ G + C. For Stokes flow it is the pressure mass matrix over the viscosity, plus C.
     ///
     /// # Errors
     ///
     /// If the shapes do not fit together, or a value is not finite.
-    pub fn new(mut a: Csr, mut gradient: Csr, mut c: Csr, mut mass: Csr) -> Result<Self, Error> {
+    pub fn new(mut a: Csr, mut gradient: Csr, mut mass: Csr) -> Result<Self, Error> {
         let (n, m, d) = (a.rows(), mass.rows(), gradient.width());
         require(d == 2 || d == 3, || {
             format!("the gradient has width {d}, but must have 2 or 3")
         })?;
         mass.require_shape("the mass matrix", m, m, 1)?;
-        c.require_shape("the pressure matrix", m, m, 1)?;
         let (first, second) = rayon::join(
             || {
                 a.require_shape("the velocity matrix", n, n, 1)
@@ -76,7 +74,6 @@ impl Saddle {
         );
         let (velocity_scales, mut divergence) = (first?, second?);
         let pressure_scales = mass.normalise();
-        c.scale(&pressure_scales, &pressure_scales);
         rayon::join(
             || gradient.scale(&velocity_scales, &pressure_scales),
             || divergence.scale(&pressure_scales, &velocity_scales),
@@ -85,7 +82,7 @@ impl Saddle {
             a,
             gradient,
             divergence,
-            c,
+            c: Csr::from_triplets(m, m, &[])?,
             mass,
             velocity_scales,
             pressure_scales,
@@ -95,6 +92,18 @@ impl Saddle {
             coupled: vec![false; n],
             volumes: None,
             fault: None,
+        })
+    }
+
+    /// Gives C, which is m × m, symmetric and positive semidefinite.
+    #[must_use]
+    pub fn stabilisation(self, mut c: Csr) -> Self {
+        self.with(|saddle| {
+            let m = saddle.mass.rows();
+            c.require_shape("the stabilisation", m, m, 1)?;
+            c.scale(&saddle.pressure_scales, &saddle.pressure_scales);
+            saddle.c = c;
+            Ok(())
         })
     }
 

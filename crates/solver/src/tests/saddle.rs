@@ -189,10 +189,11 @@ fn either_block_may_be_empty() {
         Csr::new(columns, width, vec![0; rows + 1], vec![], vec![]).unwrap()
     };
     let two = || Csr::from_triplets(1, 1, &[(0, 0, 2.0)]).unwrap();
-    let no_velocity = Saddle::new(none(0, 0, 1), none(0, 1, 2), two(), two())
+    let no_velocity = Saddle::new(none(0, 0, 1), none(0, 1, 2), two())
         .unwrap()
+        .stabilisation(two())
         .coarse(none(0, 0, 1));
-    let no_pressure = Saddle::new(two(), none(1, 0, 2), none(0, 0, 1), none(0, 0, 1))
+    let no_pressure = Saddle::new(two(), none(1, 0, 2), none(0, 0, 1))
         .unwrap()
         .coarse(none(1, 0, 1));
     for kind in KINDS {

@@ -186,8 +186,10 @@ impl System {
         let square = |size, triplets: &Triplets| Csr::from_triplets(size, size, triplets).unwrap();
         let mass = square(self.m, &[self.mass.clone(), self.c.clone()].concat());
         let a = square(self.nodes.len(), &self.a);
-        let saddle = Saddle::new(a, self.widen(&self.gradient), square(self.m, &self.c), mass);
-        let saddle = saddle.unwrap().floating(self.floating.clone());
+        let saddle = Saddle::new(a, self.widen(&self.gradient), mass).unwrap();
+        let saddle = saddle
+            .stabilisation(square(self.m, &self.c))
+            .floating(self.floating.clone());
         match &self.divergence {
             Some(divergence) => saddle.divergence(self.widen(divergence)),
             None => saddle,

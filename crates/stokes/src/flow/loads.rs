@@ -56,7 +56,7 @@ impl<const D: usize> Flow<D> {
         );
         let (u, p, v, n) = (self.velocity(), self.pressure(), test(0), NORMAL);
         let (nodes, state) = (space.parts()[0].nodes(), &self.solved_states[mesh.0]);
-        let inside = |patch: &usize| includes(patches[*patch].facet().1);
+        let inside = |patch: &usize| includes(patches[*patch].facet());
         let over = |integrand: Expr, patches: &[usize]| {
             if patches.is_empty() {
                 Form::default()

@@ -1,4 +1,4 @@
-//! Errors against a known solution.
+//! ErrorNorms against a known solution.
 
 use multimesh_form::{Expr, Form, Function, dX, grad, inner, test};
 use multimesh_space::Field;
@@ -28,7 +28,7 @@ impl Exact {
 /// The norms, over the fluid, of the difference from a known solution.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
-pub struct Errors {
+pub struct ErrorNorms {
     /// Of the velocity, in L².
     pub velocity_l2: f64,
     /// Of the velocity, in the H¹ seminorm.
@@ -39,7 +39,7 @@ pub struct Errors {
 
 impl<const D: usize> Flow<D> {
     /// The errors against a known solution.
-    pub fn errors(&self, exact: &Exact) -> Result<Errors, Error> {
+    pub fn errors(&self, exact: &Exact) -> Result<ErrorNorms, Error> {
         let velocity = shaped(exact.velocity.clone(), 1, "the exact velocity")?;
         let gradient = shaped(
             exact.gradient.clone(),
@@ -69,7 +69,7 @@ impl<const D: usize> Flow<D> {
             &errors.map(|error| inner(&error, &error) * measure.clone()),
             self.overlay(),
         )?;
-        Ok(Errors {
+        Ok(ErrorNorms {
             velocity_l2: squares[0].sqrt(),
             velocity_h1: squares[1].sqrt(),
             pressure_l2: squares[2].sqrt(),

@@ -154,13 +154,9 @@ fn unresolved_gaps<const D: usize>(
     overlay: &Overlay<D>,
 ) -> BTreeMap<[MeshId; 2], (f64, f64)> {
     let (walls, mut narrowest) = (Walls::new(overlay.layers()), BTreeMap::new());
-    for patch in overlay
-        .boundary()
-        .iter()
-        .filter(|patch| patch.facet().0.0 > 0)
-    {
+    for patch in overlay.boundary().iter().filter(|patch| patch.mesh().0 > 0) {
         let (mesh, cell_size) = (
-            patch.facet().0,
+            patch.mesh(),
             Frame::new(&overlay.active(patch.cell()).simplex()).height(),
         );
         for simplex in patch.simplices() {

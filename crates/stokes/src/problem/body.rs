@@ -85,7 +85,7 @@ impl<const D: usize> Body<D> {
 
     /// Shifts the body.
     pub fn translate(mut self, shift: [f64; D]) -> Self {
-        self.pose.shift = add(self.pose.shift, shift);
+        self.pose.translation = add(self.pose.translation, shift);
         self
     }
 }

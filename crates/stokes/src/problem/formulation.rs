@@ -176,10 +176,14 @@ impl Formulation {
             ghost: self.ghost.unwrap_or(0.03),
             least_squares: if equal_order { dK } else { dC },
         };
-        require_positive("the viscosity", viscosity)?;
+        require_positive("viscosity", viscosity)?;
         require_positive("beta0", terms.beta0)?;
-        if equal_order {
-            require_positive("delta, for equal degrees,", terms.delta)?;
+        if equal_order && terms.delta <= 0.0 {
+            return Err(Error::Parameter {
+                name: "delta",
+                needed: "positive for equal degrees",
+                value: terms.delta,
+            });
         }
         let [beta1, beta2, beta3] = self.beta;
         for (name, value) in [
@@ -199,7 +203,7 @@ impl Formulation {
         }
         match self.average {
             Average::Upper(value) if !(0.0..=1.0).contains(&value) => Err(Error::Parameter {
-                name: "the average's weight",
+                name: "average",
                 needed: "from 0 to 1",
                 value,
             }),

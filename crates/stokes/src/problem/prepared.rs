@@ -10,7 +10,7 @@ use rayon::prelude::*;
 use super::condition::Kind;
 use super::state::axial;
 use super::terms::Terms;
-use crate::{Body, BodyError, Error, Motion, Pose, State, Stokes, Timed};
+use crate::{Body, BodyError, BoundaryName, Error, Motion, Pose, State, Stokes, Timed};
 
 #[derive(Debug)]
 pub(crate) struct Prepared<const D: usize> {
@@ -65,7 +65,7 @@ impl<const D: usize> Prepared<D> {
     }
 
     pub(crate) fn body(&self, mesh: MeshId) -> Result<&PreparedBody<D>, Error> {
-        self.bodies.get(mesh.0).ok_or(Error::NoMesh(mesh))
+        self.bodies.get(mesh.0).ok_or(Error::NoMesh { mesh })
     }
 }
 
@@ -90,7 +90,7 @@ impl<const D: usize> PreparedBody<D> {
             .iter()
             .map(|(name, condition)| (Some(name.clone()), condition.0.clone()))
             .collect();
-        let mut governing = vec![None; mesh.facets().len()];
+        let mut governing = vec![None; mesh.boundary_facets().len()];
         for (index, (name, condition)) in body.conditions.iter().enumerate() {
             for facet in mesh.boundary(name).map_err(|cause| error(cause.into()))? {
                 let yields =
@@ -122,6 +122,9 @@ impl<const D: usize> PreparedBody<D> {
             return Err(error(BodyError::FreeWithFixedBoundary));
         }
         let centre = body.centre.unwrap_or_else(|| layer.centre());
+        if !centre.iter().all(|x| x.is_finite()) {
+            return Err(error(BodyError::CentreNotFinite));
+        }
         let corners = layer
             .wall()
             .iter()
@@ -160,17 +163,17 @@ impl<const D: usize> PreparedBody<D> {
         matches!(self.condition_on(facet), Some(Kind::Open(_)))
     }
 
-    /// `MESH.NAME`, or the mesh's name alone for its unlisted walls.
-    pub(crate) fn label(&self, condition: usize) -> String {
-        match &self.conditions[condition].0 {
-            Some(boundary) => format!("`{}.{boundary}`", self.name),
-            None => format!("the walls of `{}`", self.name),
+    pub(crate) fn label(&self, condition: usize) -> BoundaryName {
+        BoundaryName {
+            mesh: self.id,
+            mesh_name: self.name.clone(),
+            name: self.conditions[condition].0.clone(),
         }
     }
 
     /// Each pose is reached from the mesh's own coordinates, so that rounding does not pile up.
     pub(crate) fn placement(&self, pose: &Pose<D>) -> Placement<D> {
-        Placement::turn(pose.rotation, self.centre).shift(pose.shift)
+        Placement::rotate(pose.rotation, self.centre).translate(pose.translation)
     }
 
     /// The state with what is prescribed of its motion, and zero for what is free.
@@ -186,7 +189,7 @@ impl<const D: usize> PreparedBody<D> {
             .chain(&rotation.value.at(time))
             .all(|x| x.is_finite())
         {
-            return Err(self.error(BodyError::MotionNotFinite(time)));
+            return Err(self.error(BodyError::MotionNotFinite { time }));
         }
         let (velocity, spin) = (
             translation.prescribed(time),
@@ -194,7 +197,7 @@ impl<const D: usize> PreparedBody<D> {
         );
         Ok(State {
             pose,
-            centre: add(self.centre, pose.shift),
+            centre: add(self.centre, pose.translation),
             velocity,
             spin,
             left: None,

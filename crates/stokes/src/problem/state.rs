@@ -5,26 +5,27 @@ use std::array::from_fn;
 use multimesh_geometry::vector::{add, sub};
 use multimesh_mesh::Rotation;
 
-/// Where a body is, relative to its mesh's own coordinates: turned about its centre, then shifted.
+/// Where a body is, relative to its mesh's own coordinates: rotated about its centre, then
+/// translated.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Pose<const D: usize> {
     /// The rotation about the centre.
     pub rotation: Rotation<D>,
-    /// The shift of the centre.
-    pub shift: [f64; D],
+    /// The translation of the centre.
+    pub translation: [f64; D],
     /// The angle in radians by which the body has turned about the z axis as time went on, not
     /// wrapped. It is a record, and places nothing.
-    pub turned: f64,
+    pub angle: f64,
 }
 
 impl<const D: usize> Pose<D> {
-    /// A rotation about the centre, and then a shift.
-    pub fn new(rotation: Rotation<D>, shift: [f64; D]) -> Self {
+    /// A rotation about the centre, and then a translation.
+    pub fn new(rotation: Rotation<D>, translation: [f64; D]) -> Self {
         Self {
             rotation,
-            shift,
-            turned: 0.0,
+            translation,
+            angle: 0.0,
         }
     }
 
@@ -32,8 +33,8 @@ impl<const D: usize> Pose<D> {
     pub(crate) fn moved(&self, shift: [f64; D], turn: [f64; 3]) -> Self {
         Self {
             rotation: self.rotation.then(&Rotation::from_vector(turn)),
-            shift: add(self.shift, shift),
-            turned: self.turned + turn[2],
+            translation: add(self.translation, shift),
+            angle: self.angle + turn[2],
         }
     }
 }

@@ -101,7 +101,7 @@ impl Boundary {
     }
 
     fn governing<const D: usize>(&self, problem: &Prepared<D>, patch: &BoundaryPatch<D>) -> usize {
-        let (mesh, facet) = patch.facet();
+        let (mesh, facet) = (patch.mesh(), patch.facet());
         self.starts[mesh.0]
             + problem.bodies[mesh.0].governing[facet.0].expect("each wall has a condition")
     }
@@ -176,6 +176,6 @@ pub(crate) fn shaped(function: Function, rank: usize, name: &str) -> Result<Func
     if function.rank() == rank {
         Ok(function.named(name))
     } else {
-        Err(Error::Shape(name.into()))
+        Err(Error::Shape { name: name.into() })
     }
 }

@@ -21,10 +21,10 @@ pub(super) fn terms<const D: usize>(
     force: Option<&Function>,
 ) -> Result<Option<[Form; 2]>, Error> {
     let (space, overlay) = (&setting.space, setting.space.overlay());
-    let (labels, count) = overlay.pockets();
+    let count = overlay.pocket_count();
     let mut is_film = vec![true; count];
     for cell in overlay.active_cells() {
-        is_film[labels[cell.id().0]] &=
+        is_film[overlay.pocket_of(cell.id())] &=
             cell.is_clipped() && cell.visible_volume() < FILM_SHARE * cell.simplex().measure();
     }
     if !is_film.contains(&true) {
@@ -37,11 +37,11 @@ pub(super) fn terms<const D: usize>(
     let mut wall_of = vec![None; count];
     for (index, stretch) in setting.boundary.stretches.iter().enumerate() {
         for patch in stretch.patches().filter(|_| !stretch.is_open()) {
-            wall_of[labels[overlay.boundary()[patch].cell().0]].get_or_insert(index);
+            wall_of[overlay.pocket_of(overlay.boundary()[patch].cell())].get_or_insert(index);
         }
     }
     for node in 0..velocity.nodes().count() {
-        let pocket = labels[velocity.nodes().home(node).0.0];
+        let pocket = overlay.pocket_of(velocity.nodes().home(node).0);
         let wall = wall_of[pocket].filter(|_| is_film[pocket]);
         if let Some(given) = wall.and_then(|wall| setting.boundary.stretches[wall].velocity()) {
             let given = given.at(&[velocity.nodes().position(node)])?;
@@ -50,7 +50,7 @@ pub(super) fn terms<const D: usize>(
     }
     for node in 0..pressure.nodes().count() {
         values[pressure.unknown(node, 0)] =
-            f64::from(is_film[labels[pressure.nodes().home(node).0.0]]);
+            f64::from(is_film[overlay.pocket_of(pressure.nodes().home(node).0)]);
     }
     let both = Field::new(space, values)?;
     Ok(Some(terms.films(

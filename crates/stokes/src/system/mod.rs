@@ -6,10 +6,11 @@ mod free_body;
 mod hints;
 pub(crate) mod pockets;
 mod reduced;
+mod reduction;
 mod sparse;
 mod unknowns;
 
-use multimesh_form::{Assembler, Block, Form, ds};
+use multimesh_form::{Assembler, Block, Form, Matrix, ds};
 use multimesh_overlay::ActiveCell;
 use multimesh_solver::Csr;
 use multimesh_space::Space;
@@ -41,13 +42,13 @@ impl<const D: usize> Assemblers<D> {
 /// The blocks of A_h over all nodes, before any velocity is imposed.
 pub(crate) struct System<const D: usize> {
     /// For one component of the velocity; the others have the same.
-    viscous: Csr,
-    gradient: Csr,
+    viscous: Matrix,
+    gradient: Matrix,
     /// Unless it is the transpose of `gradient`.
     divergence: Option<Csr>,
     /// The pressure's own block, which is −C.
-    stabilisation: Csr,
-    mass: Csr,
+    stabilisation: Matrix,
+    mass: Matrix,
     load: Vec<f64>,
     free_bodies: Vec<FreeBody<D>>,
 }
@@ -147,7 +148,8 @@ impl<const D: usize> System<D> {
             || assemblers.load.vector(space, &load),
         );
         let (mut matrices, load) = (matrices?, load?);
-        let divergence = (!terms.is_symmetric()).then(|| matrices.remove(3).transpose());
+        let divergence = (!terms.is_symmetric()).then(|| matrices.remove(3).to_csr());
+        let divergence = divergence.transpose()?.as_ref().map(Csr::transpose);
         let [viscous, gradient, stabilisation, mass] =
             matrices.try_into().expect("one matrix for each block");
         let free_bodies = FreeBody::all(problem, setting, states)?;

@@ -55,8 +55,8 @@ impl Pockets {
         boundary: &Boundary,
     ) -> Result<Self, Error> {
         let overlay = space.overlay();
-        let (labels, count) = overlay.pockets();
-        let pocket_of = |patch: usize| labels[overlay.boundary()[patch].cell().0];
+        let count = overlay.pocket_count();
+        let pocket_of = |patch: usize| overlay.pocket_of(overlay.boundary()[patch].cell());
         let mut pockets = vec![Pocket::default(); count];
         for stretch in &boundary.stretches {
             let holds =
@@ -114,7 +114,7 @@ impl Pockets {
         {
             if !held {
                 return Err(Error::NoWall {
-                    near: point_in(overlay, &labels, label),
+                    near: point_in(overlay, label),
                 });
             }
             let excess = flux.net.abs() - 2.0 * flux.doubt - floor;
@@ -130,7 +130,7 @@ impl Pockets {
                     .map(|stretch| problem.bodies[stretch.mesh.0].label(stretch.condition))
                     .collect();
                 return Err(Error::Sealed {
-                    near: point_in(overlay, &labels, label),
+                    near: point_in(overlay, label),
                     boundaries,
                     rate: -flux.net,
                 });
@@ -138,7 +138,8 @@ impl Pockets {
             mismatch = mismatch.max(excess / flux.speed);
         }
         let (nodes, mut groups) = (space.parts()[1].nodes(), vec![Vec::new(); count]);
-        (0..nodes.count()).for_each(|node| groups[labels[nodes.home(node).0.0]].push(node as u32));
+        (0..nodes.count())
+            .for_each(|node| groups[overlay.pocket_of(nodes.home(node).0)].push(node as u32));
         let sealed = groups
             .into_iter()
             .zip(&pockets)
@@ -268,11 +269,11 @@ fn hold_through_free_bodies<const D: usize>(
     }
 }
 
-fn point_in<const D: usize>(overlay: &Overlay<D>, labels: &[usize], pocket: usize) -> Vec<f64> {
+fn point_in<const D: usize>(overlay: &Overlay<D>, pocket: usize) -> Vec<f64> {
     let cells = || {
         overlay
             .active_cells()
-            .filter(|cell| labels[cell.id().0] == pocket)
+            .filter(|cell| overlay.pocket_of(cell.id()) == pocket)
     };
     let piece = cells()
         .flat_map(|cell| cell.visible())

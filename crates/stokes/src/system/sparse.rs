@@ -1,5 +1,6 @@
 //! Building one sparse matrix from the rows of another and a few more entries.
 
+use multimesh_form::Matrix;
 use multimesh_solver::{Csr, Error};
 
 /// Entries in any order, of `W` values each, which add up.
@@ -38,23 +39,65 @@ pub(super) fn build<const W: usize>(
     Csr::new(columns, W, offsets, indices, values)
 }
 
-/// The entries of a matrix with one value for each, times a factor.
-pub(super) fn entries(matrix: &Csr, factor: f64) -> Extras<1> {
-    let row = |i: usize| {
-        matrix
-            .row(i)
-            .0
-            .iter()
-            .zip(matrix.row(i).1)
-            .map(move |(&j, value)| (i as u32, j, [factor * value]))
-    };
-    (0..matrix.rows()).flat_map(row).collect()
+/// A matrix that can be read row by row.
+pub(super) trait Rows {
+    fn row_count(&self) -> usize;
+
+    fn entries(&self, row: usize) -> (impl ExactSizeIterator<Item = u32>, &[f64]);
+
+    fn count(&self) -> usize {
+        (0..self.row_count())
+            .map(|row| self.entries(row).0.len())
+            .sum()
+    }
+
+    /// The columns of a row, each with its `W` values.
+    #[inline]
+    fn pairs<const W: usize>(&self, row: usize) -> impl Iterator<Item = (u32, [f64; W])> {
+        let (columns, values) = self.entries(row);
+        columns.zip(values.as_chunks().0.iter().copied())
+    }
+
+    /// Pushes a row, if there is that row.
+    #[inline]
+    fn copy(&self, row: usize, indices: &mut Vec<u32>, values: &mut Vec<f64>) {
+        if row < self.row_count() {
+            let (columns, entries) = self.entries(row);
+            indices.extend(columns);
+            values.extend_from_slice(entries);
+        }
+    }
 }
 
-/// Pushes a row of a matrix, if it has that row.
-pub(super) fn copy_row(matrix: &Csr, row: usize, indices: &mut Vec<u32>, values: &mut Vec<f64>) {
-    if row < matrix.rows() {
-        indices.extend_from_slice(matrix.row(row).0);
-        values.extend_from_slice(matrix.row(row).1);
+impl Rows for Matrix {
+    fn row_count(&self) -> usize {
+        self.rows()
     }
+
+    #[inline]
+    fn entries(&self, row: usize) -> (impl ExactSizeIterator<Item = u32>, &[f64]) {
+        self.row(row)
+    }
+}
+
+impl Rows for Csr {
+    fn row_count(&self) -> usize {
+        self.rows()
+    }
+
+    #[inline]
+    fn entries(&self, row: usize) -> (impl ExactSizeIterator<Item = u32>, &[f64]) {
+        let (columns, values) = self.row(row);
+        (columns.iter().copied(), values)
+    }
+}
+
+/// The entries of a matrix with one value for each, times a factor.
+pub(super) fn entries(matrix: &Matrix, factor: f64) -> Extras<1> {
+    let row = |i: usize| {
+        matrix
+            .pairs(i)
+            .map(move |(j, [value])| (i as u32, j, [factor * value]))
+    };
+    (0..matrix.rows()).flat_map(row).collect()
 }

@@ -1,6 +1,7 @@
 //! Following bodies in time.
 
 mod advance;
+pub(crate) mod checkpoint;
 mod contact;
 mod substep;
 
@@ -8,7 +9,7 @@ use multimesh_geometry::Frame;
 
 use crate::error::require_positive;
 use crate::problem::prepared::PreparedBody;
-use crate::{Error, Flow, Pose, Seconds, Solver, Stokes};
+use crate::{Error, Flow, Seconds, Solver, Stokes};
 
 /// The least gap, in heights of the cells on a free body's wall.
 const GAP_IN_CELLS: f64 = 0.5;
@@ -36,6 +37,8 @@ pub struct Simulation<const D: usize> {
     solver: Solver<D>,
     end: f64,
     steps: usize,
+    /// For each free body, its least gap.
+    gaps: Vec<Option<f64>>,
     /// For each free body that is still in the fluid, its least gap.
     least_gaps: Vec<Option<f64>>,
     /// The step whose flow comes next.
@@ -47,30 +50,13 @@ pub struct Simulation<const D: usize> {
     failed: bool,
 }
 
-/// All that a [`Simulation`] needs to go on from one of its steps.
-#[derive(Clone, Debug, PartialEq)]
-#[non_exhaustive]
-pub struct Checkpoint<const D: usize> {
-    /// The number of steps taken.
-    pub step: usize,
-    /// For each mesh, its pose and when it left, if it has.
-    pub bodies: Vec<(Pose<D>, Option<f64>)>,
-}
-
-impl<const D: usize> Checkpoint<D> {
-    /// The checkpoint after this many steps, as [`Flow::states`] has the bodies then.
-    pub fn new(step: usize, bodies: Vec<(Pose<D>, Option<f64>)>) -> Self {
-        Self { step, bodies }
-    }
-}
-
 impl<const D: usize> Simulation<D> {
     /// The simulation from t = 0 to `end`.
     pub fn new(problem: &Stokes<D>, end: f64, steps: usize) -> Result<Self, Error> {
-        require_positive("the end of the time", end)?;
-        require_positive("the number of steps", steps as f64)?;
+        require_positive("end", end)?;
+        require_positive("steps", steps as f64)?;
         let solver = Solver::new(problem)?;
-        let least_gaps = solver
+        let gaps: Vec<_> = solver
             .problem
             .bodies
             .iter()
@@ -84,7 +70,8 @@ impl<const D: usize> Simulation<D> {
             solver,
             end,
             steps,
-            least_gaps,
+            least_gaps: gaps.clone(),
+            gaps,
             next: 0,
             rates: None,
             seconds: Seconds::default(),
@@ -94,40 +81,13 @@ impl<const D: usize> Simulation<D> {
 
     /// Sets the least gap. The default is half the median height of the cells on a body's wall.
     pub fn contact_gap(mut self, gap: f64) -> Result<Self, Error> {
-        require_positive("the contact gap", gap)?;
-        self.least_gaps
+        require_positive("contact_gap", gap)?;
+        self.gaps
             .iter_mut()
+            .chain(&mut self.least_gaps)
             .flatten()
             .for_each(|least| *least = gap);
         Ok(self)
-    }
-
-    /// Goes on from a checkpoint. The first flow is that of the checkpoint's own step, again.
-    pub fn resume(mut self, checkpoint: &Checkpoint<D>) -> Result<Self, Error> {
-        if checkpoint.step > self.steps || checkpoint.bodies.len() != self.least_gaps.len() {
-            return Err(Error::Checkpoint);
-        }
-        (self.solver.poses, self.solver.left) = checkpoint.bodies.iter().copied().unzip();
-        self.least_gaps
-            .iter_mut()
-            .zip(&self.solver.left)
-            .for_each(|(least, left)| *least = least.filter(|_| left.is_none()));
-        Ok(Self {
-            next: checkpoint.step,
-            rates: None,
-            ..self
-        })
-    }
-
-    /// The checkpoint of the last flow that was handed out, if there has been one and no error.
-    pub fn checkpoint(&self) -> Option<Checkpoint<D>> {
-        let bodies = self
-            .rates
-            .as_ref()
-            .filter(|_| !self.failed)?
-            .iter()
-            .map(|state| (state.pose, state.left));
-        Some(Checkpoint::new(self.next - 1, bodies.collect()))
     }
 
     fn time_of(&self, step: usize) -> f64 {

@@ -188,7 +188,7 @@ impl<const D: usize> Simulation<D> {
                 return Ok(Some(poses));
             }
             let at_rest = |i: usize| State {
-                centre: add(problem.bodies[i].centre, poses[i].shift),
+                centre: add(problem.bodies[i].centre, poses[i].translation),
                 velocity: [0.0; D],
                 spin: [0.0; 3],
                 ..states[i]
