@@ -239,12 +239,7 @@ impl<const D: usize> Solver<D> {
                 .carried_to(&setting.space)
                 .map(|field| (field, &states[..]))
         });
-        let solution = reduced.solve(
-            &setting,
-            guess.transpose()?,
-            &mut states,
-            &self.problem.options,
-        )?;
+        let solution = reduced.solve(&self.problem, &setting, guess.transpose()?, &mut states)?;
         let mut flow = Flow::new(self.problem.clone(), setting, states, solution)?;
         self.last = Some((flow.field().clone(), flow.states().to_vec()));
         flow.seconds = Seconds {

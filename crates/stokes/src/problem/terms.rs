@@ -4,10 +4,23 @@ use multimesh_form::*;
 
 use crate::{Average, CellSize};
 
-const U: Symbol = trial(0);
-const P: Symbol = trial(1);
 const V: Symbol = test(0);
 const Q: Symbol = test(1);
+
+/// What a form is applied to: the trial functions, or a flow that has been found.
+pub(crate) struct Unknown {
+    pub(crate) u: Expr,
+    pub(crate) p: Expr,
+}
+
+impl Unknown {
+    pub(crate) fn trial() -> Self {
+        Self {
+            u: trial(0).into(),
+            p: trial(1).into(),
+        }
+    }
+}
 
 /// A formulation with all its parameters settled.
 #[derive(Clone, Debug)]
@@ -28,9 +41,9 @@ impl Terms {
         self.symmetric || self.delta == 0.0
     }
 
-    /// A_h, with the velocity imposed by Nitsche's method on `walls`.
-    pub(crate) fn bilinear(&self, walls: &Measure) -> Form {
-        let (u, p, v, q, n, h, mu) = (U, P, V, Q, NORMAL, self.h(), self.mu);
+    /// A_h, without the terms on walls.
+    pub(crate) fn interior(&self, Unknown { u, p }: &Unknown) -> Form {
+        let (v, q, n, h, mu) = (&V.into(), &Q.into(), NORMAL, self.h(), self.mu);
         let [beta1, beta2, beta3] = self.beta;
         let a = inner(grad(u), grad(v)) * dX
             - inner(self.average(grad(u)), tensor_jump(v, n)) * dI
@@ -38,7 +51,7 @@ impl Terms {
             + self.interface_penalty() * inner(jump(u), jump(v)) * dI;
         let s = beta1 * inner(jump(grad(u)), jump(grad(v))) * dO
             + beta2 / (h * h) * inner(jump(u), jump(v)) * dO;
-        let b = |v: Symbol, q: Symbol| -div(v) * q * dX + dot(jump(v), n) * self.average(q) * dI;
+        let b = |v: &Expr, q: &Expr| -div(v) * q * dX + dot(jump(v), n) * self.average(q) * dI;
         let c = beta3 * jump(p) * jump(q) * dO;
         let d = self.residual_test(mu * div(grad(u)) - grad(p));
         // The jump of the values alone does not bound a sliver's normal derivative on its wall: at
@@ -46,9 +59,12 @@ impl Terms {
         let steadied = inner(jump(grad(u)), jump(grad(v)))
             + avg(1.0 / (HEIGHT * HEIGHT)) * inner(jump(u), jump(v));
         let ghost = self.ghost * (mu * steadied - jump(p) * jump(q) / mu) * dG;
-        let nitsche =
-            self.wall_test(u.into(), walls) - inner(self.traction(u, p), v) * walls.clone();
-        mu * (a + s) + b(u, q) + b(v, p) - 1.0 / mu * c + d + ghost + nitsche
+        mu * (a + s) + b(u, q) + b(v, p) - 1.0 / mu * c + d + ghost
+    }
+
+    /// Nitsche's terms on `walls`. In A_h the slip is u, and in a residual u − g.
+    pub(crate) fn nitsche(&self, Unknown { u, p }: &Unknown, slip: Expr, walls: &Measure) -> Form {
+        self.wall_test(slip, walls) - inner(self.traction(u, p), V) * walls.clone()
     }
 
     /// l_h for a body force.
@@ -80,17 +96,22 @@ impl Terms {
 
     /// An approximation of the pressure's Schur complement, without the stabilisation.
     pub(crate) fn pressure_mass(&self) -> Form {
-        P * Q / self.mu * dX
+        trial(1) * Q / self.mu * dX
     }
 
     /// What the pressure mass lacks in gaps so narrow that cells are thinner than their height.
     pub(crate) fn narrow_gaps(&self) -> Form {
-        (1.0 - THICKNESS / HEIGHT) * P * Q / self.mu * dC
+        (1.0 - THICKNESS / HEIGHT) * trial(1) * Q / self.mu * dC
     }
 
     /// The left and right sides for the cells where `in_film` is 1: their fluid is carried along
     /// with a wall's velocity `g`, and its pressure balances the forces on it.
-    pub(crate) fn films(&self, in_film: Expr, g: Expr, f: Option<&Function>) -> [Form; 2] {
+    pub(crate) fn films(
+        &self,
+        Unknown { u, p }: &Unknown,
+        [in_film, g]: [Expr; 2],
+        f: Option<&Function>,
+    ) -> [Form; 2] {
         let (h, mu) = (HEIGHT, self.mu);
         let side = |u: Expr, slope: Expr| {
             let carried = inner(grad(&u), grad(V)) + inner(&u, V) / (h * h);
@@ -98,7 +119,7 @@ impl Terms {
         };
         let viscous = mu * div(grad(&g));
         let slope = f.map_or_else(|| viscous.clone(), |f| &viscous + f);
-        [side(U.into(), grad(P)), side(g, slope)]
+        [side(u.clone(), grad(p)), side(g, slope)]
     }
 
     /// The least-squares term for one side of μΔu − ∇p = −f.

@@ -8,7 +8,7 @@ use multimesh_space::Field;
 
 use super::Setting;
 use crate::Error;
-use crate::problem::terms::Terms;
+use crate::problem::terms::{Terms, Unknown};
 
 /// A pocket is a film if it fills less than this share of each of its cells. In a deeper one,
 /// round-off costs the pressure less than 1e-8.
@@ -17,6 +17,7 @@ const FILM_SHARE: f64 = 0.05;
 /// The terms on the left and on the right that settle the flow in films, if there are any.
 pub(super) fn terms<const D: usize>(
     terms: &Terms,
+    unknown: &Unknown,
     setting: &Setting<D>,
     force: Option<&Function>,
 ) -> Result<Option<[Form; 2]>, Error> {
@@ -53,9 +54,6 @@ pub(super) fn terms<const D: usize>(
             f64::from(is_film[overlay.pocket_of(pressure.nodes().home(node).0)]);
     }
     let both = Field::new(space, values)?;
-    Ok(Some(terms.films(
-        (&both.part(1)?).into(),
-        (&both.part(0)?).into(),
-        force,
-    )))
+    let film = [(&both.part(1)?).into(), (&both.part(0)?).into()];
+    Ok(Some(terms.films(unknown, film, force)))
 }

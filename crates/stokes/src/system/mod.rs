@@ -5,17 +5,20 @@ mod films;
 mod free_body;
 mod hints;
 pub(crate) mod pockets;
+mod polish;
 mod reduced;
 mod reduction;
 mod sparse;
 mod unknowns;
 
 use multimesh_form::{Assembler, Block, Form, Matrix, ds};
+use multimesh_geometry::Frame;
 use multimesh_overlay::ActiveCell;
 use multimesh_solver::Csr;
 use multimesh_space::Space;
 
 use crate::problem::prepared::Prepared;
+use crate::problem::terms::Unknown;
 use crate::{Error, State};
 use boundary::{Boundary, Given, shaped};
 use free_body::FreeBody;
@@ -60,6 +63,8 @@ pub(crate) struct Setting<const D: usize> {
     pub(crate) space: Space<D>,
     pub(crate) boundary: Boundary,
     pub(crate) pockets: Pockets,
+    /// The least thickness of a cell, as a share of its height. It is below 1 in narrow gaps.
+    least_thickness: f64,
 }
 
 impl<const D: usize> Setting<D> {
@@ -71,12 +76,41 @@ impl<const D: usize> Setting<D> {
     ) -> Result<Self, Error> {
         let boundary = Boundary::new(problem, space.overlay(), states, time)?;
         let pockets = Pockets::new(problem, &space, &boundary)?;
+        let clipped = space
+            .overlay()
+            .active_cells()
+            .filter(ActiveCell::is_clipped);
+        let thickness = clipped.map(|cell| cell.thickness() / Frame::new(&cell.simplex()).height());
         Ok(Self {
+            least_thickness: thickness.fold(1.0, f64::min),
             time,
             space,
             boundary,
             pockets,
         })
+    }
+
+    /// The left and right sides of the equations, without Nitsche's terms on walls.
+    fn sides(&self, problem: &Prepared<D>, unknown: &Unknown) -> Result<[Form; 2], Error> {
+        let (terms, force) = (&problem.terms, problem.force.as_ref());
+        let force = force
+            .map(|force| shaped(force.at(self.time), 1, "the force"))
+            .transpose()?;
+        let mut left = terms.interior(unknown);
+        let mut right = force
+            .as_ref()
+            .map_or_else(Form::default, |force| terms.linear(force));
+        if self.least_thickness < 1.0
+            && let Some([more, given]) = films::terms(terms, unknown, self, force.as_ref())?
+        {
+            (left, right) = (left + more, right + given);
+        }
+        for stretch in &self.boundary.stretches {
+            if let Given::Pressure(Some(pressure)) = &stretch.given {
+                right = right + terms.open(pressure, ds.at(stretch.patches()));
+            }
+        }
+        Ok([left, right])
     }
 }
 
@@ -90,36 +124,29 @@ impl<const D: usize> System<D> {
         let (
             terms,
             Setting {
-                space,
-                boundary,
-                time,
-                ..
+                space, boundary, ..
             },
         ) = (&problem.terms, setting);
+        let trial = Unknown::trial();
         let walls = boundary
             .stretches
             .iter()
             .filter(|stretch| !stretch.is_open());
-        let mut a =
-            terms.bilinear(&ds.at(walls.flat_map(|stretch| stretch.unfitted.iter().copied())));
-        let mut mass = terms.pressure_mass();
-        let is_narrow = |cell: ActiveCell<D>| {
-            cell.is_clipped()
-                && cell.thickness() < multimesh_geometry::Frame::new(&cell.simplex()).height()
-        };
-        let force = problem
-            .force
-            .as_ref()
-            .map(|force| shaped(force.at(*time), 1, "the force"));
-        let force = force.transpose()?;
-        let mut load = force
-            .as_ref()
-            .map_or_else(Form::default, |force| terms.linear(force));
-        if space.overlay().active_cells().any(is_narrow) {
-            mass = mass + terms.narrow_gaps();
-            if let Some([left, right]) = films::terms(terms, setting, force.as_ref())? {
-                (a, load) = (a + left, load + right);
+        let walls = ds.at(walls.flat_map(|stretch| stretch.unfitted.iter().copied()));
+        let [a, mut load] = setting.sides(problem, &trial)?;
+        let a = a + terms.nitsche(&trial, trial.u.clone(), &walls);
+        for stretch in boundary
+            .stretches
+            .iter()
+            .filter(|stretch| !stretch.unfitted.is_empty())
+        {
+            if let Some(velocity) = stretch.velocity() {
+                load = load + terms.wall_test(velocity.into(), &stretch.nitsche());
             }
+        }
+        let mut mass = terms.pressure_mass();
+        if setting.least_thickness < 1.0 {
+            mass = mass + terms.narrow_gaps();
         }
         let mut blocks = vec![
             Block::new(&a, 0, 0),
@@ -132,17 +159,6 @@ impl<const D: usize> System<D> {
         );
         blocks.push(Block::new(&mass, 1, 1));
 
-        for stretch in &boundary.stretches {
-            match &stretch.given {
-                Given::Pressure(Some(pressure)) => {
-                    load = load + terms.open(pressure, ds.at(stretch.patches()))
-                }
-                Given::Velocity(Some(velocity)) if !stretch.unfitted.is_empty() => {
-                    load = load + terms.wall_test(velocity.into(), &stretch.nitsche())
-                }
-                _ => {}
-            }
-        }
         let (matrices, load) = rayon::join(
             || assemblers.matrices.blocks(space, &blocks),
             || assemblers.load.vector(space, &load),

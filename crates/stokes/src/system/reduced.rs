@@ -4,10 +4,11 @@ use std::array::from_fn;
 use std::collections::BTreeMap;
 
 use multimesh_geometry::vector::{add, dot, scale, sub};
-use multimesh_solver::{Csr, Options, Report, Saddle};
+use multimesh_solver::{Csr, Kind, Report, Saddle};
 use multimesh_space::Field;
 
 use super::free_body::FreeBody;
+use super::polish::{Polish, VERY_NARROW};
 use super::reduction::Reduction;
 use super::sparse::{self, Extras, Rows};
 use super::unknowns::{Surroundings, Unknowns};
@@ -153,10 +154,10 @@ impl<const D: usize> Reduced<D> {
     /// Solves from a guess of the field and the states, if any, and completes the free bodies' states.
     pub(crate) fn solve(
         self,
+        problem: &Prepared<D>,
         setting: &Setting<D>,
         guess: Option<(Field<D>, &[State<D>])>,
         states: &mut [State<D>],
-        options: &Options,
     ) -> Result<Solution<D>, Error> {
         let (unknowns, pressures) = (&self.unknowns, setting.space.parts()[1].unknowns());
         let mut x = Vec::with_capacity(self.rhs.len());
@@ -174,15 +175,15 @@ impl<const D: usize> Reduced<D> {
             x.extend_from_slice(&field.values()[pressures.clone()]);
         }
         x.resize(self.rhs.len(), 0.0);
-        let report = self.saddle.solve(&self.rhs, &mut x, options)?;
-        drop(self.saddle);
+        let mut report = self.saddle.solve(&self.rhs, &mut x, &problem.options)?;
+        // Multigrid stops far above what polishing mends, and free bodies keep their distance.
+        let is_polished = setting.least_thickness < VERY_NARROW
+            && report.kind == Kind::Direct
+            && self.free_bodies.is_empty();
+        let saddle = Some(self.saddle).filter(|_| is_polished);
 
-        let (solved, pressure) = x.split_at_mut(D * unknowns.count());
-        let (solved, pressure): (&[[f64; D]], _) =
-            (solved.as_chunks().0, &mut pressure[..pressures.len()]);
-        setting
-            .pockets
-            .subtract_means(&setting.space, None, pressure)?;
+        let (solved, pressure) = x.split_at(D * unknowns.count());
+        let solved: &[[f64; D]] = solved.as_chunks().0;
         for (body, &first) in self.free_bodies.iter().zip(&unknowns.first_modes) {
             body.read(&solved[first..], &mut states[body.mesh.0]);
         }
@@ -194,7 +195,23 @@ impl<const D: usize> Reduced<D> {
                     add(sum, scale(weight, solved[unknown as usize]))
                 })
         };
-        let velocity: Vec<_> = (0..unknowns.of_node.len()).map(at_node).collect();
+        let mut values = Vec::with_capacity(pressures.end);
+        (0..unknowns.of_node.len()).for_each(|node| values.extend(at_node(node)));
+        values.extend_from_slice(&pressure[..pressures.len()]);
+        if let Some(saddle) = &saddle {
+            let polish = Polish {
+                problem,
+                setting,
+                unknowns,
+                saddle,
+            };
+            polish.apply(&mut values, &mut report)?;
+        }
+        let (velocity, pressure) = values.split_at_mut(pressures.start);
+        let velocity: &[[f64; D]] = velocity.as_chunks().0;
+        setting
+            .pockets
+            .subtract_means(&setting.space, None, pressure)?;
         let (viscous, gradient, loads) = &self.dropped;
         let reaction = |i: usize| {
             let friction = viscous
@@ -212,7 +229,7 @@ impl<const D: usize> Reduced<D> {
             .map(|(i, &node)| (node, reaction(i)))
             .collect();
         Ok(Solution {
-            values: [velocity.as_flattened(), pressure].concat(),
+            values,
             reactions,
             report,
         })
