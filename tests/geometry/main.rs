@@ -2,6 +2,7 @@
 
 mod families;
 mod known_measures;
+mod narrow_gaps;
 mod oracles;
 mod queries;
 mod situations;

@@ -12,7 +12,7 @@ const VERSION: &str = env!("CARGO_PKG_VERSION");
 /// Where a user gets the crates from.
 struct Source {
     name: &'static str,
-    /// What follows `multimesh =` in a manifest.
+    /// What follows a crate's name and `=` in a manifest.
     dependency: String,
     /// For every cargo command.
     options: Vec<String>,
@@ -96,22 +96,36 @@ fn git() -> Source {
     }
 }
 
-fn try_library(source: &Source, project: &Path) -> Outcome {
+/// Runs one of the examples as a new project that depends on some of the crates.
+fn try_project(source: &Source, project: &Path, crates: &[&str], example: &str) -> Outcome {
     fs::create_dir_all(project.join("src"))?;
-    let manifest = format!(
-        "[package]\nname = \"newcomer\"\nedition = \"2024\"\n\n[dependencies]\nmultimesh = {}\n",
-        source.dependency
-    );
+    let mut manifest =
+        String::from("[package]\nname = \"newcomer\"\nedition = \"2024\"\n\n[dependencies]\n");
+    for name in crates {
+        writeln!(manifest, "{name} = {}", source.dependency)?;
+    }
     fs::write(project.join("Cargo.toml"), manifest)?;
-    fs::copy(
-        output::root().join("crates/multimesh/examples/stokes.rs"),
-        project.join("src/main.rs"),
-    )?;
+    fs::copy(output::root().join(example), project.join("src/main.rs"))?;
     execute(
         cargo(project)
             .args(&source.options)
             .args(["run", "--release", "--quiet"]),
     )
+}
+
+fn try_libraries(source: &Source, home: &Path) -> Outcome {
+    let small = [
+        "multimesh-geometry",
+        "multimesh-quadrature",
+        "multimesh-element",
+    ];
+    let example = "crates/quadrature/examples/cut_cell_poisson.rs";
+    try_project(source, &home.join("small"), &small, example)?;
+    if fs::read_to_string(home.join("small/Cargo.lock"))?.contains("\"faer\"") {
+        return Err("geometry, quadrature and element pull in faer".into());
+    }
+    let example = "crates/multimesh/examples/stokes.rs";
+    try_project(source, &home.join("whole"), &["multimesh"], example)
 }
 
 fn try_program(source: &Source, home: &Path) -> Outcome {
@@ -144,8 +158,8 @@ pub fn run() -> Outcome {
     fs::create_dir(&scratch)?;
     for source in [packages(&scratch)?, git()] {
         let folder = scratch.join(source.name);
-        eprintln!("A new project, from {}", source.name);
-        try_library(&source, &folder.join("project"))?;
+        eprintln!("New projects, from {}", source.name);
+        try_libraries(&source, &folder)?;
         eprintln!("The program, from {}", source.name);
         try_program(&source, &folder)?;
     }

@@ -1,5 +1,6 @@
 //! Long runs and generated documents: `cargo xtask --help`.
 
+mod clipping;
 mod compare;
 mod conditioning;
 mod convergence;
@@ -32,6 +33,8 @@ enum Task {
     Soak(soak::Options),
     /// Time the program beside DOLFIN and NGSolve, where they are installed.
     Compare(compare::Options),
+    /// Time the clipping of cells beside `geo`, and aligned overlays beside general ones.
+    Clipping,
     /// Measure how time, memory and iterations grow with size, meshes, bodies and threads.
     Scaling(program::Options),
 }
@@ -44,6 +47,7 @@ fn main() -> ExitCode {
         Task::Install => install::run(),
         Task::Soak(options) => soak::run(&options),
         Task::Compare(options) => compare::run(&options),
+        Task::Clipping => clipping::run(),
         Task::Scaling(options) => scaling::run(&options),
     };
     outcome.map_or_else(

@@ -152,6 +152,7 @@ fn in_parallel<T: Sync, U: Send>(
 ) -> Result<Vec<U>, Diagnostic> {
     let results: Vec<_> = items
         .par_iter()
+        .with_max_len(1)
         .enumerate()
         .map(|(index, item)| work(index, item))
         .collect();

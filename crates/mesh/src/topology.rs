@@ -32,30 +32,31 @@ impl<const D: usize> Topology<D> {
             .clone()
             .for_each(|slot| ends[topology.sorted_facet(slot).0[0] as usize + 1] += 1);
         (0..vertex_count).for_each(|vertex| ends[vertex + 1] += ends[vertex]);
-        let mut buckets = vec![(0u64, 0u32); slots.len()];
+        // A facet's other vertices, and then its slot.
+        let mut buckets = vec![[0; D]; slots.len()];
         for slot in slots.clone() {
             let (facet, _) = topology.sorted_facet(slot);
             let end = &mut ends[facet[0] as usize];
-            buckets[*end as usize] = (
-                u64::from(facet[1]) << 32 | u64::from(facet[D - 1]),
-                slot as u32,
-            );
+            buckets[*end as usize] =
+                from_fn(|i| facet.get(i + 1).map_or(slot as u32, |&vertex| vertex));
             *end += 1;
         }
+        let key = |entry: &[u32; D]| u64::from(entry[0]) << 32 | u64::from(entry[D - 2]);
         let cell = |slot: u32| slot / (D as u32 + 1);
         let mut start = 0;
         for &end in &ends[..vertex_count] {
             let bucket = &mut buckets[start..end as usize];
-            bucket.sort_unstable();
-            for copies in bucket.chunk_by(|a, b| a.0 == b.0) {
+            bucket.sort_unstable_by_key(|entry| (key(entry), entry[D - 1]));
+            for copies in bucket.chunk_by(|a, b| key(a) == key(b)) {
                 match *copies {
-                    [(_, a), (_, b)] => {
+                    [a, b] => {
+                        let (a, b) = (a[D - 1], b[D - 1]);
                         topology.across[a as usize] = cell(b);
                         topology.across[b as usize] = cell(a);
                     }
                     [a, b, c, ..] => {
                         return Err(Error::SharedFacet {
-                            cells: [a, b, c].map(|x| cell(x.1) as usize),
+                            cells: [a, b, c].map(|x| cell(x[D - 1]) as usize),
                         });
                     }
                     _ => {}

@@ -18,6 +18,14 @@ pub struct Csr {
     pub(crate) values: Vec<f64>,
 }
 
+/// Consecutive rows of a matrix, to write to. The offsets are those in the whole matrix.
+pub(crate) struct Band<'a> {
+    pub first: usize,
+    pub offsets: &'a [usize],
+    pub indices: &'a mut [u32],
+    pub values: &'a mut [f64],
+}
+
 impl Csr {
     /// Makes a matrix whose row `i` has the entries `offsets[i]..offsets[i + 1]`. Entry `e` is in
     /// column `indices[e]`, and has the values `values[e * width..(e + 1) * width]`.
@@ -136,7 +144,6 @@ impl Csr {
     /// The transpose. Each entry keeps its values in their order.
     #[must_use]
     pub fn transpose(&self) -> Self {
-        let width = self.width;
         let mut offsets = vec![0; self.columns + 1];
         for &j in &self.indices {
             offsets[j as usize + 1] += 1;
@@ -144,26 +151,67 @@ impl Csr {
         for j in 0..self.columns {
             offsets[j + 1] += offsets[j];
         }
-        let mut next = offsets.clone();
-        let mut indices = vec![0; self.indices.len()];
-        let mut values = vec![0.0; self.values.len()];
+        let mut transpose = Self {
+            columns: self.rows(),
+            width: self.width,
+            offsets,
+            indices: vec![0; self.indices.len()],
+            values: vec![0.0; self.values.len()],
+        };
+        // Each band looks at the ends of all rows, so there are only enough to share out.
+        let length = self
+            .columns
+            .div_ceil(2 * rayon::current_num_threads().min(8));
+        transpose.for_each_band(length.max(ROW_CHUNK), |band| self.transpose_into(band));
+        transpose
+    }
+
+    fn transpose_into(&self, band: Band) {
+        let (first, width) = (band.first, self.width);
+        let mut next: Vec<_> = band
+            .offsets
+            .iter()
+            .map(|end| end - band.offsets[0])
+            .collect();
+        let columns = first as u32..(first + next.len() - 1) as u32;
         for i in 0..self.rows() {
-            for from in self.offsets[i]..self.offsets[i + 1] {
-                let to = &mut next[self.indices[from] as usize];
-                indices[*to] = i as u32;
+            let (indices, values) = self.row(i);
+            if indices.first() >= Some(&columns.end) || indices.last() < Some(&columns.start) {
+                continue;
+            }
+            for (from, j) in indices
+                .iter()
+                .enumerate()
+                .filter(|(_, j)| columns.contains(j))
+            {
+                let to = &mut next[*j as usize - first];
+                band.indices[*to] = i as u32;
                 for c in 0..width {
-                    values[*to * width + c] = self.values[from * width + c];
+                    band.values[*to * width + c] = values[from * width + c];
                 }
                 *to += 1;
             }
         }
-        Self {
-            columns: self.rows(),
-            width,
-            offsets,
-            indices,
-            values,
+    }
+
+    /// Hands bands of this many rows to all threads.
+    pub(crate) fn for_each_band(&mut self, length: usize, work: impl Fn(Band) + Send + Sync) {
+        let (rows, mut bands) = (self.rows(), Vec::new());
+        let (mut indices, mut values) = (&mut self.indices[..], &mut self.values[..]);
+        for first in (0..rows).step_by(length) {
+            let offsets = &self.offsets[first..=rows.min(first + length)];
+            let count = offsets[offsets.len() - 1] - offsets[0];
+            let (own_indices, own_values);
+            (own_indices, indices) = indices.split_at_mut(count);
+            (own_values, values) = values.split_at_mut(count * self.width);
+            bands.push(Band {
+                first,
+                offsets,
+                indices: own_indices,
+                values: own_values,
+            });
         }
+        bands.into_par_iter().with_max_len(1).for_each(work);
     }
 
     /// A matrix with no rows yet, to be filled by [`Self::push`] and [`Self::end_row`].

@@ -4,6 +4,7 @@ use rayon::prelude::*;
 
 use crate::Csr;
 use crate::error::{Error, require, require_finite};
+use crate::vector::ROW_CHUNK;
 
 /// Sums the entries of one sparse row, in whatever order they come.
 pub(crate) struct RowSum {
@@ -89,14 +90,16 @@ impl Csr {
 
     /// Multiplies entry (i, j) by `left[i] * right[j]`.
     pub(crate) fn scale(&mut self, left: &[f64], right: &[f64]) {
-        for (i, ends) in self.offsets.windows(2).enumerate() {
-            let values = &mut self.values[ends[0] * self.width..ends[1] * self.width];
-            let indices = &self.indices[ends[0]..ends[1]];
-            for (entry, &j) in values.chunks_exact_mut(self.width).zip(indices) {
-                let factor = left[i] * right[j as usize];
-                entry.iter_mut().for_each(|value| *value *= factor);
+        let width = self.width;
+        self.for_each_band(ROW_CHUNK, |band| {
+            let mut entries = band.values.chunks_exact_mut(width).zip(&*band.indices);
+            for (ends, left) in band.offsets.windows(2).zip(&left[band.first..]) {
+                for (entry, &j) in entries.by_ref().take(ends[1] - ends[0]) {
+                    let factor = left * right[j as usize];
+                    entry.iter_mut().for_each(|value| *value *= factor);
+                }
             }
-        }
+        });
     }
 
     /// Scales both sides by |diagonal|^-1/2, and returns those factors. A zero on the diagonal
@@ -183,6 +186,7 @@ impl Csr {
         };
         let parts: Vec<Self> = (0..rows.div_ceil(length))
             .into_par_iter()
+            .with_max_len(1)
             .map(build)
             .collect();
         let mut whole = Self::empty(columns, 1);

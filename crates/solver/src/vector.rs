@@ -126,6 +126,7 @@ pub(crate) fn for_each_row<T: Send>(items: &mut [T], work: impl Fn(usize, &mut T
     items
         .par_chunks_mut(ROW_CHUNK)
         .enumerate()
+        .with_max_len(4)
         .for_each(|(chunk, items)| {
             vectorised(
                 #[inline(always)]

@@ -61,6 +61,7 @@ impl<const D: usize> Nodes<D> {
         };
         let layouts: Vec<_> = (0..overlay.layers().len())
             .into_par_iter()
+            .with_max_len(1)
             .map(layout)
             .collect();
 

@@ -145,8 +145,13 @@ impl<const D: usize> Solver<D> {
             }
             Ok(placed.as_ref().map(|(_, layer)| layer.clone()))
         };
-        let layers: Vec<Result<_, Error>> =
-            self.placed.par_iter_mut().enumerate().map(place).collect();
+        let layers: Vec<Result<_, Error>> = self
+            .placed
+            .par_iter_mut()
+            .with_max_len(1)
+            .enumerate()
+            .map(place)
+            .collect();
         layers.into_iter().filter_map(Result::transpose).collect()
     }
 

@@ -72,9 +72,14 @@ pub fn run(options: &Options) -> Outcome {
         named("square_p4_9_meshes", 4, Some(25.0)),
     ];
     for (name, path, degree, gain) in squares {
-        let ours = [program.best(&path, &[])?];
-        results.add(&name, "multimesh", &ours);
-        let [ours] = ours;
+        let mut our_runs = vec![program.solve(&path, &[])?];
+        let mut our_turn = || program.solve(&path, &[]).map(|run| our_runs.push(run));
+        let runs = peers.multimesh((&path, degree), program.repeats, &mut our_turn)?;
+        if runs.is_empty() {
+            (1..program.repeats).try_for_each(|_| our_turn())?;
+        }
+        results.add(&name, "multimesh", &our_runs);
+        let ours = fastest(&our_runs);
         if path == case("square_p2_9_meshes")
             && let Some(peer) = results.add(
                 "one 128² mesh",
@@ -88,12 +93,12 @@ pub fn run(options: &Options) -> Outcome {
                 1.5,
             );
         }
-        let runs = peers.multimesh(&path, degree, program.repeats)?;
         if let (Some(_), Some(gain)) = (results.add(&name, "DOLFIN MultiMesh", &runs), gain) {
-            // The peer has its best options for each figure.
+            // Each has its best run for each figure.
             let mut check = |what: &str, of: fn(&Run) -> f64, bound| {
-                let least = runs.iter().map(of).fold(f64::NAN, f64::min);
-                bounds.at_least(&format!("{name}: {what}, DOLFIN"), least / of(&ours), bound);
+                let least = |runs: &[Run]| runs.iter().map(of).fold(f64::NAN, f64::min);
+                let ratio = least(&runs) / least(&our_runs);
+                bounds.at_least(&format!("{name}: {what}, DOLFIN"), ratio, bound);
             };
             check("geometry + space + assembly", Run::before_solve, 20.0);
             check("total", Run::total, gain);

@@ -46,8 +46,14 @@ fn works(trial: Outcome<Run>) -> bool {
 
 /// Each method returns all its runs, and none if the peer is not installed.
 impl Peers {
-    /// DOLFIN's MultiMesh: once with each set of options, and then again with the best.
-    pub fn multimesh(&self, case: &Path, degree: usize, repeats: usize) -> Outcome<Vec<Run>> {
+    /// DOLFIN's MultiMesh: once with each set of options, and then again with the best. Before
+    /// each repetition it calls `our_turn`, so that both programs meet the machine in the same state.
+    pub fn multimesh(
+        &self,
+        (case, degree): (&Path, usize),
+        repeats: usize,
+        mut our_turn: impl FnMut() -> Outcome,
+    ) -> Outcome<Vec<Run>> {
         let run = |case: &Path, options: &[&str]| {
             Run::of(
                 command(&self.dolfin)
@@ -77,6 +83,7 @@ impl Peers {
             .position(|run| run.total() == least)
             .unwrap_or(0)];
         for _ in 1..repeats {
+            our_turn()?;
             runs.push(run(case, best)?);
         }
         Ok(runs)

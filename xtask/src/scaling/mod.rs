@@ -11,7 +11,7 @@ use multimesh_benches::{many_meshes, small_body, suspension};
 
 use crate::Outcome;
 use crate::output::{row, table, update_page, verdict};
-use crate::program::{Bounds, Options, Program, Run, figure, variant};
+use crate::program::{Bounds, Options, Program, Run, fastest, figure, variant};
 
 pub fn run(options: &Options) -> Outcome {
     let (program, mut bounds) = (Program::new(options)?, Bounds::default());
@@ -45,14 +45,21 @@ fn growth(program: &Program, bounds: &mut Bounds) -> Outcome<String> {
         Ok(record(format!("8 boxes on {n}²"), "2", run))
     };
     let squares = [square(102)?, square(330)?];
-    let mut cube = |n: usize, threads: &str| -> Outcome<Run> {
-        let run = program.best(
-            &variant("cube_p2_5_meshes", 5, n, 2)?,
-            &["--threads", threads],
-        )?;
-        Ok(record(format!("4 boxes on {n}³"), threads, run))
-    };
-    let (cubes, alone) = ([cube(14, "2")?, cube(33, "2")?], cube(33, "1")?);
+    let small = program.best(&variant("cube_p2_5_meshes", 5, 14, 2)?, &["--threads", "2"])?;
+    // In turns, so that both meet the machine in the same state.
+    let (large, mut runs) = (
+        variant("cube_p2_5_meshes", 5, 33, 2)?,
+        [Vec::new(), Vec::new()],
+    );
+    for _ in 0..program.repeats {
+        for (runs, threads) in runs.iter_mut().zip(["2", "1"]) {
+            runs.push(program.solve(&large, &["--threads", threads])?);
+        }
+    }
+    let [both, alone] = runs.map(|runs| fastest(&runs).clone());
+    let cubes =
+        [(14, small), (33, both)].map(|(n, run)| record(format!("4 boxes on {n}³"), "2", run));
+    let alone = record("4 boxes on 33³".into(), "1", alone);
     let largest = program.solve(&variant("cube_p2_5_meshes", 5, 48, 2)?, &["--threads", "2"])?;
     let largest = record("4 boxes on 48³ (one run)".into(), "2", largest);
 

@@ -138,7 +138,10 @@ impl<const D: usize> Assembler<D> {
                 let runs =
                     entities.par_chunks(length.min(entities.len().div_ceil(8).max(RUN_LENGTHS.0)));
                 let workspaces = Workspaces::new(&kernel);
-                let found: Vec<_> = runs.map(|run| workspaces.assemble(run)).collect();
+                let found: Vec<_> = runs
+                    .with_max_len(1)
+                    .map(|run| workspaces.assemble(run))
+                    .collect();
                 contributions.extend(found.into_iter().collect::<Result<Vec<_>, _>>()?);
             }
         }
@@ -207,7 +210,12 @@ impl<const D: usize> Assembler<D> {
                         .map(|found| (key, cells, found)),
                 )
             };
-        let found: Vec<_> = runs.par_iter().map_init(Vec::new, assemble).collect();
+        // One by one: rayon would leave a quarter of them to a single thread.
+        let found: Vec<_> = runs
+            .par_iter()
+            .with_max_len(1)
+            .map_init(Vec::new, assemble)
+            .collect();
         drop(workspaces);
         let (mut runs, mut contributions) = (HashMap::new(), Vec::new());
         for found in found.into_iter().flatten() {

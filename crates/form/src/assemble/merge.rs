@@ -110,7 +110,9 @@ impl<'a> Merger<'a> {
         // Few pieces, as each has a scratch as long as a row.
         let least = meeting.len() / (4 * rayon::current_num_threads());
         let bands = places.par_chunks_mut(ROWS_PER_BAND).enumerate();
-        let bands = bands.with_min_len(least.max(1));
+        let bands = bands
+            .with_min_len(least.max(1))
+            .with_max_len(2 * least.max(1));
         let bands: Vec<_> = bands.map_init(|| Scratch::new(columns), band).collect();
         let mut stores = self.stores;
         stores.extend(bands);

@@ -1,6 +1,6 @@
 //! Integers of a fixed width, which need no allocation.
 //!
-//! They confirm the exact zeros of shapes that coincide. Those have all their points close
+//! They settle shapes that coincide, or very nearly so. Those have all their points close
 //! together, so that the differences of their coordinates are short.
 
 use super::Ring;
@@ -27,6 +27,21 @@ impl Fixed {
             ..0 => -1,
             _ => i8::from(self.0 != [0; WORDS]),
         }
+    }
+
+    /// The value, to within one rounding and 2⁻⁶⁴ of itself.
+    pub(super) fn rounded(&self) -> f64 {
+        if self.sign() < 0 {
+            return -Self::new(0).minus(self).rounded();
+        }
+        let top = self
+            .0
+            .iter()
+            .rposition(|&word| word != 0)
+            .unwrap_or(0)
+            .max(1);
+        let leading = u128::from(self.0[top]) << 64 | u128::from(self.0[top - 1]);
+        leading as f64 * 2f64.powi(64 * (top as i32 - 1))
     }
 
     #[inline]
@@ -98,6 +113,8 @@ mod tests {
                 (fixed.0.sign(), fixed.1.sign()),
                 (integer::sign(&big.0), integer::sign(&big.1))
             );
+            let value = num_traits::ToPrimitive::to_f64(&big.0).unwrap();
+            prop_assert!((fixed.0.rounded() - value).abs() <= f64::EPSILON * value.abs());
         }
     }
 }

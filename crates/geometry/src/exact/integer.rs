@@ -48,13 +48,17 @@ impl Grid {
     /// [`Grid::difference`] at a fixed width, if that holds all differences up to `extent`.
     pub(super) fn short_differences(&self, extent: f64) -> Option<impl Fn(f64, f64) -> Fixed> {
         let steps = 2f64.powi(-self.exponent);
-        (steps.is_normal() && extent * steps < LARGEST_DIFFERENCE).then_some(
-            move |a: f64, b: f64| {
+        (steps.is_normal() && self.spacing().is_normal() && extent * steps < LARGEST_DIFFERENCE)
+            .then_some(move |a: f64, b: f64| {
                 // Both parts are on the grid.
                 let (rounded, error) = two_sum(a, -b);
                 Fixed::new((rounded * steps) as i64 + (error * steps) as i64)
-            },
-        )
+            })
+    }
+
+    /// The distance from one point of the grid to the next.
+    pub(super) fn spacing(&self) -> f64 {
+        2f64.powi(self.exponent)
     }
 
     /// The coordinate that is `numerator / denominator` steps of the grid.

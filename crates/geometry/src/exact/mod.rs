@@ -63,8 +63,7 @@ pub(crate) fn side_of_vertex<const D: usize>(span: &Span<D>, planes: [&Span<D>; 
     }
     let spans = || planes.into_iter().chain([span]);
     let grid = Grid::holding(spans().flatten().flatten().copied());
-    let bounds = spans().fold(Bounds::EMPTY, |all, span| all.union(&Bounds::around(span)));
-    if let Some(difference) = grid.short_differences(bounds.size()) {
+    if let Some(difference) = grid.short_differences(extent(spans())) {
         let (numerator, denominator) = height(span, planes, &difference);
         return numerator.sign() * denominator.sign();
     }
@@ -84,8 +83,28 @@ pub(crate) fn vertex<const D: usize>(
         return from_fn(|i| near[i] + steps[i].unwrap_or_default());
     }
     let grid = Grid::holding(planes.into_iter().flatten().flatten().copied());
+    if let Some(difference) = grid.short_differences(extent(planes)) {
+        let origin = planes[0][0];
+        let (numerators, denominator) = meet(planes, origin, &difference);
+        let steps = numerators
+            .map(|numerator| numerator.rounded() / denominator.rounded() * grid.spacing());
+        if steps
+            .iter()
+            .all(|step| 2.0 * f64::EPSILON * step.abs() <= accuracy)
+        {
+            return from_fn(|i| origin[i] + steps[i]);
+        }
+    }
     let (numerators, denominator) = meet(planes, [0.0; D], &|a, b| grid.difference(a, b));
     numerators.map(|numerator| grid.quotient(&numerator, &denominator))
+}
+
+/// The largest difference between two of the planes' points along one axis.
+fn extent<'a, const D: usize>(spans: impl IntoIterator<Item = &'a Span<D>>) -> f64 {
+    let bounds = spans.into_iter().map(|span| Bounds::around(span));
+    bounds
+        .fold(Bounds::EMPTY, |all, one| all.union(&one))
+        .size()
 }
 
 /// The height of a vertex over the plane `span`, as a fraction.

@@ -94,7 +94,12 @@ fn finish_cuts<const D: usize>(
             thickness,
         }
     };
-    scene.cuts.par_iter().map(finish).collect()
+    scene
+        .cuts
+        .par_iter()
+        .with_max_len(8 * RUN)
+        .map(finish)
+        .collect()
 }
 
 /// Adds the simplices of a piece that can carry a positive weight.
@@ -126,7 +131,7 @@ fn gather<I: Sync, S: Default, T: Send>(
             .for_each(|item| find(item, &mut scratch, &mut found));
         found
     };
-    let runs: Vec<_> = items.par_chunks(RUN).map(run).collect();
+    let runs: Vec<_> = items.par_chunks(RUN).with_max_len(1).map(run).collect();
     let mut all = Vec::with_capacity(runs.iter().map(Vec::len).sum());
     runs.into_iter().for_each(|run| all.extend(run));
     all
@@ -142,7 +147,10 @@ struct Scene<'a, const D: usize> {
 impl<'a, const D: usize> Scene<'a, D> {
     fn new(stack: &'a Stack<'a, D>) -> Self {
         let meshes = (0..stack.layers.len()).into_par_iter();
-        let found: Vec<_> = meshes.map(|mesh| visible::classify(stack, mesh)).collect();
+        let found: Vec<_> = meshes
+            .with_max_len(1)
+            .map(|mesh| visible::classify(stack, mesh))
+            .collect();
         let (mut index, mut cuts) = (Index::default(), Vec::new());
         index.active.reserve(
             stack

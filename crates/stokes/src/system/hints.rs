@@ -80,35 +80,16 @@ fn prolongation<const D: usize>(
     (0..count).for_each(|i| {
         coarse[i + 1] = coarse[i] + u32::from(home(i).is_none_or(|(_, local)| local <= D))
     });
-    let mut row = Vec::new();
-    sparse::build::<1>(
-        [count, coarse[count] as usize, 2 * count],
-        Vec::new(),
-        |unknown, indices, values| {
-            row.clear();
-            match home(unknown) {
-                Some((cell, local)) => {
-                    for (&corner, &weight) in nodes
-                        .of(cell)
-                        .iter()
-                        .zip(&element.lattice()[local])
-                        .filter(|&(_, &weight)| weight > 0)
-                    {
-                        let share = f64::from(weight) / element.degree() as f64;
-                        row.extend(
-                            unknowns
-                                .combination(corner as usize)
-                                .map(|(other, tie)| (coarse[other as usize], share * tie)),
-                        );
-                    }
-                }
-                None => row.push((coarse[unknown], 1.0)),
-            }
-            row.sort_by_key(|entry| entry.0);
-            for like in row.chunk_by(|a, b| a.0 == b.0) {
-                indices.push(like[0].0);
-                values.push(like.iter().map(|entry| entry.1).sum());
-            }
-        },
-    )
+    let fill = |unknown: usize, row: &mut sparse::Row<1>| {
+        let Some((cell, local)) = home(unknown) else {
+            return row.push((coarse[unknown], [1.0]));
+        };
+        let weights = nodes.of(cell).iter().zip(&element.lattice()[local]);
+        for (&corner, &weight) in weights.filter(|&(_, &weight)| weight > 0) {
+            let share = f64::from(weight) / element.degree() as f64;
+            let ties = unknowns.combination(corner as usize);
+            row.extend(ties.map(|(other, tie)| (coarse[other as usize], [share * tie])));
+        }
+    };
+    sparse::build([count, coarse[count] as usize], Vec::new(), fill)
 }

@@ -3,6 +3,7 @@
 use std::array::from_fn;
 use std::collections::BTreeMap;
 
+use multimesh_form::Matrix;
 use multimesh_geometry::vector::{add, dot, scale, sub};
 use multimesh_solver::{Csr, Kind, Report, Saddle};
 use multimesh_space::Field;
@@ -10,7 +11,7 @@ use multimesh_space::Field;
 use super::free_body::FreeBody;
 use super::polish::{Polish, VERY_NARROW};
 use super::reduction::Reduction;
-use super::sparse::{self, Extras, Rows};
+use super::sparse::{self, Extras, Row, Rows};
 use super::unknowns::{Surroundings, Unknowns};
 use super::{Setting, System, hints};
 use crate::problem::prepared::Prepared;
@@ -54,16 +55,12 @@ impl<const D: usize> Reduced<D> {
         let node_loads: &[[f64; D]] = node_loads.as_chunks().0;
         let imposed: Vec<_> = unknowns.imposed.keys().copied().collect();
         let dropped = (
-            sparse::build::<1>(
-                [imposed.len(), viscous.columns(), 0],
-                Vec::new(),
-                |i, j, v| viscous.copy(imposed[i], j, v),
-            )?,
-            sparse::build::<D>(
-                [imposed.len(), gradient.columns(), 0],
-                Vec::new(),
-                |i, j, v| gradient.copy(imposed[i], j, v),
-            )?,
+            sparse::build::<1>([imposed.len(), viscous.columns()], Vec::new(), |i, row| {
+                row.extend(viscous.pairs(imposed[i]))
+            })?,
+            sparse::build::<D>([imposed.len(), gradient.columns()], Vec::new(), |i, row| {
+                row.extend(gradient.pairs(imposed[i]))
+            })?,
             imposed.iter().map(|&node| node_loads[node]).collect(),
         );
 
@@ -118,22 +115,28 @@ impl<const D: usize> Reduced<D> {
             },
         );
         let ((a, velocity_rhs), (gradient, divergence)) = (velocity?, coupling?);
-        let c = sparse::entries(&stabilisation, -1.0);
         let (velocities, determined) =
             (D * unknowns.count(), pressures.saturating_sub(sealed.len()));
-        if velocities < determined && c.iter().all(|(_, _, [value])| *value == 0.0) {
+        let is_zero = |i| stabilisation.row(i).1.iter().all(|&value| value == 0.0);
+        if velocities < determined && (0..stabilisation.rows()).all(is_zero) {
             return Err(Error::TooCoarse {
                 velocities,
                 pressures: determined,
             });
         }
-        strain_masses.extend_from_slice(&c);
-        let mass = sparse::build(
-            [pressures, pressures, mass.entry_count()],
-            strain_masses,
-            |i, j, v| mass.copy(i, j, v),
-        )?;
-        let c = sparse::build([pressures, pressures, 0], c, |_, _, _| {})?;
+        // The multipliers come after the pressure's nodes, and have no rows in its blocks.
+        let push = |matrix: &Matrix, sign: f64, i: usize, row: &mut Row<1>| {
+            if i < matrix.rows() {
+                row.extend(matrix.pairs(i).map(|(j, [value])| (j, [sign * value])));
+            }
+        };
+        let c = sparse::build([pressures; 2], Vec::new(), |i, row| {
+            push(&stabilisation, -1.0, i, row)
+        })?;
+        let mass = sparse::build([pressures; 2], strain_masses, |i, row| {
+            push(&mass, 1.0, i, row);
+            push(&stabilisation, -1.0, i, row);
+        })?;
 
         let mut saddle = Saddle::new(a, gradient, mass)?
             .stabilisation(c)

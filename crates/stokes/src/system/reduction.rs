@@ -84,21 +84,13 @@ impl<const D: usize> Reduction<'_, D> {
                     .map(|(other, &entry)| (unknown, other, [entry])),
             );
         }
-        let matrix = sparse::build(
-            [count, count, full.count()],
-            extras,
-            |row, indices, values| {
-                let Some(&node) = unknowns.nodes.get(row) else {
-                    return;
-                };
-                for (other, [entry]) in full.pairs(node as usize) {
-                    if unknowns.of_node[other as usize] != IMPOSED {
-                        indices.push(unknowns.of_node[other as usize]);
-                        values.push(entry);
-                    }
-                }
-            },
-        )?;
+        let matrix = sparse::build([count, count], extras, |unknown, row| {
+            if let Some(&node) = unknowns.nodes.get(unknown) {
+                let entries = full.pairs(node as usize);
+                row.extend(entries.map(|(other, entry)| (unknowns.of_node[other as usize], entry)));
+                row.retain(|&(other, _)| other != IMPOSED);
+            }
+        })?;
         Ok((matrix, rhs))
     }
 
@@ -135,16 +127,11 @@ impl<const D: usize> Reduction<'_, D> {
                 .iter()
                 .for_each(|&(node, entry)| add_entry(unknown, node as u32, entry));
         }
-        let node = |row: usize| {
-            self.unknowns
-                .nodes
-                .get(row)
-                .map_or(usize::MAX, |&node| node as usize)
-        };
-        Ok(sparse::build(
-            [self.unknowns.count(), pressures, full.count()],
-            extras,
-            |row, j, v| full.copy(node(row), j, v),
-        )?)
+        let shape = [self.unknowns.count(), pressures];
+        Ok(sparse::build(shape, extras, |unknown, row| {
+            if let Some(&node) = self.unknowns.nodes.get(unknown) {
+                row.extend(full.pairs(node as usize));
+            }
+        })?)
     }
 }

@@ -1,103 +1,122 @@
 //! Building one sparse matrix from the rows of another and a few more entries.
 
+use std::ops::Range;
+
 use multimesh_form::Matrix;
 use multimesh_solver::{Csr, Error};
+use rayon::prelude::*;
 
 /// Entries in any order, of `W` values each, which add up.
 pub(super) type Extras<const W: usize> = Vec<(u32, u32, [f64; W])>;
 
-/// The matrix whose row `i` is what `fill` pushes, in ascending order, plus the extras. About
-/// `capacity` entries are expected.
+/// The entries of one row, in any order. Those in one column add up.
+pub(super) type Row<const W: usize> = Vec<(u32, [f64; W])>;
+
+/// Rows are written in bands of this many, each by one thread.
+const ROWS_PER_BAND: usize = 2048;
+
+/// The matrix whose row `i` is what `fill` pushes, plus the extras. Each row is made twice, to count
+/// it and to write it, so that all threads share the cost of touching fresh memory.
 pub(super) fn build<const W: usize>(
-    [rows, columns, capacity]: [usize; 3],
+    [rows, columns]: [usize; 2],
     mut extras: Extras<W>,
-    mut fill: impl FnMut(usize, &mut Vec<u32>, &mut Vec<f64>),
+    fill: impl Fn(usize, &mut Row<W>) + Sync,
 ) -> Result<Csr, Error> {
-    extras.sort_by_key(|&(row, column, _)| (row, column));
-    let capacity = capacity + extras.len();
-    let (mut offsets, mut indices, mut values) = (
-        Vec::with_capacity(rows + 1),
-        Vec::with_capacity(capacity),
-        Vec::with_capacity(capacity * W),
-    );
-    let mut extras = extras.into_iter().peekable();
-    offsets.push(0);
-    for row in 0..rows {
-        fill(row, &mut indices, &mut values);
-        while let Some((_, column, entry)) = extras.next_if(|extra| extra.0 as usize == row) {
-            let place =
-                offsets[row] + indices[offsets[row]..].partition_point(|&other| other < column);
-            if indices.get(place) == Some(&column) {
-                (0..W).for_each(|i| values[place * W + i] += entry[i]);
-            } else {
-                indices.insert(place, column);
-                values.splice(place * W..place * W, entry);
-            }
+    extras.sort_by_key(|extra| extra.0);
+    let band = |band: usize| {
+        let rows = band * ROWS_PER_BAND..rows.min((band + 1) * ROWS_PER_BAND);
+        let extras = &extras[extras.partition_point(|extra| (extra.0 as usize) < rows.start)..];
+        Band {
+            rows,
+            extras,
+            fill: &fill,
         }
-        offsets.push(indices.len());
-    }
+    };
+    let mut offsets = vec![0; rows + 1];
+    let lengths = offsets[1..].par_chunks_mut(ROWS_PER_BAND).enumerate();
+    lengths.with_max_len(1).for_each(|(index, lengths)| {
+        band(index).for_each(|i, row| lengths[i] = row.len());
+    });
+    (0..rows).for_each(|row| offsets[row + 1] += offsets[row]);
+
+    let (mut indices, mut values) = (vec![0; offsets[rows]], vec![0.0; offsets[rows] * W]);
+    let (mut indices_left, mut values_left) = (&mut indices[..], values.as_chunks_mut::<W>().0);
+    let share = |index| {
+        let band = band(index);
+        let count = offsets[band.rows.end] - offsets[band.rows.start];
+        let shares = indices_left
+            .split_off_mut(..count)
+            .zip(values_left.split_off_mut(..count));
+        (band, shares.expect("the rows were counted"))
+    };
+    let shares: Vec<_> = (0..rows.div_ceil(ROWS_PER_BAND)).map(share).collect();
+    shares
+        .into_par_iter()
+        .with_max_len(1)
+        .for_each(|(band, (indices, values))| {
+            let mut places = indices.iter_mut().zip(values);
+            band.for_each(|_, row| {
+                for (entry, (index, values)) in row.iter().zip(&mut places) {
+                    (*index, *values) = *entry;
+                }
+            });
+        });
     Csr::new(columns, W, offsets, indices, values)
 }
 
-/// A matrix that can be read row by row.
-pub(super) trait Rows {
-    fn row_count(&self) -> usize;
+struct Band<'a, F, const W: usize> {
+    rows: Range<usize>,
+    /// From the band's first row on.
+    extras: &'a [(u32, u32, [f64; W])],
+    fill: &'a F,
+}
 
-    fn entries(&self, row: usize) -> (impl ExactSizeIterator<Item = u32>, &[f64]);
-
-    fn count(&self) -> usize {
-        (0..self.row_count())
-            .map(|row| self.entries(row).0.len())
-            .sum()
-    }
-
-    /// The columns of a row, each with its `W` values.
-    #[inline]
-    fn pairs<const W: usize>(&self, row: usize) -> impl Iterator<Item = (u32, [f64; W])> {
-        let (columns, values) = self.entries(row);
-        columns.zip(values.as_chunks().0.iter().copied())
-    }
-
-    /// Pushes a row, if there is that row.
-    #[inline]
-    fn copy(&self, row: usize, indices: &mut Vec<u32>, values: &mut Vec<f64>) {
-        if row < self.row_count() {
-            let (columns, entries) = self.entries(row);
-            indices.extend(columns);
-            values.extend_from_slice(entries);
+impl<F: Fn(usize, &mut Row<W>), const W: usize> Band<'_, F, W> {
+    /// Visits each row, counted from the band's first, with its columns in ascending order.
+    fn for_each(self, mut visit: impl FnMut(usize, &Row<W>)) {
+        let (mut row, mut extras) = (Row::new(), self.extras.iter().peekable());
+        for (own, i) in self.rows.enumerate() {
+            row.clear();
+            (self.fill)(i, &mut row);
+            while let Some(&(_, column, entry)) = extras.next_if(|extra| extra.0 as usize == i) {
+                row.push((column, entry));
+            }
+            if !row.is_sorted_by(|a, b| a.0 < b.0) {
+                row.sort_by_key(|entry| entry.0);
+                row.dedup_by(|later, sum| {
+                    let is_like = later.0 == sum.0;
+                    if is_like {
+                        (0..W).for_each(|value| sum.1[value] += later.1[value]);
+                    }
+                    is_like
+                });
+            }
+            visit(own, &row);
         }
     }
 }
 
-impl Rows for Matrix {
-    fn row_count(&self) -> usize {
-        self.rows()
-    }
+/// A matrix that can be read row by row.
+pub(super) trait Rows: Sync {
+    /// The columns of a row, each with its `W` values.
+    fn pairs<const W: usize>(&self, row: usize) -> impl Iterator<Item = (u32, [f64; W])>;
+}
 
+impl Rows for Matrix {
     #[inline]
-    fn entries(&self, row: usize) -> (impl ExactSizeIterator<Item = u32>, &[f64]) {
-        self.row(row)
+    fn pairs<const W: usize>(&self, row: usize) -> impl Iterator<Item = (u32, [f64; W])> {
+        let (columns, values) = self.row(row);
+        columns.zip(values.as_chunks().0.iter().copied())
     }
 }
 
 impl Rows for Csr {
-    fn row_count(&self) -> usize {
-        self.rows()
-    }
-
     #[inline]
-    fn entries(&self, row: usize) -> (impl ExactSizeIterator<Item = u32>, &[f64]) {
+    fn pairs<const W: usize>(&self, row: usize) -> impl Iterator<Item = (u32, [f64; W])> {
         let (columns, values) = self.row(row);
-        (columns.iter().copied(), values)
+        columns
+            .iter()
+            .copied()
+            .zip(values.as_chunks().0.iter().copied())
     }
-}
-
-/// The entries of a matrix with one value for each, times a factor.
-pub(super) fn entries(matrix: &Matrix, factor: f64) -> Extras<1> {
-    let row = |i: usize| {
-        matrix
-            .pairs(i)
-            .map(move |(j, [value])| (i as u32, j, [factor * value]))
-    };
-    (0..matrix.rows()).flat_map(row).collect()
 }
