@@ -79,7 +79,7 @@ impl<const D: usize> Workspace<D> {
         Self {
             scratch: kernel.scratch(),
             locals: Vec::new(),
-            numbers: vec![0; most],
+            numbers: super::zeros(most),
             lists,
             scatter: Scatter::default(),
         }

@@ -147,7 +147,7 @@ impl Scratch {
             found: Vec::new(),
             sorted: Vec::new(),
             ends: Vec::new(),
-            positions: vec![0; columns],
+            positions: super::zeros(columns),
             columns: Vec::new(),
             values: Vec::new(),
             merged: Fragment::default(),

@@ -18,3 +18,11 @@ mod whole_cells;
 
 pub use assembler::{Assembler, Block};
 pub use matrix::Matrix;
+
+/// Zeros that are going to be read before they are written. Those of `vec!` are not in memory yet,
+/// and each page of them would fault twice, the second time stopping all threads.
+fn zeros<T: Copy + Default>(count: usize) -> Vec<T> {
+    let mut zeros = Vec::new();
+    zeros.resize(count, std::hint::black_box(T::default()));
+    zeros
+}

@@ -73,7 +73,7 @@ impl<const D: usize> Assembler<D> {
 
     /// A linear form, with a value for each unknown.
     pub fn vector(&mut self, space: &Space<D>, form: &Form) -> Result<Vec<f64>, Error> {
-        let mut vector = vec![0.0; space.unknown_count()];
+        let mut vector = super::zeros(space.unknown_count());
         self.for_each_entry(space, form, |unknown, value| vector[unknown] += value)?;
         Ok(vector)
     }
