@@ -187,3 +187,16 @@ fn the_manuals_links_lead_somewhere() {
         }
     }
 }
+
+/// The README's first command names no binary, and the workspace has two.
+#[test]
+fn cargo_run_starts_the_program() {
+    let output = Command::new(env!("CARGO"))
+        .args(["metadata", "--no-deps", "--format-version", "1"])
+        .current_dir(root())
+        .output()
+        .unwrap();
+    let metadata = String::from_utf8(output.stdout).unwrap();
+    assert_eq!(metadata.matches(r#""default_run":""#).count(), 1);
+    assert!(metadata.contains(r#""default_run":"multimesh""#));
+}
