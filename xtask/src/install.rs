@@ -28,12 +28,18 @@ fn execute(command: &mut Command) -> Outcome {
     }
 }
 
-/// Builds go to the workspace's own `target/`, where the other projects' crates are built already.
+/// Where all is tried, outside the checkout.
+fn scratch() -> PathBuf {
+    std::env::temp_dir().join(format!("multimesh-install-{}", std::process::id()))
+}
+
+/// Builds start from nothing. In the workspace's own `target/`, cargo would take older builds of
+/// the same crates for those of the git checkout.
 fn cargo(folder: &Path) -> Command {
     let mut command = Command::new(std::env::var_os("CARGO").unwrap_or("cargo".into()));
     command
         .current_dir(folder)
-        .env("CARGO_TARGET_DIR", output::root().join("target"));
+        .env("CARGO_TARGET_DIR", scratch().join("target"));
     command
 }
 
@@ -58,7 +64,7 @@ fn packages(scratch: &Path) -> Outcome<Source> {
     for entry in fs::read_dir(output::root().join("crates"))? {
         let name = format!("multimesh-{}", entry?.file_name().display())
             .replace("multimesh-multimesh", "multimesh");
-        let archive = output::root().join(format!("target/package/{name}-{VERSION}.crate"));
+        let archive = scratch.join(format!("target/package/{name}-{VERSION}.crate"));
         execute(
             Command::new("tar")
                 .arg("-xzmf")
@@ -153,8 +159,7 @@ fn try_program(source: &Source, home: &Path) -> Outcome {
 }
 
 pub fn run() -> Outcome {
-    let scratch: PathBuf =
-        std::env::temp_dir().join(format!("multimesh-install-{}", std::process::id()));
+    let scratch = scratch();
     fs::create_dir(&scratch)?;
     for source in [packages(&scratch)?, git()] {
         let folder = scratch.join(source.name);

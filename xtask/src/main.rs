@@ -27,7 +27,7 @@ enum Task {
     Conditioning(conditioning::Options),
     /// Check random stacks of meshes, and print those that fail as code for a test.
     Robustness(robustness::Options),
-    /// Use the crates and install the program outside the checkout, from packages and from git.
+    /// Use the crates and install the program outside the checkout, from packages and from git. It builds all from nothing.
     Install,
     /// Follow many free bodies for many steps, and watch the memory.
     Soak(soak::Options),
