@@ -89,9 +89,9 @@ fn multigrid_passes_the_patch_test() {
     assert!(largest(errors) < 1e-9, "{errors:?}");
 }
 
-/// The background is large enough for most of its rows to be copied from an earlier step.
+/// The background is large enough for most of its sums to be kept from an earlier step.
 #[test]
-fn copied_rows_equal_fresh_ones() {
+fn kept_sums_equal_fresh_ones() {
     let disc =
         solid(shell([0.02; 2], [0.04; 2], 4, 2)).motion(Motion::fixed().velocity([1.0, 0.3]));
     let at = |shift| Stokes::new(background(128)).with(disc.clone().translate(shift));

@@ -1,84 +1,44 @@
-//! Sweeping over the cells and patches, and keeping what will serve again.
+//! The assembler: one sweep for each kind of entity, and then the sum of all their runs.
 
 use std::any::Any;
-use std::collections::HashMap;
-use std::sync::Arc;
+use std::fmt;
 
-use multimesh_mesh::CellId;
-use multimesh_overlay::{MeshId, Overlay};
-use multimesh_space::Part;
+use multimesh_overlay::Overlay;
+use multimesh_space::{Part, Space};
 use rayon::prelude::*;
 
-use super::earlier::Earlier;
-use super::entities::{Entity, Shape, Sweep};
-use super::fragment::{Contribution, Sums, Workspaces};
-use super::kernel::Kernel;
+use super::block::Block;
+use super::entities::Sweep;
+use super::global::{Contribution, Matrix, merge};
+use super::local::Kernel;
+use super::runs;
+use super::uncut::KeptSums;
 use crate::compile::plan::{Output, Plan};
 use crate::{Error, Form};
-
-/// A run's local matrices have about this many values, so that they stay in the second-level cache.
-const VALUES_PER_RUN: usize = 1 << 17;
-
-/// Shorter runs would share most of their nodes with others, and longer ones leave threads idle.
-const RUN_LENGTHS: (usize, usize) = (16, 2048);
 
 type Sweeps<const D: usize> =
     fn(&mut Assembler<D>, &Overlay<D>, &[Part<D>], &[Output]) -> Result<Vec<Contribution>, Error>;
 
 /// Compiled here once for each dimension, and not again in every crate that uses it.
-static SWEEP: [&(dyn Any + Send + Sync); 2] = [
+static SWEEPS: [&(dyn Any + Send + Sync); 2] = [
     &(Assembler::all_sweeps as Sweeps<2>),
     &(Assembler::all_sweeps as Sweeps<3>),
 ];
 
-/// The terms of a bilinear form between one test part and one trial part, as a matrix over their
-/// nodes that has a value for each chosen pair of components.
-#[derive(Clone, Debug)]
-pub struct Block<'a> {
-    pub(super) form: &'a Form,
-    pub(super) parts: [usize; 2],
-    pub(super) components: Vec<[usize; 2]>,
-}
-
-impl<'a> Block<'a> {
-    /// The block between the first component of the test part and that of the trial part.
-    pub fn new(form: &'a Form, test: usize, trial: usize) -> Self {
-        Self {
-            form,
-            parts: [test, trial],
-            components: vec![[0, 0]],
-        }
-    }
-
-    /// The block with a value for each of these pairs of a test and a trial component.
-    pub fn components(self, pairs: impl IntoIterator<Item = [usize; 2]>) -> Self {
-        Self {
-            components: pairs.into_iter().collect(),
-            ..self
-        }
-    }
-}
-
 /// Assembles one form again and again as meshes move. It keeps the sums over uncut cells, and uses
-/// them as long as their mesh stays in place and the form's terms on them stay the same. It also
-/// keeps the matrices, for the rows that no move touches.
+/// them as long as their mesh stays in place and the form's terms on them stay the same.
+///
+/// That assumes that each [`Function`](crate::Function) is pure: a clone of one that the last form
+/// had is taken to give the same values, and is not called again. If its values have changed, as
+/// when it reads a clock or a shared parameter, make a new `Function` or use [`Assembler::once`].
 #[derive(Default)]
+#[doc(alias = "assemble")]
 pub struct Assembler<const D: usize> {
-    kept: Option<Kept<D>>,
-    pub(super) earlier: Option<Earlier>,
-    /// Whether this is a single assembly, for which nothing is worth keeping.
-    pub(super) once: bool,
+    uncut: KeptSums<D>,
 }
 
-struct Kept<const D: usize> {
-    overlay: Overlay<D>,
-    plan: Plan<D>,
-    /// For each mesh and run, its uncut cells and their sums.
-    runs: HashMap<(MeshId, usize), (Vec<CellId>, Arc<Sums>)>,
-}
-
-impl<const D: usize> std::fmt::Debug for Assembler<D> {
-    fn fmt(&self, formatter: &mut std::fmt::Formatter) -> std::fmt::Result {
+impl<const D: usize> fmt::Debug for Assembler<D> {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
         formatter.debug_struct("Assembler").finish_non_exhaustive()
     }
 }
@@ -87,10 +47,63 @@ impl<const D: usize> Assembler<D> {
     /// An assembler that keeps nothing, which saves time and memory if no mesh is going to move.
     pub fn once() -> Self {
         Self {
-            kept: None,
-            earlier: None,
-            once: true,
+            uncut: KeptSums::never(),
         }
+    }
+
+    /// Blocks of bilinear forms, all in one sweep.
+    pub fn blocks(&mut self, space: &Space<D>, blocks: &[Block]) -> Result<Vec<Matrix>, Error> {
+        let mut outputs = Vec::new();
+        for block in blocks {
+            outputs.push(block.output(space)?);
+        }
+        let runs = self.sweep(space.overlay(), space.parts(), &outputs)?;
+        let node_count = |part: usize| space.parts()[part].nodes().count();
+        let matrices = blocks.par_iter().enumerate().map(|(output, block)| {
+            let addends = runs
+                .iter()
+                .filter_map(|run| run.addend(output, block.test, block.trial));
+            let size = [node_count(block.test), node_count(block.trial)];
+            merge(&addends.collect::<Vec<_>>(), size, block.width())
+        });
+        Ok(matrices.collect())
+    }
+
+    /// A linear form, with a value for each unknown.
+    pub fn vector(&mut self, space: &Space<D>, form: &Form) -> Result<Vec<f64>, Error> {
+        let mut vector = super::zeros(space.unknown_count());
+        self.for_each_entry(space, form, |unknown, value| vector[unknown] += value)?;
+        Ok(vector)
+    }
+
+    /// Visits what each run adds to each unknown of a linear form.
+    pub(super) fn for_each_entry(
+        &mut self,
+        space: &Space<D>,
+        form: &Form,
+        mut visit: impl FnMut(usize, f64),
+    ) -> Result<(), Error> {
+        // Output i is the form's part i, with all its components.
+        let mut outputs = Vec::new();
+        for (i, part) in space.parts().iter().enumerate() {
+            outputs.push(Output {
+                form,
+                parts: [Some(i), None],
+                components: (0..part.component_count()).map(|c| [c, 0]).collect(),
+            });
+        }
+        let runs = self.sweep(space.overlay(), space.parts(), &outputs)?;
+        for (i, part) in space.parts().iter().enumerate() {
+            for run in &runs {
+                let rows = run.values(i).chunks_exact(part.component_count());
+                for (&node, values) in run.nodes[i].iter().zip(rows) {
+                    for (component, &value) in values.iter().enumerate() {
+                        visit(part.unknown(node as usize, component), value);
+                    }
+                }
+            }
+        }
+        Ok(())
     }
 
     /// What all runs of all sweeps add to the outputs.
@@ -100,9 +113,8 @@ impl<const D: usize> Assembler<D> {
         parts: &[Part<D>],
         outputs: &[Output],
     ) -> Result<Vec<Contribution>, Error> {
-        SWEEP[D - 2]
-            .downcast_ref::<Sweeps<D>>()
-            .expect("the dimension is 2 or 3")(self, overlay, parts, outputs)
+        let sweeps = SWEEPS[D - 2].downcast_ref::<Sweeps<D>>();
+        sweeps.expect("the dimension is 2 or 3")(self, overlay, parts, outputs)
     }
 
     fn all_sweeps(
@@ -111,123 +123,18 @@ impl<const D: usize> Assembler<D> {
         parts: &[Part<D>],
         outputs: &[Output],
     ) -> Result<Vec<Contribution>, Error> {
-        let mut sweeps = Vec::new();
-        for (_, measure) in outputs.iter().flat_map(|output| &output.form.integrals) {
-            let new: Vec<_> = Sweep::over(&measure.domain)
-                .into_iter()
-                .filter(|sweep| !sweeps.contains(sweep))
-                .collect();
-            sweeps.extend(new);
-        }
         let mut contributions = Vec::new();
-        for sweep in sweeps {
+        for sweep in Sweep::covering(outputs) {
             let plan = Plan::new(overlay, parts, outputs, &sweep.domains())?;
-            let kernel = Kernel::new(
-                overlay,
-                plan,
-                matches!(sweep, Sweep::UncutCells | Sweep::WholeCutCells),
-            );
-            if kernel.size() == 0 {
+            let kernel = Kernel::new(overlay, plan, sweep.has_whole_cells());
+            if kernel.size == 0 {
                 continue;
             }
-            let length = (VALUES_PER_RUN / kernel.size()).clamp(RUN_LENGTHS.0, RUN_LENGTHS.1);
-            if sweep == Sweep::UncutCells {
-                contributions.extend(self.uncut_cells(kernel, length)?);
-            } else {
-                let entities = sweep.entities(overlay)?;
-                let runs =
-                    entities.par_chunks(length.min(entities.len().div_ceil(8).max(RUN_LENGTHS.0)));
-                let workspaces = Workspaces::new(&kernel);
-                let found: Vec<_> = runs
-                    .with_max_len(1)
-                    .map(|run| workspaces.assemble(run))
-                    .collect();
-                contributions.extend(found.into_iter().collect::<Result<Vec<_>, _>>()?);
-            }
+            contributions.extend(match sweep {
+                Sweep::UncutCells => self.uncut.assemble(kernel)?,
+                _ => runs::assemble(&kernel, &sweep.entities(overlay)?)?,
+            });
         }
-        Ok(contributions)
-    }
-
-    /// Runs of uncut cells follow each mesh's tree, so a move changes only those near the mover.
-    fn uncut_cells(
-        &mut self,
-        kernel: Kernel<D>,
-        length: usize,
-    ) -> Result<Vec<Contribution>, Error> {
-        let overlay = kernel.overlay;
-        let kept = self
-            .kept
-            .take()
-            .filter(|kept| kernel.plan.computes_the_same_as(&kept.plan));
-        let near_walls: Vec<_> = overlay.corner_copies().map(|(id, _)| id).collect();
-        let mut runs = Vec::new();
-        for mesh in overlay.meshes() {
-            let before = kept
-                .as_ref()
-                .and_then(|kept| kept.overlay.layers().get(mesh.0));
-            let in_place =
-                before.is_some_and(|layer| layer.mesh().coincides_with(overlay.mesh(mesh)));
-            let cells = overlay.mesh(mesh).tree().root().items().chunks(length);
-            runs.extend(
-                cells
-                    .enumerate()
-                    .map(|(index, cells)| ((mesh, index), cells, in_place)),
-            );
-        }
-        let workspaces = Workspaces::new(&kernel);
-        let assemble =
-            |run: &mut Vec<Entity<D>>,
-             &(key, cells, in_place): &((MeshId, usize), &[u32], bool)| {
-                let active = cells
-                    .iter()
-                    .filter_map(|&cell| overlay.active_of(key.0, CellId(cell as usize)).next());
-                run.clear();
-                run.extend(
-                    active
-                        .filter(|&id| !overlay.active(id).is_cut())
-                        .map(|id| Entity::in_cell(id, Shape::WholeCell)),
-                );
-                let (first, last) = (run.first()?.cells[0], run.last()?.cells[0]);
-                // Near another mesh's wall, which cells share a node can change from one move to the next.
-                let plain = near_walls
-                    .get(near_walls.partition_point(|&id| id < first))
-                    .is_none_or(|&id| id > last);
-                let cells: Option<Vec<_>> = (plain && !self.once).then(|| {
-                    run.iter()
-                        .map(|entity| overlay.active(entity.cells[0]).cell())
-                        .collect()
-                });
-                let before = kept
-                    .as_ref()
-                    .filter(|_| in_place)
-                    .and_then(|kept| kept.runs.get(&key));
-                let same = before.filter(|(before, _)| Some(before) == cells.as_ref());
-                let reused =
-                    same.and_then(|(_, sums)| Contribution::renumbered(sums, &kernel, run));
-                Some(
-                    reused
-                        .map_or_else(|| workspaces.assemble(run), Ok)
-                        .map(|found| (key, cells, found)),
-                )
-            };
-        // One by one: rayon would leave a quarter of them to a single thread.
-        let found: Vec<_> = runs
-            .par_iter()
-            .with_max_len(1)
-            .map_init(Vec::new, assemble)
-            .collect();
-        drop(workspaces);
-        let (mut runs, mut contributions) = (HashMap::new(), Vec::new());
-        for found in found.into_iter().flatten() {
-            let (key, cells, contribution) = found?;
-            runs.extend(cells.map(|cells| (key, (cells, contribution.sums.clone()))));
-            contributions.push(contribution);
-        }
-        self.kept = Some(Kept {
-            overlay: overlay.clone(),
-            plan: kernel.plan,
-            runs,
-        });
         Ok(contributions)
     }
 }

@@ -1,19 +1,23 @@
-//! The cells and patches that a measure stands for.
+//! The entities that a measure stands for: the cells and patches on which it integrates.
 
 use multimesh_geometry::Simplex;
 use multimesh_overlay::{ActiveId, BoundaryPatch, Overlay, Patch};
 
 use crate::Error;
+use crate::compile::plan::Output;
 use crate::language::measure::{Domain, Selection};
 
 /// One domain of integration, with the cells whose functions are integrated over it.
 #[derive(Clone, Copy)]
 pub(super) struct Entity<'a, const D: usize> {
-    pub(super) cells: [ActiveId; 2],
-    pub(super) shape: Shape<'a, D>,
-    pub(super) normal: [f64; D],
+    /// The cell on each side. An entity with one side has the same cell twice.
+    pub cells: [ActiveId; 2],
+    pub shape: Shape<'a, D>,
+    /// Zero, unless the entity is a surface.
+    pub normal: [f64; D],
 }
 
+/// The points of an entity.
 #[derive(Clone, Copy)]
 pub(super) enum Shape<'a, const D: usize> {
     WholeCell,
@@ -22,7 +26,7 @@ pub(super) enum Shape<'a, const D: usize> {
 }
 
 impl<'a, const D: usize> Entity<'a, D> {
-    pub(super) fn in_cell(cell: ActiveId, shape: Shape<'a, D>) -> Self {
+    pub fn in_cell(cell: ActiveId, shape: Shape<'a, D>) -> Self {
         Self {
             cells: [cell; 2],
             shape,
@@ -31,18 +35,33 @@ impl<'a, const D: usize> Entity<'a, D> {
     }
 }
 
-/// Integrals that are computed in one sweep, because they have the same entities.
+/// A kind of entity. All integrals over one kind are computed in one pass, and share its tables.
 #[derive(Clone, PartialEq)]
 pub(super) enum Sweep {
     UncutCells,
+    /// The visible parts of the cut cells.
     VisibleParts,
     WholeCutCells,
     Patches(Domain),
 }
 
 impl Sweep {
-    /// The sweeps that together cover a domain.
-    pub(super) fn over(domain: &Domain) -> Vec<Self> {
+    /// The sweeps that together cover all integrals of some forms, each once.
+    pub fn covering(outputs: &[Output]) -> Vec<Self> {
+        let mut sweeps = Vec::new();
+        for output in outputs {
+            for (_, measure) in &output.form.integrals {
+                for sweep in Self::over(&measure.domain) {
+                    if !sweeps.contains(&sweep) {
+                        sweeps.push(sweep);
+                    }
+                }
+            }
+        }
+        sweeps
+    }
+
+    fn over(domain: &Domain) -> Vec<Self> {
         match domain {
             Domain::Visible => vec![Self::UncutCells, Self::VisibleParts],
             Domain::ActiveCells => vec![Self::UncutCells, Self::WholeCutCells],
@@ -52,7 +71,7 @@ impl Sweep {
     }
 
     /// The domains that include this sweep.
-    pub(super) fn domains(&self) -> Vec<Domain> {
+    pub fn domains(&self) -> Vec<Domain> {
         match self {
             Self::UncutCells => vec![Domain::Visible, Domain::ActiveCells],
             Self::VisibleParts => vec![Domain::Visible],
@@ -61,55 +80,54 @@ impl Sweep {
         }
     }
 
-    pub(super) fn entities<'a, const D: usize>(
+    /// Whether each entity is the image of the reference cell.
+    pub fn has_whole_cells(&self) -> bool {
+        matches!(self, Self::UncutCells | Self::WholeCutCells)
+    }
+
+    pub fn entities<'a, const D: usize>(
         &self,
         overlay: &'a Overlay<D>,
     ) -> Result<Vec<Entity<'a, D>>, Error> {
-        let cells = |cut: bool, shape| {
+        let cells = |is_cut: bool, shape| {
             overlay
                 .active_cells()
-                .filter(|cell| cell.is_cut() == cut)
+                .filter(|cell| cell.is_cut() == is_cut)
                 .map(|cell| Entity::in_cell(cell.id(), shape))
-                .collect()
-        };
-        let patches = |patches: &'a [Patch<D>]| {
-            let entity = |patch: &'a Patch<D>| Entity {
-                cells: patch.cells(),
-                shape: Shape::Simplices(patch.simplices()),
-                normal: patch.normal(),
-            };
-            patches
-                .iter()
-                .filter(|patch| !patch.simplices().is_empty())
-                .map(entity)
                 .collect()
         };
         Ok(match self {
             Self::UncutCells => cells(false, Shape::WholeCell),
             Self::VisibleParts => cells(true, Shape::VisiblePart),
             Self::WholeCutCells => cells(true, Shape::WholeCell),
-            Self::Patches(Domain::Interfaces) => patches(overlay.interfaces()),
-            Self::Patches(Domain::Overlaps) => patches(overlay.overlaps()),
-            Self::Patches(Domain::Ghosts) => patches(overlay.ghosts()),
-            Self::Patches(Domain::Boundary(selection)) => {
-                let entity = |patch: &'a BoundaryPatch<D>| Entity {
-                    normal: patch.normal(),
-                    ..Entity::in_cell(patch.cell(), Shape::Simplices(patch.simplices()))
-                };
-                select(overlay, selection)?
-                    .into_iter()
-                    .map(entity)
-                    .collect()
-            }
+            Self::Patches(Domain::Interfaces) => between_cells(overlay.interfaces()),
+            Self::Patches(Domain::Overlaps) => between_cells(overlay.overlaps()),
+            Self::Patches(Domain::Ghosts) => between_cells(overlay.ghosts()),
+            Self::Patches(Domain::Boundary(selections)) => on_boundary(overlay, selections)?,
             Self::Patches(_) => return Err(Error::NotBoundary),
         })
     }
 }
 
-fn select<'a, const D: usize>(
+fn between_cells<const D: usize>(patches: &[Patch<D>]) -> Vec<Entity<'_, D>> {
+    let mut entities = Vec::with_capacity(patches.len());
+    for patch in patches {
+        if !patch.simplices().is_empty() {
+            entities.push(Entity {
+                cells: patch.cells(),
+                shape: Shape::Simplices(patch.simplices()),
+                normal: patch.normal(),
+            });
+        }
+    }
+    entities
+}
+
+/// The patches of the boundary that meet all the selections.
+fn on_boundary<'a, const D: usize>(
     overlay: &'a Overlay<D>,
     selections: &[Selection],
-) -> Result<Vec<&'a BoundaryPatch<D>>, Error> {
+) -> Result<Vec<Entity<'a, D>>, Error> {
     let all = overlay.boundary();
     // A body's few patches are not sought among those of a thousand others.
     let mut chosen: Vec<_> = match selections.first() {
@@ -131,5 +149,10 @@ fn select<'a, const D: usize>(
             Selection::Fitted(fitted) => chosen.retain(|&i| all[i].is_fitted() == *fitted),
         }
     }
-    Ok(chosen.into_iter().map(|i| &all[i]).collect())
+    let entities = chosen.into_iter().map(|i| Entity {
+        cells: [all[i].cell(); 2],
+        shape: Shape::Simplices(all[i].simplices()),
+        normal: all[i].normal(),
+    });
+    Ok(entities.collect())
 }

@@ -17,24 +17,29 @@ pub struct Expr(pub(crate) Arc<Node>);
 pub struct Symbol(pub(crate) Leaf);
 
 /// The trial function for one part of the space.
+#[doc(alias = "TrialFunction")]
 pub const fn trial(part: usize) -> Symbol {
     Symbol(Leaf::Trial(part))
 }
 
 /// The test function for one part of the space.
+#[doc(alias = "TestFunction")]
 pub const fn test(part: usize) -> Symbol {
     Symbol(Leaf::Test(part))
 }
 
 /// The unit normal: out of the upper mesh under `dI`, and out of the fluid under `ds`.
+#[doc(alias = "FacetNormal")]
 pub const NORMAL: Symbol = Symbol(Leaf::Normal);
 /// The point of integration.
+#[doc(alias = "SpatialCoordinate")]
 pub const POSITION: Symbol = Symbol(Leaf::Position);
 /// The identity tensor.
 pub const IDENTITY: Symbol = Symbol(Leaf::Identity);
 /// The cell's smallest height. Where there are two cells and no side is named, the mean of theirs.
 pub const HEIGHT: Symbol = Symbol(Leaf::Size(Size::Height));
 /// The cell's diameter; of two cells, as for [`HEIGHT`].
+#[doc(alias = "CellDiameter")]
 pub const DIAMETER: Symbol = Symbol(Leaf::Size(Size::Diameter));
 /// The [`HEIGHT`], or less for a sliver in a narrow gap between walls. Use it in Nitsche's penalty.
 pub const THICKNESS: Symbol = Symbol(Leaf::Size(Size::Thickness));

@@ -14,7 +14,12 @@ type Batch = dyn Fn(&[f64], &mut [f64]) + Send + Sync;
 ///
 /// Quadrature treats it as a polynomial of the test function's degree or, in a functional, of two
 /// more than the fields' degree. [`Function::degree`] says otherwise.
+///
+/// It must be pure: the same point always gives the same value. It is called from several threads
+/// and in no fixed order, and an [`Assembler`](crate::Assembler) that meets a clone of it again uses
+/// the sums that it has kept, without calling it. For values that change, make a new `Function`.
 #[derive(Clone)]
+#[doc(alias = "coefficient")]
 pub struct Function {
     pub(crate) rank: usize,
     pub(crate) dimension: usize,

@@ -9,6 +9,7 @@ use crate::Expr;
 
 /// A sum of integrals: a bilinear form, a linear form or a functional. The default is zero.
 #[derive(Clone, Debug, Default)]
+#[doc(alias = "weak form", alias = "variational form", alias = "UFL")]
 pub struct Form {
     pub(crate) integrals: Vec<(Expr, Measure)>,
 }
@@ -43,18 +44,27 @@ pub(crate) enum Selection {
 }
 
 /// The visible parts of all meshes, which make up the fluid.
+#[doc(alias = "dx")]
 pub const dX: Measure = Measure::of(Domain::Visible);
 /// The whole of each cut cell, its hidden part included.
+#[doc(alias = "CutFEM")]
 pub const dC: Measure = Measure::of(Domain::CutCells);
 /// The whole of each active cell, cut or not.
 pub const dK: Measure = Measure::of(Domain::ActiveCells);
 /// The interfaces Γ_ij.
+#[doc(alias = "Nitsche", alias = "skeleton")]
 pub const dI: Measure = Measure::of(Domain::Interfaces);
 /// The overlaps O_ij.
 pub const dO: Measure = Measure::of(Domain::Overlaps);
-/// The ghost patches, on which cells that walls run through lean on their neighbours.
+/// The patches of the ghost penalty, which joins cells that walls run through to their neighbours.
+#[doc(
+    alias = "ghost penalty",
+    alias = "stabilisation",
+    alias = "stabilization"
+)]
 pub const dG: Measure = Measure::of(Domain::Ghosts);
 /// The boundary of the fluid, on whichever mesh is visible next to it.
+#[doc(alias = "Neumann")]
 pub const ds: Measure = Measure::of(Domain::Boundary(Vec::new()));
 
 impl Measure {

@@ -1,26 +1,27 @@
 //! Assembled blocks, whose rows stay where they were summed.
+//!
+//! Most nodes lie within one run, and their rows are finished in its fragment. Copying them into
+//! one array would hold the matrix twice, so a matrix is a list of where its rows are.
 
 use std::sync::Arc;
 
 use multimesh_solver::Csr;
 
-use super::scatter::Fragment;
+use super::fragment::Fragment;
 use crate::Error;
 
 /// An assembled [`Block`](crate::Block): a sparse matrix over the nodes of a test and a trial part,
 /// with one value in each entry for each pair of components.
-///
-/// It shares its rows with the [`Assembler`](crate::Assembler), so that those which a move leaves
-/// alone are not even copied.
 #[derive(Clone, Debug)]
 pub struct Matrix {
     pub(super) columns: usize,
     pub(super) width: usize,
+    /// For each row.
     pub(super) places: Vec<Place>,
     pub(super) stores: Vec<Store>,
 }
 
-/// Where a row is.
+/// Where a row is: which of the stores, and which of its rows.
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Place {
     pub(super) store: u32,
@@ -35,6 +36,7 @@ pub(super) struct Store {
 }
 
 impl Store {
+    /// The nodes of a row's columns, and `width` values for each.
     #[inline]
     pub(super) fn row(
         &self,
@@ -88,7 +90,8 @@ impl Matrix {
         let entries = self.entry_count();
         let (mut offsets, mut indices) = (vec![0], Vec::with_capacity(entries));
         let mut values = Vec::with_capacity(entries * self.width);
-        for (columns, entries) in (0..self.rows()).map(|i| self.row(i)) {
+        for i in 0..self.rows() {
+            let (columns, entries) = self.row(i);
             indices.extend(columns);
             values.extend_from_slice(entries);
             offsets.push(indices.len());

@@ -1,0 +1,248 @@
+//! The coefficients c_αβ on one entity, and their reference form g_ab = Σ_αβ c_αβ J_αa J_βb.
+//!
+//! The compiler has written all coefficients as one tape, whose steps use only earlier ones. A step
+//! is *uniform* if it has one value on a whole entity, as a constant, a normal or a cell's size
+//! has. Those are run once for each entity. The others *vary*, and are run for each batch of points.
+
+use multimesh_overlay::Overlay;
+
+use super::kernel::{Cell, Kernel};
+use super::reference::Pair;
+use super::tables::{BATCH, Tables};
+use crate::Error;
+use crate::assemble::entities::Entity;
+use crate::compile::derivative::{ChainRule, of_order, order};
+use crate::compile::plan::{Group, Plan, Product};
+use crate::compile::tape::Step;
+use crate::language::expression::Size;
+
+/// The values of a plan's steps.
+pub(super) struct Coefficients<'a, const D: usize> {
+    plan: &'a Plan<D>,
+    overlay: &'a Overlay<D>,
+    /// For each step, its value if it is uniform.
+    uniform: Vec<f64>,
+    /// For each step, its values at a batch of points if it varies.
+    varying: Vec<[f64; BATCH]>,
+    /// J for each side, up to the highest order of derivative that the plan has.
+    chain: [ChainRule; 2],
+    highest_order: usize,
+    /// For each of the user's functions, its values by component and then point.
+    functions: Vec<Vec<f64>>,
+    /// The number of points at which they were last called.
+    called_at: usize,
+}
+
+/// A batch of points in one entity.
+pub(super) struct Sample<'a, const D: usize> {
+    pub entity: &'a Entity<'a, D>,
+    pub points: &'a [[f64; D]],
+    /// Where these start among the points at which the functions were called.
+    pub first: usize,
+    /// For each side.
+    pub tables: [&'a Tables; 2],
+}
+
+impl<'a, const D: usize> Coefficients<'a, D> {
+    pub fn new(kernel: &'a Kernel<'a, D>) -> Self {
+        let (plan, tape) = (&kernel.plan, &kernel.plan.tape);
+        let mut varying = Vec::new();
+        if tape.varies.contains(&true) {
+            varying.resize(tape.steps.len(), [0.0; BATCH]);
+        }
+        let orders = plan.groups.iter().flat_map(|group| &group.orders);
+        Self {
+            plan,
+            overlay: kernel.overlay,
+            uniform: vec![0.0; tape.steps.len()],
+            varying,
+            chain: Default::default(),
+            highest_order: orders.flatten().copied().max().unwrap_or(0),
+            functions: vec![Vec::new(); tape.functions.len()],
+            called_at: 0,
+        }
+    }
+
+    /// Sets J and runs the uniform steps, for an entity with these cells on its sides.
+    #[inline]
+    pub fn enter(&mut self, entity: &Entity<D>, cells: &[Cell<D>]) {
+        for side in 0..self.plan.sides {
+            self.chain[side].set(cells[side].frame.gradients(), self.highest_order);
+        }
+        let values = &mut self.uniform;
+        for &step in &self.plan.uniform {
+            values[step] = match self.plan.tape.steps[step] {
+                Step::Constant(bits) => f64::from_bits(bits),
+                Step::Normal(axis) => entity.normal[axis],
+                Step::Size(Size::Height, side) => cells[side].frame.height(),
+                Step::Size(Size::Diameter, side) => cells[side].simplex.diameter(),
+                Step::Size(Size::Thickness, side) => {
+                    self.overlay.active(entity.cells[side]).thickness()
+                }
+                Step::Sum(a, b) => values[a] + values[b],
+                Step::Product(a, b) => values[a] * values[b],
+                Step::Power(a, bits) => power(values[a], f64::from_bits(bits)),
+                Step::Position(_) | Step::Function { .. } | Step::Field { .. } => {
+                    unreachable!("these vary")
+                }
+            };
+        }
+    }
+
+    /// Calls each function that a group needs, once. The points may be those of several entities.
+    pub fn call_functions(&mut self, group: &Group, points: &[[f64; D]]) -> Result<(), Error> {
+        self.called_at = points.len();
+        self.functions.iter_mut().for_each(Vec::clear);
+        for &step in &group.steps {
+            if let Step::Function { function, .. } = self.plan.tape.steps[step]
+                && self.functions[function].is_empty()
+            {
+                let values = &mut self.functions[function];
+                let function = &self.plan.tape.functions[function];
+                values.resize(function.components() * points.len(), 0.0);
+                function.evaluate(points, values)?;
+            }
+        }
+        Ok(())
+    }
+
+    /// Runs a group's varying steps. The entity has been entered, and the functions called.
+    pub fn run_varying(&mut self, group: &Group, sample: &Sample<D>) {
+        let (tape, count) = (&self.plan.tape, sample.points.len());
+        for &step in &group.steps {
+            let (earlier, rest) = self.varying.split_at_mut(step);
+            let out = &mut rest[0][..count];
+            let operand = |step: usize| match tape.varies[step] {
+                true => Operand::Varying(&earlier[step][..count]),
+                false => Operand::Uniform(self.uniform[step]),
+            };
+            match tape.steps[step] {
+                Step::Sum(a, b) => combine(operand(a), operand(b), out, |a, b| a + b),
+                Step::Product(a, b) => combine(operand(a), operand(b), out, |a, b| a * b),
+                Step::Power(a, bits) => {
+                    let exponent = Operand::Uniform(f64::from_bits(bits));
+                    combine(operand(a), exponent, out, power);
+                }
+                Step::Position(axis) => {
+                    for (value, point) in out.iter_mut().zip(sample.points) {
+                        *value = point[axis];
+                    }
+                }
+                Step::Function {
+                    function,
+                    component,
+                } => {
+                    let start = component * self.called_at + sample.first;
+                    out.copy_from_slice(&self.functions[function][start..][..count]);
+                }
+                // ∂^α w = Σ_a Σ_i J_αa w_i ∂̂^a φ_i
+                Step::Field {
+                    field,
+                    component,
+                    side,
+                    derivative,
+                } => {
+                    let (basis, field) = (self.plan.field_basis(field), &tape.fields[field]);
+                    let part = &field.space().parts()[0];
+                    let nodes = part.nodes().of(sample.entity.cells[side]);
+                    out.fill(0.0);
+                    for a in of_order::<D>(order::<D>(derivative)) {
+                        let chain = self.chain[side].0[derivative][a];
+                        let table = sample.tables[side].derivative(Some(basis), a);
+                        for (row, &node) in table.chunks_exact(count).zip(nodes) {
+                            let nodal = field.values()[part.unknown(node as usize, component)];
+                            add_multiple(out, chain * nodal, row);
+                        }
+                    }
+                }
+                Step::Constant(_) | Step::Normal(_) | Step::Size(..) => {
+                    unreachable!("these do not vary")
+                }
+            }
+        }
+    }
+
+    /// g_ab of a product whose coefficients are uniform.
+    #[inline]
+    pub fn uniform(&self, product: &Product, pair: Pair) -> f64 {
+        let [of_test, of_trial] = product.sides.map(|side| &self.chain[side].0);
+        let mut sum = 0.0;
+        for &(test, trial, step) in &product.terms {
+            sum += self.uniform[step] * of_test[test][pair.test] * of_trial[trial][pair.trial];
+        }
+        sum
+    }
+
+    /// Appends w_p g_ab(x_p) for each point p of the batch, which has the weights w.
+    #[inline]
+    pub fn append_weighted(
+        &self,
+        product: &Product,
+        pair: Pair,
+        weights: &[f64],
+        out: &mut Vec<f64>,
+    ) {
+        if !product.varies {
+            let uniform = self.uniform(product, pair);
+            out.extend(weights.iter().map(|weight| weight * uniform));
+            return;
+        }
+        let start = out.len();
+        out.resize(start + weights.len(), 0.0);
+        let [of_test, of_trial] = product.sides.map(|side| &self.chain[side].0);
+        for &(test, trial, step) in &product.terms {
+            let chain = of_test[test][pair.test] * of_trial[trial][pair.trial];
+            let points = weights.iter().zip(&self.varying[step]);
+            for (sum, (weight, value)) in out[start..].iter_mut().zip(points) {
+                *sum += chain * weight * value;
+            }
+        }
+    }
+}
+
+#[derive(Clone, Copy)]
+enum Operand<'a> {
+    Uniform(f64),
+    Varying(&'a [f64]),
+}
+
+/// Applies an operation at each point. Each case has its own loop, which can be vectorised.
+#[inline(always)]
+fn combine(a: Operand, b: Operand, out: &mut [f64], operation: impl Fn(f64, f64) -> f64) {
+    match (a, b) {
+        (Operand::Varying(a), Operand::Varying(b)) => {
+            for p in 0..out.len() {
+                out[p] = operation(a[p], b[p]);
+            }
+        }
+        (Operand::Varying(a), Operand::Uniform(b)) => {
+            for p in 0..out.len() {
+                out[p] = operation(a[p], b);
+            }
+        }
+        (Operand::Uniform(a), Operand::Varying(b)) => {
+            for p in 0..out.len() {
+                out[p] = operation(a, b[p]);
+            }
+        }
+        (Operand::Uniform(a), Operand::Uniform(b)) => out.fill(operation(a, b)),
+    }
+}
+
+/// y += a x
+#[inline(always)]
+pub(super) fn add_multiple(y: &mut [f64], a: f64, x: &[f64]) {
+    for (y, x) in y.iter_mut().zip(x) {
+        *y += a * x;
+    }
+}
+
+/// Every division in a form is a power of −1, for which `powf` is slow.
+#[inline]
+fn power(base: f64, exponent: f64) -> f64 {
+    if exponent == -1.0 {
+        1.0 / base
+    } else {
+        base.powf(exponent)
+    }
+}
