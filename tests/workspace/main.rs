@@ -200,3 +200,17 @@ fn cargo_run_starts_the_program() {
     assert_eq!(metadata.matches(r#""default_run":""#).count(), 1);
     assert!(metadata.contains(r#""default_run":"multimesh""#));
 }
+
+/// `cargo-semver-checks` does not follow a name from one crate into another, so this fails to
+/// compile if the facade drops one of the first release's.
+#[allow(unused_imports)]
+mod the_facade_keeps_its_names {
+    use multimesh::prelude::{
+        Body, Condition, Constraints, Exact, Field, Flow, Formulation, Function, Layer, Mesh,
+        MeshId, Motion, Overlay, Placement, Pose, Rotation, Simulation, Solver, Space, Stokes,
+        Timed,
+    };
+    use multimesh::{
+        element, form, geometry, io, mesh, overlay, plot, quadrature, solver, space, stokes,
+    };
+}

@@ -4,12 +4,10 @@ use std::{f64::consts::PI, fs};
 
 use serde_json::{Value, json};
 
-use crate::support::{Folder, SQUARE, example, in_repository, near, numbers};
+use crate::support::{Folder, SQUARE, example, in_repository, near, numbers, solve_once};
 
 fn solve(name: &str) -> Value {
-    Folder::new(name)
-        .solve(example(&format!("{name}.toml")))
-        .report()
+    solve_once(&example(&format!("{name}.toml")))
 }
 
 #[test]
@@ -127,10 +125,8 @@ fn bearing() {
 fn pair_in_either_order() {
     let (folder, case) = (Folder::new("pair"), example("pair.toml"));
     let parts: Vec<_> = case.split("[[mesh]]").collect();
-    for order in [[0, 1, 2, 3], [0, 1, 3, 2]] {
-        let report = folder
-            .solve(order.map(|part| parts[part]).join("\n[[mesh]]"))
-            .report();
+    let swapped = [0, 1, 3, 2].map(|part| parts[part]).join("\n[[mesh]]");
+    for report in [solve("pair"), folder.solve(swapped).report()] {
         near(
             &report["boundaries"]["left.body"]["force"],
             &[-155.587, 0.0],

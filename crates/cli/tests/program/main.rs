@@ -4,5 +4,6 @@ mod files;
 mod flows;
 mod manual;
 mod refusals;
+mod releases;
 mod series;
 mod support;

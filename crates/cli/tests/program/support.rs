@@ -1,9 +1,11 @@
 //! Running the program, and reading what it says.
 
 use std::{
+    collections::BTreeMap,
     fs,
     path::{Path, PathBuf},
     process::Command,
+    sync::{Arc, Mutex, OnceLock},
 };
 
 use serde_json::Value;
@@ -129,6 +131,19 @@ impl Drop for Folder {
     fn drop(&mut self) {
         _ = fs::remove_dir_all(&self.0);
     }
+}
+
+/// The report of a case, which is solved only once however many tests ask for it.
+pub fn solve_once(case: &str) -> Value {
+    static REPORTS: Mutex<BTreeMap<String, Arc<OnceLock<Value>>>> = Mutex::new(BTreeMap::new());
+    let mut reports = REPORTS.lock().unwrap();
+    let report = reports.entry(case.to_owned()).or_default().clone();
+    drop(reports);
+    let solve = || {
+        let folder = Folder::new(&format!("once-{:p}", Arc::as_ptr(&report)));
+        folder.solve(case).report()
+    };
+    report.get_or_init(solve).clone()
 }
 
 pub fn numbers(value: &Value) -> Vec<f64> {
