@@ -26,9 +26,9 @@ impl fmt::Display for Location {
 /// Messages about a mesh file's contents leave it to the caller to name the file.
 #[derive(Debug, thiserror::Error)]
 #[non_exhaustive]
+#[error("{}{}", self.reason(), self.hint().map_or(String::new(), |hint| format!("; {hint}")))]
 pub enum Error {
     /// The operating system could not read a file.
-    #[error("cannot read {}: {source}", path.display())]
     #[non_exhaustive]
     Read {
         /// The file.
@@ -37,7 +37,6 @@ pub enum Error {
         source: io::Error,
     },
     /// A file could not be written. Whatever had its name before is untouched.
-    #[error("cannot write {}: {source}", path.display())]
     #[non_exhaustive]
     Write {
         /// The file.
@@ -46,7 +45,6 @@ pub enum Error {
         source: io::Error,
     },
     /// The mesh is past a limit of the reader.
-    #[error("the mesh has more than {limit} {what}, which is the limit; use a coarser mesh")]
     #[non_exhaustive]
     TooLarge {
         /// What was counted.
@@ -55,23 +53,14 @@ pub enum Error {
         limit: usize,
     },
     /// The file is something other than a Gmsh mesh.
-    #[error(
-        "this is not a Gmsh mesh, as it has no $MeshFormat section at the start; \
-         make one with `gmsh -2 FILE.geo` (or -3), or convert it with `gmsh FILE -save -format msh41`"
-    )]
     NotMsh,
     /// The file is in a version of the format that is not read.
-    #[error(
-        "MSH version {version} is not supported; save the mesh as version 4.1, 4.0 or 2.2 \
-         (`gmsh FILE -save -format msh41`)"
-    )]
     #[non_exhaustive]
     Version {
         /// The version that the file states.
         version: f64,
     },
     /// The file stops in the middle of a section.
-    #[error("{location}: the file ends early, in section ${section}; save or copy it again")]
     #[non_exhaustive]
     EndsEarly {
         /// The end of the file.
@@ -80,7 +69,6 @@ pub enum Error {
         section: String,
     },
     /// The file breaks the format.
-    #[error("{location}, in section ${section}: {problem}; save the mesh again from Gmsh")]
     #[non_exhaustive]
     Malformed {
         /// Where the fault is.
@@ -91,10 +79,6 @@ pub enum Error {
         problem: String,
     },
     /// The mesh has cells other than triangles, quadrilaterals and tetrahedra.
-    #[error(
-        "{location}, in section $Elements: the mesh has {name} (Gmsh element type {code}), but only \
-         triangles, quadrilaterals and tetrahedra are supported; mesh again without `Recombine`"
-    )]
     #[non_exhaustive]
     UnsupportedCell {
         /// The first such cell.
@@ -105,10 +89,6 @@ pub enum Error {
         code: i32,
     },
     /// No diagonal splits a quadrilateral into two triangles.
-    #[error(
-        "{location}, in section $Elements: quadrilateral {tag} crosses itself or has no area; \
-         mesh again without `Recombine`"
-    )]
     #[non_exhaustive]
     Quadrilateral {
         /// Where it is listed.
@@ -117,10 +97,6 @@ pub enum Error {
         tag: u64,
     },
     /// The mesh is a surface that does not lie in a plane of constant z.
-    #[error(
-        "the mesh is a surface that is not flat in the xy plane (z runs from {low} to {high}); \
-         for 2D, draw it in the plane z = 0; for 3D, add a `Physical Volume` and mesh with `gmsh -3`"
-    )]
     #[non_exhaustive]
     NotFlat {
         /// The least z.
@@ -129,27 +105,16 @@ pub enum Error {
         high: f64,
     },
     /// The file has the boundary of a region, but not the region.
-    #[error(
-        "the file has no cells: Gmsh saved only the boundary, because the {} is in no physical \
-         group or was not meshed; add a `Physical {}` and mesh with `gmsh -{dimension}`",
-        if *dimension == 3 { "volume" } else { "surface" },
-        if *dimension == 3 { "Volume" } else { "Surface" }
-    )]
     #[non_exhaustive]
     OnlyBoundary {
         /// The dimension of the missing cells.
         dimension: usize,
     },
     /// The file is one of those that a partitioned mesh was split into.
-    #[error(
-        "the file holds only a part of a partitioned mesh; save it with `Mesh.PartitionSplitMeshFiles = 0`"
-    )]
     OnePartition,
     /// The file has no elements at all.
-    #[error("the file has no elements; mesh before saving, with `gmsh -2` or `gmsh -3`")]
     Empty,
     /// A mesh of one dimension was asked of a file of the other.
-    #[error("the file has a mesh in {found}D, but one in {needed}D is needed")]
     #[non_exhaustive]
     Dimension {
         /// The file's dimension.
@@ -158,7 +123,6 @@ pub enum Error {
         needed: usize,
     },
     /// The cells do not make a sound mesh.
-    #[error("{problem}; mend the geometry and mesh it again")]
     #[non_exhaustive]
     BadCells {
         /// The element tags of the cells at fault.
@@ -167,10 +131,6 @@ pub enum Error {
         problem: String,
     },
     /// There is no Lagrange cell of this dimension and degree.
-    #[error(
-        "cannot write cells of dimension {dimension} and degree {degree}; \
-         the dimension must be 2 or 3, and the degree from 1 to 10"
-    )]
     #[non_exhaustive]
     Lagrange {
         /// The dimension asked for.
@@ -179,7 +139,6 @@ pub enum Error {
         degree: usize,
     },
     /// Data does not fit the VTK file that it was given to.
-    #[error("cannot write {name:?}: {problem}")]
     #[non_exhaustive]
     Data {
         /// The name of the array or file.
@@ -187,4 +146,94 @@ pub enum Error {
         /// What is wrong with it.
         problem: String,
     },
+}
+
+impl Error {
+    /// What is wrong. The message is this, and then the [hint](Self::hint).
+    pub fn reason(&self) -> String {
+        match self {
+            Self::Read { path, source } => format!("cannot read {}: {source}", path.display()),
+            Self::Write { path, source } => format!("cannot write {}: {source}", path.display()),
+            Self::TooLarge { what, limit } => {
+                format!("the mesh has more than {limit} {what}, which is the limit")
+            }
+            Self::NotMsh => {
+                "this is not a Gmsh mesh, as it has no $MeshFormat section at the start".into()
+            }
+            Self::Version { version } => format!("MSH version {version} is not supported"),
+            Self::EndsEarly { location, section } => {
+                format!("{location}: the file ends early, in section ${section}")
+            }
+            Self::Malformed {
+                location,
+                section,
+                problem,
+            } => format!("{location}, in section ${section}: {problem}"),
+            Self::UnsupportedCell {
+                location,
+                name,
+                code,
+            } => format!(
+                "{location}, in section $Elements: the mesh has {name} (Gmsh element type {code}), \
+                 but only triangles, quadrilaterals and tetrahedra are supported"
+            ),
+            Self::Quadrilateral { location, tag } => format!(
+                "{location}, in section $Elements: quadrilateral {tag} crosses itself or has no area"
+            ),
+            Self::NotFlat { low, high } => format!(
+                "the mesh is a surface that is not flat in the xy plane (z runs from {low} to {high})"
+            ),
+            Self::OnlyBoundary { dimension } => format!(
+                "the file has no cells: Gmsh saved only the boundary, because the {} is in no \
+                 physical group or was not meshed",
+                if *dimension == 3 { "volume" } else { "surface" }
+            ),
+            Self::OnePartition => "the file holds only a part of a partitioned mesh".into(),
+            Self::Empty => "the file has no elements".into(),
+            Self::Dimension { found, needed } => {
+                format!("the file has a mesh in {found}D, but one in {needed}D is needed")
+            }
+            Self::BadCells { problem, .. } => problem.clone(),
+            Self::Lagrange { dimension, degree } => {
+                format!("cannot write cells of dimension {dimension} and degree {degree}")
+            }
+            Self::Data { name, problem } => format!("cannot write {name:?}: {problem}"),
+        }
+    }
+
+    /// What to do about it, if that is known.
+    pub fn hint(&self) -> Option<&str> {
+        match self {
+            Self::TooLarge { .. } => Some("use a coarser mesh"),
+            Self::NotMsh => Some(
+                "make one with `gmsh -2 FILE.geo` (or -3), \
+                 or convert it with `gmsh FILE -save -format msh41`",
+            ),
+            Self::Version { .. } => {
+                Some("save the mesh as version 4.1, 4.0 or 2.2 (`gmsh FILE -save -format msh41`)")
+            }
+            Self::EndsEarly { .. } => Some("save or copy it again"),
+            Self::Malformed { .. } => Some("save the mesh again from Gmsh"),
+            Self::UnsupportedCell { .. } | Self::Quadrilateral { .. } => {
+                Some("mesh again without `Recombine`")
+            }
+            Self::NotFlat { .. } => Some(
+                "for 2D, draw it in the plane z = 0; \
+                 for 3D, add a `Physical Volume` and mesh with `gmsh -3`",
+            ),
+            Self::OnlyBoundary { dimension: 3 } => {
+                Some("add a `Physical Volume` and mesh with `gmsh -3`")
+            }
+            Self::OnlyBoundary { .. } => Some("add a `Physical Surface` and mesh with `gmsh -2`"),
+            Self::OnePartition => Some("save it with `Mesh.PartitionSplitMeshFiles = 0`"),
+            Self::Empty => Some("mesh before saving, with `gmsh -2` or `gmsh -3`"),
+            Self::BadCells { .. } => Some("mend the geometry and mesh it again"),
+            Self::Lagrange { .. } => {
+                Some("the dimension must be 2 or 3, and the degree from 1 to 10")
+            }
+            Self::Read { .. } | Self::Write { .. } | Self::Dimension { .. } | Self::Data { .. } => {
+                None
+            }
+        }
+    }
 }

@@ -3,21 +3,16 @@
 /// Why a stack was refused. Meshes are counted from 0, the background.
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
 #[non_exhaustive]
+#[error("{}{}", self.reason(), self.hint().map_or(String::new(), |hint| format!("; {hint}")))]
 pub enum Error {
     /// There is no background.
-    #[error("there are no meshes; the first is the background")]
     Empty,
     /// A mesh is unsound, or lacks a boundary.
     #[error(transparent)]
     Mesh(#[from] multimesh_mesh::Error),
     /// The background was given a solid.
-    #[error("the background cannot have a solid: its holes are outside the fluid already")]
     SolidInBackground,
     /// The walls of a mesh leave a gap.
-    #[error(
-        "the walls of mesh {mesh} do not close round a solid: they are open near {near:?}; \
-         list the missing boundary, or put their edge on or beyond the background's boundary"
-    )]
     #[non_exhaustive]
     OpenWall {
         /// The mesh.
@@ -26,12 +21,41 @@ pub enum Error {
         near: Vec<f64>,
     },
     /// The walls of a mesh run round the mesh itself.
-    #[error(
-        "the walls do not close round a solid: they enclose the mesh itself; \
-         leave its outer rim unlisted, so that it is an interface"
-    )]
     WallsEncloseMesh,
     /// The solids cover the whole background.
-    #[error("no fluid is left: the solids cover the whole background")]
     NoFluid,
+}
+
+impl Error {
+    /// What is wrong. The message is this, and then the [hint](Self::hint).
+    pub fn reason(&self) -> String {
+        match self {
+            Self::Empty => "there are no meshes".into(),
+            Self::Mesh(error) => error.to_string(),
+            Self::SolidInBackground => {
+                "the background cannot have a solid: its holes are outside the fluid already".into()
+            }
+            Self::OpenWall { mesh, near } => format!(
+                "the walls of mesh {mesh} do not close round a solid: they are open near {near:?}"
+            ),
+            Self::WallsEncloseMesh => {
+                "the walls do not close round a solid: they enclose the mesh itself".into()
+            }
+            Self::NoFluid => "no fluid is left: the solids cover the whole background".into(),
+        }
+    }
+
+    /// What to do about it, if that is known.
+    pub fn hint(&self) -> Option<&str> {
+        match self {
+            Self::Empty => Some("the first is the background"),
+            Self::OpenWall { .. } => Some(
+                "list the missing boundary, or put their edge on or beyond the background's boundary",
+            ),
+            Self::WallsEncloseMesh => {
+                Some("leave its outer rim unlisted, so that it is an interface")
+            }
+            Self::Mesh(_) | Self::SolidInBackground | Self::NoFluid => None,
+        }
+    }
 }

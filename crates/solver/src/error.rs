@@ -3,24 +3,15 @@
 /// An error from building or solving a linear system.
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
 #[non_exhaustive]
+#[error("{}{}", self.reason(), self.hint().map_or(String::new(), |hint| format!("; {hint}")))]
 pub enum Error {
     /// The arrays given do not describe a matrix, or sizes or indices do not fit together.
-    #[error("{0}")]
     Input(String),
     /// A matrix or a vector holds an infinity or a NaN.
-    #[error("{0} holds a value that is not finite; check the coefficients and the data")]
     NotFinite(&'static str),
     /// The matrix is singular to working precision.
-    #[error(
-        "the matrix is singular to working precision; \
-         check that boundary conditions or constraints fix every unknown"
-    )]
     Singular,
     /// The iteration stopped short of the tolerance.
-    #[error(
-        "the relative residual is {residual:.1e} after {iterations} iterations, and the tolerance \
-         is {tolerance:.1e}; check that the system has a solution, or try a larger tolerance"
-    )]
     #[non_exhaustive]
     NotConverged {
         /// The number of iterations taken.
@@ -31,8 +22,42 @@ pub enum Error {
         tolerance: f64,
     },
     /// A factorisation needs more memory than can be had.
-    #[error("the factorisation does not fit in memory; use an iterative solver or fewer unknowns")]
     TooLarge,
+}
+
+impl Error {
+    /// What is wrong. The message is this, and then the [hint](Self::hint).
+    pub fn reason(&self) -> String {
+        match self {
+            Self::Input(reason) => reason.clone(),
+            Self::NotFinite(name) => format!("{name} holds a value that is not finite"),
+            Self::Singular => "the matrix is singular to working precision".into(),
+            Self::NotConverged {
+                iterations,
+                residual,
+                tolerance,
+            } => format!(
+                "the relative residual is {residual:.1e} after {iterations} iterations, \
+                 and the tolerance is {tolerance:.1e}"
+            ),
+            Self::TooLarge => "the factorisation does not fit in memory".into(),
+        }
+    }
+
+    /// What to do about it, if that is known.
+    pub fn hint(&self) -> Option<&str> {
+        match self {
+            Self::Input(_) => None,
+            Self::NotFinite(_) => Some("check the coefficients and the data"),
+            Self::Singular => {
+                Some("check that boundary conditions or constraints fix every unknown")
+            }
+            Self::NotConverged { .. } => {
+                Some("check that the system has a solution, or try a larger tolerance")
+            }
+            Self::TooLarge => Some("use an iterative solver or fewer unknowns"),
+        }
+    }
 }
 
 /// Fails with [`Error::Input`] unless `condition` holds.

@@ -4,6 +4,7 @@
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
 #[non_exhaustive]
 #[allow(missing_docs)] // The messages say what the fields are.
+#[error("{}{}", self.reason(), self.hint().map_or(String::new(), |hint| format!("; {hint}")))]
 pub enum Error {
     /// There is no element of this degree.
     #[error(transparent)]
@@ -12,27 +13,51 @@ pub enum Error {
     #[error(transparent)]
     Mesh(#[from] multimesh_mesh::Error),
     /// The stack has no such mesh.
-    #[error("there is no mesh {mesh}: the stack has {meshes}")]
     #[non_exhaustive]
     NoMesh { mesh: usize, meshes: usize },
     /// The nodes cannot be numbered in 32 bits.
-    #[error(
-        "the space is too large: its cells have over 4 billion nodes; use fewer cells or a lower degree"
-    )]
     TooLarge,
     /// The parts of a mixed space are missing, or do not belong together.
-    #[error("a mixed space needs at least one part, and all its parts on one overlay")]
     Mixture,
     /// The space has no such part.
-    #[error("there is no part {part}: the space has {parts}")]
     #[non_exhaustive]
     NoPart { part: usize, parts: usize },
     /// The wrong number of values was given.
-    #[error("{given} values were given where the space needs {needed}")]
     #[non_exhaustive]
     ValueCount { given: usize, needed: usize },
     /// A given value is NaN or infinite.
-    #[error("the value given at {at:?} is not a finite number")]
     #[non_exhaustive]
     NotFinite { at: Vec<f64> },
+}
+
+impl Error {
+    /// What is wrong. The message is this, and then the [hint](Self::hint).
+    pub fn reason(&self) -> String {
+        match self {
+            Self::Element(error) => error.to_string(),
+            Self::Mesh(error) => error.to_string(),
+            Self::NoMesh { mesh, meshes } => {
+                format!("there is no mesh {mesh}: the stack has {meshes}")
+            }
+            Self::TooLarge => "the space is too large: its cells have over 4 billion nodes".into(),
+            Self::Mixture => {
+                "a mixed space needs at least one part, and all its parts on one overlay".into()
+            }
+            Self::NoPart { part, parts } => {
+                format!("there is no part {part}: the space has {parts}")
+            }
+            Self::ValueCount { given, needed } => {
+                format!("{given} values were given where the space needs {needed}")
+            }
+            Self::NotFinite { at } => format!("the value given at {at:?} is not a finite number"),
+        }
+    }
+
+    /// What to do about it, if that is known.
+    pub fn hint(&self) -> Option<&str> {
+        match self {
+            Self::TooLarge => Some("use fewer cells or a lower degree"),
+            _ => None,
+        }
+    }
 }

@@ -8,9 +8,9 @@ use multimesh_overlay::MeshId;
 #[derive(Clone, Debug, thiserror::Error)]
 #[non_exhaustive]
 #[allow(missing_docs)] // The messages say what the fields are.
+#[error("{}{}", self.reason(), self.hint().map_or(String::new(), |hint| format!("; {hint}")))]
 pub enum Error {
     /// A number of the problem is out of its range. Its name is that of its setter or argument.
-    #[error("`{name}` must be {needed}, and is {value}")]
     #[non_exhaustive]
     Parameter {
         name: &'static str,
@@ -18,23 +18,15 @@ pub enum Error {
         value: f64,
     },
     /// The degrees do not make a stable pair.
-    #[error(
-        "a velocity of degree {velocity} cannot go with a pressure of degree {pressure}: the pressure's degree is at least 1, and the velocity's or one less"
-    )]
     #[non_exhaustive]
     Degrees { velocity: usize, pressure: usize },
     /// A scalar function was given for a vector, or the other way round.
-    #[error(
-        "{name} has the wrong shape: a pressure is a scalar, and a force or velocity is a vector"
-    )]
     #[non_exhaustive]
     Shape { name: String },
     /// The problem has no such mesh.
-    #[error("there is no mesh {}", mesh.0)]
     #[non_exhaustive]
     NoMesh { mesh: MeshId },
     /// Something is wrong with one mesh, its boundaries or its motion.
-    #[error("mesh `{name}`: {cause}")]
     #[non_exhaustive]
     Body {
         mesh: MeshId,
@@ -42,18 +34,9 @@ pub enum Error {
         cause: BodyError,
     },
     /// Nothing holds some of the fluid, which could then drift at any velocity.
-    #[error(
-        "no wall holds the fluid near {}, so its velocity is not determined; make a boundary a wall, or give its velocity",
-        point(near)
-    )]
     #[non_exhaustive]
     NoWall { near: Vec<f64> },
     /// The given velocities would change the volume of fluid that has no way out.
-    #[error(
-        "the fluid near {} is sealed off, yet the velocity of {} would change its volume by {rate:.3e} \
-         per unit time; add an outflow, or balance what flows in and out",
-        point(near), boundaries.iter().map(ToString::to_string).collect::<Vec<_>>().join(" and ")
-    )]
     #[non_exhaustive]
     Sealed {
         near: Vec<f64>,
@@ -61,19 +44,12 @@ pub enum Error {
         rate: f64,
     },
     /// There are more pressures than the velocities can determine.
-    #[error(
-        "the meshes are too coarse: {velocities} unknown velocities cannot determine {pressures} pressures; use more cells"
-    )]
     #[non_exhaustive]
     TooCoarse { velocities: usize, pressures: usize },
     /// A free body cannot be kept clear of the walls.
-    #[error(
-        "at t = {time} the free body `{name}` is jammed between walls; leave it more room, or take shorter steps"
-    )]
     #[non_exhaustive]
     Jammed { name: String, time: f64 },
     /// A checkpoint was made for another problem.
-    #[error("the checkpoint does not fit this problem: it has other meshes, or more steps")]
     Checkpoint,
     /// The meshes leave no fluid.
     #[error(transparent)]
@@ -85,13 +61,13 @@ pub enum Error {
     #[error(transparent)]
     Form(#[from] multimesh_form::Error),
     /// The linear system could not be solved.
-    #[error("the solver failed: {0}")]
     Solver(#[from] multimesh_solver::Error),
 }
 
 /// What is wrong with one mesh.
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
 #[non_exhaustive]
+#[error("{}{}", self.reason(), self.hint().map_or(String::new(), |hint| format!("; {hint}")))]
 pub enum BodyError {
     /// It lacks a boundary, or cannot be put in its place.
     #[error(transparent)]
@@ -100,28 +76,20 @@ pub enum BodyError {
     #[error(transparent)]
     Walls(multimesh_overlay::Error),
     /// It is the background, and was given a motion.
-    #[error("the background cannot move; give its boundaries a velocity instead")]
     BackgroundMoves,
     /// It is free, and has no closed solid.
-    #[error("only a mesh whose walls close round a solid can be free; list its wall")]
     FreeWithoutSolid,
     /// It is free, and has a boundary that does not move with it.
-    #[error("each boundary of a free body must move with it; make it a wall, or let it swim")]
     FreeWithFixedBoundary,
     /// It is free, and some of its wall is not in the fluid.
-    #[error(
-        "a free body must be wholly in the fluid, and this one overlaps a wall or another solid; move it clear"
-    )]
     FreeOutsideFluid,
     /// Its velocity, spin, force or torque is NaN or infinite.
-    #[error("its motion is not a finite number at t = {time}")]
     #[non_exhaustive]
     MotionNotFinite {
         /// When.
         time: f64,
     },
     /// The centre that it was given is NaN or infinite.
-    #[error("its centre is not a finite point")]
     CentreNotFinite,
 }
 
@@ -163,7 +131,117 @@ fn point(coordinates: &[f64]) -> String {
     format!("{:?}", rounded.collect::<Vec<f64>>())
 }
 
+impl BodyError {
+    /// What is wrong. The message is this, and then the [hint](Self::hint).
+    pub fn reason(&self) -> String {
+        match self {
+            Self::Mesh(error) => error.to_string(),
+            Self::Walls(error) => error.reason(),
+            Self::BackgroundMoves => "the background cannot move".into(),
+            Self::FreeWithoutSolid => {
+                "only a mesh whose walls close round a solid can be free".into()
+            }
+            Self::FreeWithFixedBoundary => "each boundary of a free body must move with it".into(),
+            Self::FreeOutsideFluid => "a free body must be wholly in the fluid, \
+                 and this one overlaps a wall or another solid"
+                .into(),
+            Self::MotionNotFinite { time } => {
+                format!("its motion is not a finite number at t = {time}")
+            }
+            Self::CentreNotFinite => "its centre is not a finite point".into(),
+        }
+    }
+
+    /// What to do about it, if that is known.
+    pub fn hint(&self) -> Option<&str> {
+        match self {
+            Self::Walls(error) => error.hint(),
+            Self::BackgroundMoves => Some("give its boundaries a velocity instead"),
+            Self::FreeWithoutSolid => Some("list its wall"),
+            Self::FreeWithFixedBoundary => Some("make it a wall, or let it swim"),
+            Self::FreeOutsideFluid => Some("move it clear"),
+            Self::Mesh(_) | Self::MotionNotFinite { .. } | Self::CentreNotFinite => None,
+        }
+    }
+}
+
 impl Error {
+    /// What is wrong. The message is this, and then the [hint](Self::hint).
+    pub fn reason(&self) -> String {
+        match self {
+            Self::Parameter {
+                name,
+                needed,
+                value,
+            } => format!("`{name}` must be {needed}, and is {value}"),
+            Self::Degrees { velocity, pressure } => format!(
+                "a velocity of degree {velocity} cannot go with a pressure of degree {pressure}: \
+                 the pressure's degree is at least 1, and the velocity's or one less"
+            ),
+            Self::Shape { name } => format!(
+                "{name} has the wrong shape: a pressure is a scalar, \
+                 and a force or velocity is a vector"
+            ),
+            Self::NoMesh { mesh } => format!("there is no mesh {}", mesh.0),
+            Self::Body { name, cause, .. } => format!("mesh `{name}`: {}", cause.reason()),
+            Self::NoWall { near } => format!(
+                "no wall holds the fluid near {}, so its velocity is not determined",
+                point(near)
+            ),
+            Self::Sealed {
+                near,
+                boundaries,
+                rate,
+            } => {
+                let names: Vec<_> = boundaries.iter().map(ToString::to_string).collect();
+                format!(
+                    "the fluid near {} is sealed off, yet the velocity of {} would change its \
+                     volume by {rate:.3e} per unit time",
+                    point(near),
+                    names.join(" and ")
+                )
+            }
+            Self::TooCoarse {
+                velocities,
+                pressures,
+            } => format!(
+                "the meshes are too coarse: {velocities} unknown velocities cannot determine \
+                 {pressures} pressures"
+            ),
+            Self::Jammed { name, time } => {
+                format!("at t = {time} the free body `{name}` is jammed between walls")
+            }
+            Self::Checkpoint => {
+                "the checkpoint does not fit this problem: it has other meshes, or more steps"
+                    .into()
+            }
+            Self::Overlay(error) => error.reason(),
+            Self::Space(error) => error.reason(),
+            Self::Form(error) => error.reason(),
+            Self::Solver(error) => format!("the solver failed: {}", error.reason()),
+        }
+    }
+
+    /// What to do about it, if that is known.
+    pub fn hint(&self) -> Option<&str> {
+        match self {
+            Self::Body { cause, .. } => cause.hint(),
+            Self::NoWall { .. } => Some("make a boundary a wall, or give its velocity"),
+            Self::Sealed { .. } => Some("add an outflow, or balance what flows in and out"),
+            Self::TooCoarse { .. } => Some("use more cells"),
+            Self::Jammed { .. } => Some("leave it more room, or take shorter steps"),
+            Self::Overlay(error) => error.hint(),
+            Self::Space(error) => error.hint(),
+            Self::Form(error) => error.hint(),
+            Self::Solver(error) => error.hint(),
+            Self::Parameter { .. }
+            | Self::Degrees { .. }
+            | Self::Shape { .. }
+            | Self::NoMesh { .. }
+            | Self::Checkpoint => None,
+        }
+    }
+
     /// Whether the problem itself is at fault, and not the attempt to solve it.
     pub fn is_bad_input(&self) -> bool {
         !matches!(
