@@ -9,6 +9,7 @@ use crate::Error;
 const ANY: usize = 0;
 
 type Batch = dyn Fn(&[f64], &mut [f64]) + Send + Sync;
+type Witness = dyn Fn(usize, &[f64], f64) + Send + Sync;
 
 /// A scalar, vector or tensor function of position.
 ///
@@ -26,6 +27,7 @@ pub struct Function {
     pub(crate) degree: Option<usize>,
     name: Arc<str>,
     batch: Arc<Batch>,
+    witness: Option<Arc<Witness>>,
 }
 
 impl Function {
@@ -65,6 +67,7 @@ impl Function {
             degree: None,
             name: "a function of the form".into(),
             batch,
+            witness: None,
         }
     }
 
@@ -95,6 +98,18 @@ impl Function {
     pub fn named(self, name: &str) -> Self {
         Self {
             name: name.into(),
+            ..self
+        }
+    }
+
+    /// The function, which tells `witness` the component, the point and the value when it is
+    /// refused for giving NaN or infinity. Whoever made the function can then say where it came from.
+    pub fn on_not_finite(
+        self,
+        witness: impl Fn(usize, &[f64], f64) + Send + Sync + 'static,
+    ) -> Self {
+        Self {
+            witness: Some(Arc::new(witness)),
             ..self
         }
     }
@@ -135,13 +150,17 @@ impl Function {
         values: &mut [f64],
     ) -> Result<(), Error> {
         (self.batch)(points.as_flattened(), values);
-        match first_not_finite(values) {
-            Some(i) => Err(Error::NotFinite {
-                name: self.name.to_string(),
-                at: points[i % points.len()].to_vec(),
-            }),
-            None => Ok(()),
+        let Some(index) = first_not_finite(values) else {
+            return Ok(());
+        };
+        let (component, point) = (index / points.len(), points[index % points.len()]);
+        if let Some(witness) = &self.witness {
+            witness(component, &point, values[index]);
         }
+        Err(Error::NotFinite {
+            name: self.name.to_string(),
+            at: point.to_vec(),
+        })
     }
 }
 

@@ -90,7 +90,8 @@ impl<const D: usize> Simulation<D> {
         Ok(self)
     }
 
-    fn time_of(&self, step: usize) -> f64 {
+    /// The time after this many steps.
+    pub fn time_of(&self, step: usize) -> f64 {
         self.end * (step as f64 / self.steps as f64)
     }
 
