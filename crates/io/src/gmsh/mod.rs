@@ -10,6 +10,7 @@ mod listing;
 mod mesh;
 mod sections;
 mod shape;
+mod version;
 mod version2;
 mod version4;
 
@@ -22,6 +23,7 @@ use crate::Error;
 /// The cells are the file's elements of the highest dimension, each once, in the file's order and
 /// orientation. Quadrilaterals are split in two, and cells of higher order keep only their corners.
 #[derive(Clone, Debug, PartialEq)]
+#[doc(alias = "msh")]
 pub struct Gmsh {
     dimension: usize,
     vertices: Vec<f64>,
@@ -105,6 +107,7 @@ fn check_size(bytes: u64) -> Result<(), Error> {
 
 /// A physical group of facets: lines in 2D, triangles in 3D. A facet may be in several groups.
 #[derive(Clone, Debug, PartialEq, Eq)]
+#[doc(alias = "physical group")]
 pub struct Group {
     name: Option<String>,
     number: u32,

@@ -3,16 +3,10 @@
 use super::{
     cursor::{Binary, Cursor},
     listing::Listing,
+    version::Version,
     version2, version4,
 };
 use crate::Error;
-
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Version {
-    V2,
-    V40,
-    V41,
-}
 
 pub(super) fn read(cursor: &mut Cursor) -> Result<Listing, Error> {
     use Version::{V2, V40, V41};

@@ -1,6 +1,6 @@
 //! Entities, nodes and elements in MSH 4.0 and 4.1.
 
-use super::{cursor::Cursor, listing::Listing, sections::Version, shape::ElementType};
+use super::{cursor::Cursor, listing::Listing, shape::ElementType, version::Version};
 use crate::Error;
 
 /// Reads a count and as many integers.
