@@ -4,6 +4,7 @@ use std::array::from_fn;
 
 /// A closed axis-aligned box.
 #[derive(Clone, Copy, Debug, PartialEq)]
+#[doc(alias = "AABB", alias = "bounding box")]
 pub struct Bounds<const D: usize> {
     /// The lowest corner.
     pub min: [f64; D],

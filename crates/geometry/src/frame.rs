@@ -8,6 +8,7 @@ use crate::vector::{dot, perpendicular, scale, sub};
 /// Reference coordinates on a triangle or tetrahedron: the barycentric coordinates of the corners
 /// 1 to `D`. [`Simplex::point`] is the way back.
 #[derive(Clone, Copy, Debug, PartialEq)]
+#[doc(alias = "Jacobian", alias = "affine map")]
 pub struct Frame<const D: usize> {
     origin: [f64; D],
     gradients: [[f64; D]; D],

@@ -8,6 +8,7 @@ mod frame;
 #[cfg(feature = "geo")]
 mod geo_conversion;
 mod nearest;
+mod orientation;
 mod plane;
 mod polygon;
 mod region;

@@ -56,6 +56,7 @@ impl Side {
 /// # Ok::<(), multimesh_geometry::Error>(())
 /// ```
 #[derive(Clone, Copy, Debug)]
+#[doc(alias = "half-space")]
 pub struct Plane<const D: usize> {
     pub(crate) span: Span<D>,
     /// Rounded, of any length, and with `sign` applied.

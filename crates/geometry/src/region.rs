@@ -1,4 +1,4 @@
-//! Unions of convex pieces.
+//! Unions of convex pieces, which are what differences leave.
 
 use crate::{BoxTree, Convex, Simplex};
 
@@ -61,6 +61,21 @@ impl<const D: usize> Region<D> {
 
     fn tree(&self) -> BoxTree<D> {
         BoxTree::new(self.pieces.len(), |i| self.pieces[i].bounds())
+    }
+}
+
+impl<const D: usize> Convex<D> {
+    /// The part of this piece that is not in `other`.
+    pub fn difference(&self, other: &Self) -> Region<D> {
+        if (other.flat && !self.flat) || self.intersection(other).is_empty() {
+            return Region::from(self.clone());
+        }
+        let mut rest = self.clone();
+        other
+            .sides()
+            .iter()
+            .filter_map(|plane| rest.split(plane).ok())
+            .collect()
     }
 }
 

@@ -1,9 +1,7 @@
 //! Segments, triangles and tetrahedra, with their rounded measures.
 
-use std::array::from_fn;
-
+use crate::Bounds;
 use crate::vector::{add, dot, norm, perpendicular, scale, sub};
-use crate::{Bounds, Plane, Side};
 
 /// A point, segment, triangle or tetrahedron in `D` = 2 or 3 dimensions, of either orientation.
 ///
@@ -14,6 +12,7 @@ use crate::{Bounds, Plane, Side};
 /// assert_eq!(triangle.measure(), 1.0);
 /// ```
 #[derive(Clone, Copy, Debug, PartialEq)]
+#[doc(alias = "triangle", alias = "tetrahedron")]
 pub struct Simplex<const D: usize> {
     corners: [[f64; D]; 4],
     count: u8,
@@ -145,23 +144,6 @@ impl<const D: usize> Simplex<D> {
         assert!(self.dimension() == D - 1, "only a facet has a normal");
         let normal = perpendicular(|i| self.edge(i));
         scale(1.0 / norm(normal), normal)
-    }
-
-    /// The side of the other corners' plane on which a cell's last corner lies, exactly: `Above` for
-    /// a triangle that runs anticlockwise. It is `On` for a flat cell, for one that is not finite,
-    /// and for a simplex that is not a cell.
-    #[inline]
-    pub fn orientation(&self) -> Side {
-        let is_finite = self
-            .corners
-            .as_flattened()
-            .iter()
-            .fold(true, |all, x| all & x.is_finite());
-        if self.dimension() == D && is_finite {
-            Plane::spanned(from_fn(|i| self.corners[i])).side(self.corners[D])
-        } else {
-            Side::On
-        }
     }
 
     #[inline]

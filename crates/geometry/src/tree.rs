@@ -23,6 +23,7 @@ const LEAF_SIZE: usize = 4;
 /// assert_eq!(found, [7]);
 /// ```
 #[derive(Clone, Debug)]
+#[doc(alias = "BVH", alias = "AABB tree")]
 pub struct BoxTree<const D: usize> {
     order: Arc<[u32]>,
     /// The items' boxes, in tree order.

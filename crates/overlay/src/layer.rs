@@ -10,8 +10,13 @@ use multimesh_mesh::{FacetId, Mesh, Placement};
 use crate::Error;
 use crate::union_find::UnionFind;
 
+/// A solid with less than this share of its mesh's box has no volume to speak of. Its centroid is a
+/// quotient of two sums that cancel, and would keep only about four digits.
+const NO_VOLUME: f64 = 1e-12;
+
 /// A mesh, and the part of its boundary that is the wall of a solid. Clones share their memory.
 #[derive(Clone, Debug)]
+#[doc(alias = "component grid")]
 pub struct Layer<const D: usize> {
     mesh: Mesh<D>,
     wall: Arc<Wall>,
@@ -106,7 +111,7 @@ impl<const D: usize> Layer<D> {
     pub fn centre(&self) -> [f64; D] {
         let (volume, centroid) = self.solid_moments();
         let size = self.mesh.bounds().size();
-        if volume > 1e-12 * size.powi(D as i32) {
+        if volume > NO_VOLUME * size.powi(D as i32) {
             centroid
         } else {
             self.mesh.centroid()

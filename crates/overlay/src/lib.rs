@@ -1,7 +1,9 @@
 #![doc = include_str!("../README.md")]
 
 mod build;
+mod data;
 mod error;
+mod ids;
 mod layer;
 mod locate;
 mod overlay;
@@ -10,6 +12,7 @@ mod pockets;
 mod union_find;
 
 pub use error::Error;
+pub use ids::{ActiveId, MeshId};
 pub use layer::Layer;
-pub use overlay::{ActiveCell, ActiveId, MeshId, Overlay};
+pub use overlay::{ActiveCell, Overlay};
 pub use patch::{BoundaryPatch, Patch};

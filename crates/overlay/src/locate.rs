@@ -12,6 +12,10 @@ const REACH: f64 = 256.0 * f64::EPSILON;
 impl<const D: usize> Overlay<D> {
     /// The active cell that is visible at a point, or `None` outside the fluid. On an interface it
     /// is the upper one.
+    ///
+    /// This is not exact: a point counts as in a cell if it is within 256 units of round-off of it,
+    /// measured at the background's largest coordinate.
+    #[doc(alias = "point location", alias = "donor search")]
     pub fn locate(&self, point: [f64; D]) -> Option<ActiveId> {
         let reach = REACH * self.mesh(MeshId(0)).bounds().magnitude();
         let near = Bounds {

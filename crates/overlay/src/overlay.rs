@@ -1,82 +1,27 @@
 //! The finished overlay, and what can be asked of it.
 
 use std::ops::Range;
-use std::sync::{Arc, OnceLock};
+use std::sync::Arc;
 
 use multimesh_geometry::{Frame, Simplex};
 use multimesh_mesh::{CellId, FacetId, Mesh};
 
+use crate::data::{Active, CutCell, Data, NONE};
 use crate::patch::measure;
-use crate::pockets::Pockets;
-use crate::{BoundaryPatch, Error, Layer, Patch, build};
-
-/// The position of a mesh in its stack. The background is 0.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct MeshId(pub usize);
-
-/// The number of an active cell. They are counted mesh by mesh, each in the order of its tree.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct ActiveId(pub usize);
+use crate::{ActiveId, BoundaryPatch, Error, Layer, MeshId, Patch, build};
 
 /// The visible parts, interfaces, overlaps and boundaries of a stack. Clones share their memory.
 ///
 /// Methods that take a [`MeshId`] or [`ActiveId`] index like a slice: it must be this overlay's.
 #[derive(Clone, Debug)]
+#[doc(
+    alias = "overset",
+    alias = "Chimera",
+    alias = "CutFEM",
+    alias = "multimesh",
+    alias = "composite grid"
+)]
 pub struct Overlay<const D: usize>(pub(crate) Arc<Data<D>>);
-
-#[derive(Debug)]
-pub(crate) struct Data<const D: usize> {
-    pub(crate) layers: Vec<Layer<D>>,
-    pub(crate) mesh_tree: multimesh_geometry::BoxTree<D>,
-    pub(crate) index: Index,
-    pub(crate) cuts: Vec<CutCell<D>>,
-    pub(crate) interfaces: Vec<Patch<D>>,
-    pub(crate) overlaps: Vec<Patch<D>>,
-    pub(crate) ghosts: Vec<Patch<D>>,
-    /// In ascending order of mesh and facet.
-    pub(crate) boundary: Vec<BoundaryPatch<D>>,
-    /// For the cells near walls, which copy of each corner they use; in ascending order.
-    pub(crate) copies: Vec<(ActiveId, [u32; 4])>,
-    pub(crate) pockets: OnceLock<Pockets>,
-}
-
-pub(crate) const NONE: u32 = u32::MAX;
-
-/// The numbering of the active cells.
-#[derive(Debug, Default)]
-pub(crate) struct Index {
-    pub(crate) active: Vec<Active>,
-    /// Where each mesh's active cells start, and where the last one's end.
-    pub(crate) starts: Vec<usize>,
-    /// For each mesh and cell, its first active cell or `NONE`.
-    pub(crate) first: Vec<Vec<u32>>,
-}
-
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Active {
-    pub(crate) mesh: u32,
-    pub(crate) cell: u32,
-    /// The position among the cut cells, or `NONE`.
-    pub(crate) cut: u32,
-}
-
-#[derive(Debug)]
-pub(crate) struct CutCell<const D: usize> {
-    pub(crate) visible: Vec<Simplex<D>>,
-    pub(crate) clipped: bool,
-    pub(crate) thickness: f64,
-}
-
-impl Index {
-    #[inline]
-    pub(crate) fn of_cell(&self, mesh: usize, cell: usize) -> impl Iterator<Item = ActiveId> {
-        let same =
-            move |active: &Active| active.cell as usize == cell && active.mesh as usize == mesh;
-        (self.first[mesh][cell] as usize..)
-            .take_while(move |&i| self.active.get(i).is_some_and(same))
-            .map(ActiveId)
-    }
-}
 
 /// A view of one active cell.
 #[derive(Clone, Copy, Debug)]
@@ -115,6 +60,7 @@ impl<'a, const D: usize> ActiveCell<'a, D> {
 
     /// Whether some of it is not visible.
     #[inline]
+    #[doc(alias = "cut cell")]
     pub fn is_cut(&self) -> bool {
         self.active.cut != NONE
     }
@@ -236,6 +182,11 @@ impl<const D: usize> Overlay<D> {
     }
 
     /// The patches on which clipped cells lean on others. None joins the two sides of a solid.
+    #[doc(
+        alias = "ghost penalty",
+        alias = "stabilisation",
+        alias = "stabilization"
+    )]
     pub fn ghosts(&self) -> &[Patch<D>] {
         &self.0.ghosts
     }
@@ -278,28 +229,12 @@ impl<const D: usize> Overlay<D> {
     }
 
     /// How many cells of a mesh have no visible part.
+    #[doc(alias = "hole cutting", alias = "blanking")]
     pub fn hidden_count(&self, mesh: MeshId) -> usize {
         self.0.index.first[mesh.0]
             .iter()
             .filter(|&&first| first == NONE)
             .count()
-    }
-
-    /// The number of connected bodies of fluid. Cells that share a corner count as connected, as
-    /// their unknowns are.
-    pub fn pocket_count(&self) -> usize {
-        self.pockets().count
-    }
-
-    /// The number of the connected body of fluid that an active cell is in.
-    #[inline]
-    pub fn pocket_of(&self, cell: ActiveId) -> usize {
-        self.pockets().labels[cell.0] as usize
-    }
-
-    #[inline]
-    fn pockets(&self) -> &Pockets {
-        self.0.pockets.get_or_init(|| Pockets::new(self))
     }
 
     fn range(&self, mesh: MeshId) -> Range<usize> {

@@ -70,6 +70,7 @@ impl<const D: usize> BoundaryPatch<D> {
 
     /// Whether the facet is one of that cell's own. Otherwise it runs through another mesh.
     #[inline]
+    #[doc(alias = "body-fitted", alias = "unfitted", alias = "immersed boundary")]
     pub fn is_fitted(&self) -> bool {
         self.fitted
     }

@@ -1,19 +1,33 @@
-//! The connected bodies of fluid.
+//! The connected components of the fluid, by union–find.
 
-use crate::Overlay;
-use crate::overlay::NONE;
+use crate::data::{NONE, Pockets};
 use crate::union_find::UnionFind;
+use crate::{ActiveId, Overlay};
 
-#[derive(Debug)]
-pub(crate) struct Pockets {
-    /// Each active cell's pocket. They are counted in the order of their first cells.
-    pub(crate) labels: Vec<u32>,
-    pub(crate) count: usize,
+impl<const D: usize> Overlay<D> {
+    /// The number of connected bodies of fluid. Cells that share a corner count as connected, as
+    /// their unknowns are.
+    #[doc(alias = "connected components")]
+    pub fn pocket_count(&self) -> usize {
+        self.pockets().count
+    }
+
+    /// The number of the connected body of fluid that an active cell is in.
+    #[inline]
+    #[doc(alias = "connected component")]
+    pub fn pocket_of(&self, cell: ActiveId) -> usize {
+        self.pockets().labels[cell.0] as usize
+    }
+
+    #[inline]
+    fn pockets(&self) -> &Pockets {
+        self.0.pockets.get_or_init(|| Pockets::new(self))
+    }
 }
 
 impl Pockets {
     /// Joins the corners of each cell, which are far fewer than the cells.
-    pub(crate) fn new<const D: usize>(overlay: &Overlay<D>) -> Self {
+    fn new<const D: usize>(overlay: &Overlay<D>) -> Self {
         // The copies of vertices come first, and then each mesh's own.
         let copies = overlay.corner_copies().flat_map(|(_, copies)| copies);
         let mut first = copies.max().map_or(0, |&last| last as usize + 1);

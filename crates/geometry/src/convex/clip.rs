@@ -6,7 +6,7 @@ use super::Convex;
 use super::crossing::crossing;
 use super::plane_set::PlaneSet;
 use crate::plane::Height;
-use crate::{Plane, Region, Side, Simplex};
+use crate::{Plane, Side, Simplex};
 
 /// Each vertex's exact side of a plane, and its rounded height.
 type Sides = SmallVec<[(Side, Height); 16]>;
@@ -75,19 +75,6 @@ impl<const D: usize> Convex<D> {
                 return;
             }
         }
-    }
-
-    /// The part of this piece that is not in `other`.
-    pub fn difference(&self, other: &Self) -> Region<D> {
-        if (other.flat && !self.flat) || self.intersection(other).is_empty() {
-            return Region::from(self.clone());
-        }
-        let mut rest = self.clone();
-        other
-            .sides()
-            .iter()
-            .filter_map(|plane| rest.split(plane).ok())
-            .collect()
     }
 
     /// A quick test in floating point: if it holds, the pieces certainly share no point.

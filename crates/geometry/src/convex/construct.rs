@@ -28,9 +28,41 @@ impl<const D: usize> Convex<D> {
     /// As [`Convex::new`], in this piece's memory. After an error the piece is empty.
     pub fn set(&mut self, simplex: &Simplex<D>) -> Result<(), Error> {
         self.clear();
-        for_each_plane(simplex, |plane| self.planes.push(plane))?;
         let corners = simplex.corners();
+        if corners.len() < D {
+            return Err(Error::CornerCount {
+                corners: corners.len(),
+                needed: D + 1,
+            });
+        }
+        if !corners
+            .as_flattened()
+            .iter()
+            .fold(true, |all, x| all & x.is_finite())
+        {
+            return Err(Error::NotFinite);
+        }
+        // A facet is the base of a cell with any apex, whose other planes bound it.
+        let base = Plane::spanned(from_fn(|i| corners[i]));
+        let apex = corners.get(D).copied().or_else(|| base.point_off());
+        let apex = apex.ok_or(Error::Flat)?;
+        let apex_above = match base.side(apex) {
+            Side::On => return Err(Error::Flat),
+            side => side == Side::Above,
+        };
         self.flat = corners.len() == D;
+        // Plane `i + 1` is opposite corner `i`.
+        self.planes.push(if apex_above && !self.flat {
+            base.flipped()
+        } else {
+            base
+        });
+        for opposite in 0..D {
+            // Exchanging a corner with the apex reverses the orientation.
+            let plane = Plane::spanned(from_fn(|i| if i == opposite { apex } else { corners[i] }));
+            self.planes
+                .push(if apex_above { plane } else { plane.flipped() });
+        }
         let all = (1 << (D + 1)) - 1;
         self.vertices
             .extend(corners.iter().enumerate().map(|(i, &at)| Vertex {
@@ -71,46 +103,4 @@ impl<const D: usize> Convex<D> {
             flat: false,
         })
     }
-}
-
-/// Visits the `D + 1` planes of a sound cell or facet. Plane `i + 1` is opposite corner `i`.
-#[inline]
-fn for_each_plane<const D: usize>(
-    simplex: &Simplex<D>,
-    mut visit: impl FnMut(Plane<D>),
-) -> Result<(), Error> {
-    let corners = simplex.corners();
-    if corners.len() < D {
-        return Err(Error::CornerCount {
-            corners: corners.len(),
-            needed: D + 1,
-        });
-    }
-    if !corners
-        .as_flattened()
-        .iter()
-        .fold(true, |all, x| all & x.is_finite())
-    {
-        return Err(Error::NotFinite);
-    }
-    // A facet is the base of a cell with any apex, whose other planes bound it.
-    let base = Plane::spanned(from_fn(|i| corners[i]));
-    let apex = corners.get(D).copied().or_else(|| base.point_off());
-    let apex = apex.ok_or(Error::Flat)?;
-    let apex_above = match base.side(apex) {
-        Side::On => return Err(Error::Flat),
-        side => side == Side::Above,
-    };
-    let is_cell = corners.len() > D;
-    visit(if apex_above && is_cell {
-        base.flipped()
-    } else {
-        base
-    });
-    for opposite in 0..D {
-        // Exchanging a corner with the apex reverses the orientation.
-        let plane = Plane::spanned(from_fn(|i| if i == opposite { apex } else { corners[i] }));
-        visit(if apex_above { plane } else { plane.flipped() });
-    }
-    Ok(())
 }

@@ -27,11 +27,17 @@ use crate::{Bounds, Plane, Side};
 /// # Ok::<(), multimesh_geometry::Error>(())
 /// ```
 #[derive(Debug, Default)]
+#[doc(
+    alias = "polytope",
+    alias = "polyhedron",
+    alias = "cut cell",
+    alias = "CutFEM"
+)]
 pub struct Convex<const D: usize> {
     /// The piece lies below all of them, and has a facet on each. A flat piece lies on the first.
     planes: Vec<Plane<D>>,
     vertices: Vec<Vertex<D>>,
-    flat: bool,
+    pub(crate) flat: bool,
 }
 
 impl<const D: usize> Clone for Convex<D> {
@@ -84,7 +90,7 @@ impl<const D: usize> Convex<D> {
 
     /// The planes that bound the piece, without the one that a flat piece lies on.
     #[inline]
-    fn sides(&self) -> &[Plane<D>] {
+    pub(crate) fn sides(&self) -> &[Plane<D>] {
         self.planes
             .get(usize::from(self.flat)..)
             .unwrap_or_default()

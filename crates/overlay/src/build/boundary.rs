@@ -3,8 +3,10 @@
 use multimesh_geometry::{Convex, Plane, Side, Simplex};
 use multimesh_mesh::FacetId;
 
+use super::gather::gather;
 use super::interface::{Scratch, reaches};
-use super::{Scene, gather, load, tile};
+use super::pieces::{load, tile};
+use super::scene::Scene;
 use crate::{ActiveId, BoundaryPatch, MeshId};
 
 /// A facet of the background's rim or of a solid's wall.

@@ -5,8 +5,8 @@ use std::collections::{BTreeMap, HashMap};
 use multimesh_geometry::vector::{add, scale, sub};
 use multimesh_geometry::{Convex, Frame, Simplex};
 
-use super::Scene;
 use super::links::Links;
+use super::scene::Scene;
 use crate::{ActiveId, Patch};
 
 /// A cell with this share of its volume in the fluid stands by itself, and can steady others.

@@ -3,7 +3,9 @@
 use multimesh_geometry::{Convex, Plane, Side, Simplex};
 use multimesh_mesh::FacetId;
 
-use super::{Scene, gather, load, tile};
+use super::gather::gather;
+use super::pieces::{load, tile};
+use super::scene::Scene;
 use crate::{ActiveId, Patch};
 
 #[derive(Default)]

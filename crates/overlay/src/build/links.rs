@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, HashMap};
 use multimesh_geometry::Convex;
 use rayon::prelude::*;
 
-use super::Scene;
+use super::scene::Scene;
 use crate::{ActiveId, BoundaryPatch};
 
 /// For each active cell that another mesh's wall passes through or along, the active cells of its

@@ -10,7 +10,7 @@ use multimesh_geometry::vector::{add, dot, norm, scale, sub};
 use multimesh_geometry::{Bounds, Convex, Plane, Side, Simplex, Surface};
 use multimesh_mesh::{CellId, FacetId, Mesh};
 
-use super::load;
+use super::pieces::load;
 use crate::Layer;
 use crate::layer::Ridge;
 

@@ -2,7 +2,9 @@
 
 use multimesh_geometry::{Convex, Simplex};
 
-use super::{Scene, gather, load, tile};
+use super::gather::gather;
+use super::pieces::{load, tile};
+use super::scene::Scene;
 use crate::Patch;
 
 #[derive(Default)]

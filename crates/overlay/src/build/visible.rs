@@ -8,7 +8,7 @@ use multimesh_mesh::{CellId, Mesh};
 use smallvec::SmallVec;
 
 use super::cover::Cover;
-use super::load;
+use super::pieces::load;
 use super::stack::Stack;
 use crate::union_find::UnionFind;
 
