@@ -3,7 +3,7 @@
 //! Its columns are taken in panels, and each panel is stored row by row with 1/D on the diagonal.
 //! The solves work in place, and a vector register holds the components of one node.
 
-use super::PANEL;
+use super::supernode::{Columns, PANEL};
 use crate::vector::{AHEAD, Real, minus, plus, prefetch};
 
 /// The number of values stored.
@@ -29,12 +29,8 @@ pub(super) fn store<T: Real>(front: &[f64], width: usize, size: usize, mut value
 }
 
 #[inline(always)]
-pub(super) fn forward<T: Real, const N: usize>(
-    mut values: &[T],
-    width: usize,
-    mut rows: &[u32],
-    x: &mut [[T; N]],
-) {
+pub(super) fn forward<T: Real, const N: usize>(columns: Columns<T>, x: &mut [[T; N]]) {
+    let (mut values, width, mut rows) = (columns.values, columns.width, columns.rows);
     for _ in 0..width / PANEL {
         let panel;
         (panel, values) = values.split_at(PANEL * rows.len());
@@ -50,12 +46,8 @@ pub(super) fn forward<T: Real, const N: usize>(
 }
 
 #[inline(always)]
-pub(super) fn backward<T: Real, const N: usize>(
-    values: &[T],
-    width: usize,
-    rows: &[u32],
-    x: &mut [[T; N]],
-) {
+pub(super) fn backward<T: Real, const N: usize>(columns: Columns<T>, x: &mut [[T; N]]) {
+    let (values, width, rows) = (columns.values, columns.width, columns.rows);
     let last_rows = &rows[width - width % PANEL..];
     let (mut values, last) = values.split_at(values.len() - width % PANEL * last_rows.len());
     match width % PANEL {

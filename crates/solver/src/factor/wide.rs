@@ -4,7 +4,7 @@
 //! Each panel is stored as its triangle, with 1/D on the diagonal, and then as tiles of `R` rows.
 //! Zeros pad the tiles at both ends, and the last panel's columns.
 
-use super::PANEL;
+use super::supernode::{Columns, PANEL};
 use crate::vector::{AHEAD, Real, minus, prefetch};
 
 /// No field has more components. A fourth is only padding, and is not solved for here.
@@ -58,91 +58,88 @@ fn parts<T, const R: usize>(panel: &[T]) -> (&[[T; PANEL]], &[[[T; R]; PANEL]]) 
     (triangle.as_chunks().0, tiles.as_chunks().0.as_chunks().0)
 }
 
-#[inline(always)]
-fn gather<'a, T: Real, const N: usize, const R: usize>(
-    rows: &[u32],
-    x: &[[T; N]],
-    spare: &'a mut Vec<T>,
-) -> &'a mut [[[T; R]; N]] {
-    spare.clear();
-    spare.resize(rows.len().next_multiple_of(R) * N, T::default());
-    let dense: &mut [[[T; R]; N]] = spare.as_chunks_mut().0.as_chunks_mut().0;
-    for (tile, rows) in dense.iter_mut().zip(rows.chunks(R)) {
-        for (r, &i) in rows.iter().enumerate() {
-            for c in 0..N.min(COMPONENTS) {
-                tile[c][r] = x[i as usize][c];
-            }
-        }
-    }
-    dense
+/// A supernode, with a dense copy of the entries of x that it reaches.
+pub(super) struct Gathered<'a, T, const N: usize, const R: usize> {
+    columns: Columns<'a, T>,
+    x: &'a mut [[T; N]],
+    /// Component c of the supernode's row i is at `[i / R][c][i % R]`.
+    dense: &'a mut [[[T; R]; N]],
 }
 
-#[inline(always)]
-pub(super) fn forward<T: Real, const N: usize, const R: usize>(
-    mut values: &[T],
-    width: usize,
-    rows: &[u32],
-    x: &mut [[T; N]],
-    spare: &mut Vec<T>,
-) {
-    let dense = gather::<T, N, R>(rows, x, spare);
-    for first in (0..width).step_by(PANEL) {
-        let (tile, length) = extent::<R>(first, width, rows.len());
-        let panel;
-        (panel, values) = values.split_at(length);
-        let (triangle, tiles) = parts::<T, R>(panel);
-        let mut solved = [[T::default(); N]; PANEL];
-        for a in 0..PANEL.min(width - first) {
-            let i = first + a;
-            solved[a] = std::array::from_fn(|c| dense[i / R][c][i % R]);
-            for b in 0..a {
-                solved[a] = minus(solved[a], triangle[a][b], solved[b]);
-            }
-            x[rows[i] as usize] = solved[a].map(|value| value * triangle[a][a]);
-        }
-        for (l, target) in tiles.iter().zip(&mut dense[tile..]) {
-            prefetch(l, AHEAD);
-            for c in 0..N.min(COMPONENTS) {
-                let mut value = target[c];
-                for a in 0..PANEL {
-                    value = minus(value, solved[a][c], l[a]);
+impl<'a, T: Real, const N: usize, const R: usize> Gathered<'a, T, N, R> {
+    #[inline(always)]
+    pub fn new(columns: Columns<'a, T>, x: &'a mut [[T; N]], spare: &'a mut Vec<T>) -> Self {
+        let rows = columns.rows;
+        spare.clear();
+        spare.resize(rows.len().next_multiple_of(R) * N, T::default());
+        let dense: &mut [[[T; R]; N]] = spare.as_chunks_mut().0.as_chunks_mut().0;
+        for (tile, rows) in dense.iter_mut().zip(rows.chunks(R)) {
+            for (r, &i) in rows.iter().enumerate() {
+                for c in 0..N.min(COMPONENTS) {
+                    tile[c][r] = x[i as usize][c];
                 }
-                target[c] = value;
             }
         }
+        Self { columns, x, dense }
     }
-    for (i, &row) in rows.iter().enumerate().skip(width) {
-        x[row as usize] = std::array::from_fn(|c| dense[i / R][c][i % R]);
-    }
-}
 
-#[inline(always)]
-pub(super) fn backward<T: Real, const N: usize, const R: usize>(
-    mut values: &[T],
-    width: usize,
-    rows: &[u32],
-    x: &mut [[T; N]],
-    spare: &mut Vec<T>,
-) {
-    let dense = gather::<T, N, R>(rows, x, spare);
-    for first in (0..width).step_by(PANEL).rev() {
-        let (tile, length) = extent::<R>(first, width, rows.len());
-        let panel;
-        (values, panel) = values.split_at(values.len() - length);
-        let (triangle, tiles) = parts::<T, R>(panel);
-        let sums = column_sums(tiles, &dense[tile..]);
-        let mut solved = [[T::default(); N]; PANEL];
-        for a in (0..PANEL.min(width - first)).rev() {
-            let i = first + a;
-            for c in 0..N.min(COMPONENTS) {
-                solved[a][c] = x[rows[i] as usize][c]
-                    + -sums[c][a].into_iter().fold(T::default(), |s, v| s + v);
+    #[inline(always)]
+    pub fn forward(self) {
+        let Self { x, dense, columns } = self;
+        let (mut values, width, rows) = (columns.values, columns.width, columns.rows);
+        for first in (0..width).step_by(PANEL) {
+            let (tile, length) = extent::<R>(first, width, rows.len());
+            let panel;
+            (panel, values) = values.split_at(length);
+            let (triangle, tiles) = parts::<T, R>(panel);
+            let mut solved = [[T::default(); N]; PANEL];
+            for a in 0..PANEL.min(width - first) {
+                let i = first + a;
+                solved[a] = std::array::from_fn(|c| dense[i / R][c][i % R]);
+                for b in 0..a {
+                    solved[a] = minus(solved[a], triangle[a][b], solved[b]);
+                }
+                x[rows[i] as usize] = solved[a].map(|value| value * triangle[a][a]);
             }
-            for b in a + 1..PANEL {
-                solved[a] = minus(solved[a], triangle[b][a], solved[b]);
+            for (l, target) in tiles.iter().zip(&mut dense[tile..]) {
+                prefetch(l, AHEAD);
+                for c in 0..N.min(COMPONENTS) {
+                    let mut value = target[c];
+                    for a in 0..PANEL {
+                        value = minus(value, solved[a][c], l[a]);
+                    }
+                    target[c] = value;
+                }
             }
-            x[rows[i] as usize] = solved[a];
-            (0..N).for_each(|c| dense[i / R][c][i % R] = solved[a][c]);
+        }
+        for (i, &row) in rows.iter().enumerate().skip(width) {
+            x[row as usize] = std::array::from_fn(|c| dense[i / R][c][i % R]);
+        }
+    }
+
+    #[inline(always)]
+    pub fn backward(self) {
+        let Self { x, dense, columns } = self;
+        let (mut values, width, rows) = (columns.values, columns.width, columns.rows);
+        for first in (0..width).step_by(PANEL).rev() {
+            let (tile, length) = extent::<R>(first, width, rows.len());
+            let panel;
+            (values, panel) = values.split_at(values.len() - length);
+            let (triangle, tiles) = parts::<T, R>(panel);
+            let sums = column_sums(tiles, &dense[tile..]);
+            let mut solved = [[T::default(); N]; PANEL];
+            for a in (0..PANEL.min(width - first)).rev() {
+                let i = first + a;
+                for c in 0..N.min(COMPONENTS) {
+                    solved[a][c] = x[rows[i] as usize][c]
+                        + -sums[c][a].into_iter().fold(T::default(), |s, v| s + v);
+                }
+                for b in a + 1..PANEL {
+                    solved[a] = minus(solved[a], triangle[b][a], solved[b]);
+                }
+                x[rows[i] as usize] = solved[a];
+                (0..N).for_each(|c| dense[i / R][c][i % R] = solved[a][c]);
+            }
         }
     }
 }
