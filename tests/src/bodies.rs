@@ -4,8 +4,10 @@ use std::array::from_fn;
 use std::collections::BTreeMap;
 use std::f64::consts::FRAC_PI_4;
 
-use multimesh::geometry::vector::{norm, scale};
+use multimesh::geometry::vector::{add, norm, scale};
 use multimesh::prelude::*;
+
+use crate::bricks::Bricks;
 
 /// The ring or shell between two ellipses or ellipsoids about the origin, given by their half-axes.
 /// A quarter turn has `segments` cells. The inner boundary is `wall`, and the outer `rim`.
@@ -52,33 +54,12 @@ pub fn shell<const D: usize>(
 /// The mesh of a grid with these lines along each axis, without the bricks whose middles are
 /// `solid`. The sides of those make the boundary `wall`.
 pub fn grid_round<const D: usize>(lines: [&[f64]; D], solid: impl Fn([f64; D]) -> bool) -> Mesh<D> {
-    let counts = lines.map(|lines| lines.len() - 1);
-    let lattice = Mesh::cuboid([0.0; D], counts.map(|count| count as f64), counts)
-        .expect("the grid is sound");
-    let place = |steps: [f64; D]| from_fn(|i| lines[i][steps[i].round() as usize]);
-    let kept = lattice
-        .cells()
-        .filter(|&cell| !solid(lattice.cell(cell).map(place).bounds().centre()));
-    let cells = kept
-        .flat_map(|cell| lattice.cell_vertices(cell).to_vec())
-        .collect();
-    let mesh = Mesh::new(
-        lattice
-            .vertices()
-            .iter()
-            .map(|&steps| place(steps))
-            .collect(),
-        cells,
-    )
-    .expect("the grid is sound");
-    let on_side =
-        |corners: &[[f64; D]], i: usize, end: usize| corners.iter().all(|x| x[i] == lines[i][end]);
+    let bricks = Bricks(lines);
+    let cells = bricks.cells(false, |low, high| !solid(scale(0.5, add(low, high))));
+    let mesh = Mesh::new(bricks.vertices().collect(), cells).expect("the grid is sound");
     mesh.with_boundary_where("wall", |facet| {
-        !(0..D).any(|i| {
-            [0, counts[i]]
-                .iter()
-                .any(|&end| on_side(facet.corners(), i, end))
-        })
+        let lies_at = |axis: usize, level: f64| facet.corners().iter().all(|x| x[axis] == level);
+        !(0..D).any(|i| lies_at(i, lines[i][0]) || lies_at(i, lines[i][lines[i].len() - 1]))
     })
 }
 

@@ -1,6 +1,7 @@
 //! Problems and oracles that the tests, the benchmarks and `cargo xtask` share.
 
 pub mod bodies;
+mod bricks;
 pub mod layouts;
 pub mod patch_test;
 pub mod slivers;

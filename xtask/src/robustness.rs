@@ -1,6 +1,5 @@
 //! The long run: random stacks of every hard family, against the oracles and the patch test.
 
-use std::error::Error;
 use std::panic::{UnwindSafe, catch_unwind};
 use std::time::Instant;
 
@@ -8,6 +7,9 @@ use indicatif::ProgressBar;
 use multimesh_tests::patch_test::patch_test;
 use multimesh_tests::stacks::{Deviations, Disturbance, Layout, Stack};
 use rayon::prelude::*;
+
+use crate::Outcome;
+use crate::output::{row, table, update_page};
 
 /// Stacks are checked in batches of this many, between which the clock is read.
 const BATCH: u64 = 72;
@@ -35,40 +37,115 @@ pub struct Options {
     /// Only meshes that stay inside the background, with no solids
     #[arg(long)]
     inside: bool,
+    /// Also write the table into docs/verification.md
+    #[arg(long, conflicts_with_all = ["dim", "inside"])]
+    docs: bool,
 }
 
-/// Fails if any stack does.
-pub fn run(options: &Options) -> Result<(), Box<dyn Error>> {
-    let mut failures = 0;
+/// What one stack has shown, if it has not failed.
+struct Passed {
+    /// `None` if it has no fluid.
+    deviations: Option<Deviations>,
+    /// `None` if no flow was solved.
+    patch_error: Option<f64>,
+}
+
+/// The stacks of one dimension, and their worst figures.
+#[derive(Default)]
+struct Tally {
+    dry: usize,
+    checked: usize,
+    solved: usize,
+    failed: usize,
+    deviations: Deviations,
+    patch_error: f64,
+}
+
+impl Tally {
+    const HEADINGS: [&str; 10] = [
+        "",
+        "Checked",
+        "Also solved",
+        "No fluid",
+        "Failed",
+        "Volumes",
+        "Areas",
+        "Divergence theorem",
+        "Overlaps",
+        "Patch test",
+    ];
+
+    fn add(&mut self, passed: &Passed) {
+        match passed.deviations {
+            Some(deviations) => {
+                self.checked += 1;
+                self.deviations = self.deviations.max(deviations);
+            }
+            None => self.dry += 1,
+        }
+        if let Some(error) = passed.patch_error {
+            self.solved += 1;
+            self.patch_error = self.patch_error.max(error);
+        }
+    }
+
+    fn row(&self, name: &str) -> Vec<String> {
+        let worst = self.deviations;
+        let counts = [self.checked, self.solved, self.dry, self.failed];
+        let figures = [
+            worst.volume,
+            worst.area,
+            worst.divergence,
+            worst.overlap,
+            self.patch_error,
+        ];
+        [
+            row([name]),
+            row(counts),
+            row(figures.map(|x| format!("{x:.1e}"))),
+        ]
+        .concat()
+    }
+}
+
+/// Fails if any stack does, or if none had fluid to check.
+pub fn run(options: &Options) -> Outcome {
+    let mut tallies = Vec::new();
     if options.dim != Some(3) {
-        failures += run_in::<2>(options, 100_000);
+        tallies.push(("2D", run_in::<2>(options, 100_000)));
     }
     if options.dim != Some(2) {
-        failures += run_in::<3>(options, 5_000);
+        tallies.push(("3D", run_in::<3>(options, 5_000)));
     }
-    match failures {
-        0 => Ok(()),
-        _ => Err(format!("{failures} stacks failed").into()),
+    let mut rows = vec![row(Tally::HEADINGS)];
+    rows.extend(tallies.iter().map(|(name, tally)| tally.row(name)));
+    println!("{}", table(&rows));
+    if options.docs {
+        update_page("verification.md", "robustness", &table(&rows))?;
     }
+    for (name, tally) in tallies {
+        if tally.failed > 0 {
+            return Err(format!("{} stacks failed in {name}", tally.failed).into());
+        }
+        if tally.checked == 0 {
+            return Err(format!("no stack in {name} had fluid to check").into());
+        }
+    }
+    Ok(())
 }
 
-fn run_in<const D: usize>(options: &Options, usual_count: u64) -> usize {
+fn run_in<const D: usize>(options: &Options, usual_count: u64) -> Tally {
     let count = options
         .count
         .or(options.seconds.is_none().then_some(usual_count));
     let end = options.seed.saturating_add(count.unwrap_or(u64::MAX));
     let bar = count.map_or_else(ProgressBar::new_spinner, ProgressBar::new);
-    let (start, mut failures) = (Instant::now(), 0);
-    let (mut worst, mut patch_tests, mut worst_error) = (Deviations::default(), 0, 0.0_f64);
-    let in_time = |_: &u64| {
-        options
-            .seconds
-            .is_none_or(|limit| start.elapsed().as_secs() < limit)
-    };
-    for first in (options.seed..end)
-        .step_by(BATCH as usize)
-        .take_while(in_time)
-    {
+    let (start, mut tally) = (Instant::now(), Tally::default());
+    for first in (options.seed..end).step_by(BATCH as usize) {
+        let seconds = start.elapsed().as_secs();
+        if options.seconds.is_some_and(|limit| seconds >= limit) {
+            break;
+        }
         let attempt = |number| {
             let (stack, round) = numbered::<D>(number, options.inside);
             let patch = round.checked_rem(options.patch_every) == Some(0);
@@ -78,14 +155,11 @@ fn run_in<const D: usize>(options: &Options, usual_count: u64) -> usize {
         let results: Vec<_> = batch.into_par_iter().map(attempt).collect();
         for (number, result, stack, patch) in results {
             bar.inc(1);
-            patch_tests += usize::from(patch);
             match result {
-                Ok((deviations, error)) => {
-                    (worst, worst_error) = (worst.max(deviations), worst_error.max(error))
-                }
+                Ok(passed) => tally.add(&passed),
                 Err(mut cause) => {
-                    failures += 1;
-                    if failures <= FAILURES_SHOWN {
+                    tally.failed += 1;
+                    if tally.failed <= FAILURES_SHOWN {
                         let stack = stack.shrunk(|stack| check(stack, patch).is_err());
                         cause = format!("{}\n{stack}", check(&stack, patch).err().unwrap_or(cause));
                     }
@@ -96,19 +170,8 @@ fn run_in<const D: usize>(options: &Options, usual_count: u64) -> usize {
     }
     bar.finish_and_clear();
     let (stacks, seconds) = (bar.position(), start.elapsed().as_secs());
-    println!(
-        "{D}D: {stacks} stacks, {patch_tests} with the patch test, {failures} failed, in {seconds} s"
-    );
-    for (name, value) in [
-        ("visible volumes", worst.volume),
-        ("interfaces and walls", worst.area),
-        ("divergence theorem", worst.divergence),
-        ("overlaps", worst.overlap),
-        ("patch test", worst_error),
-    ] {
-        println!("  {name:<22}{value:.1e}");
-    }
-    failures
+    println!("{D}D: {stacks} stacks in {seconds} s");
+    tally
 }
 
 /// The stack of this number, and how many of its family came before. The families take turns.
@@ -127,8 +190,19 @@ fn numbered<const D: usize>(number: u64, inside: bool) -> (Stack<D>, u64) {
     )
 }
 
-fn check<const D: usize>(stack: &Stack<D>, patch: bool) -> Result<(Deviations, f64), String> {
-    without_panic(|| Ok((stack.check()?, if patch { patch_test(stack)? } else { 0.0 })))
+fn check<const D: usize>(stack: &Stack<D>, patch: bool) -> Result<Passed, String> {
+    without_panic(|| {
+        let deviations = stack.unless_dry(Stack::check)?;
+        let patch_error = if patch && deviations.is_some() {
+            stack.solvable().unless_dry(patch_test)?
+        } else {
+            None
+        };
+        Ok(Passed {
+            deviations,
+            patch_error,
+        })
+    })
 }
 
 fn without_panic<T>(attempt: impl FnOnce() -> Result<T, String> + UnwindSafe) -> Result<T, String> {

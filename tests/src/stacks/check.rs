@@ -104,16 +104,43 @@ fn worst(values: impl IntoIterator<Item = f64>) -> f64 {
 }
 
 impl<const D: usize> Stack<D> {
-    /// Builds the overlay, and checks it against an oracle and against itself.
+    /// Builds the overlay, and checks it against an oracle and against itself. A stack with no
+    /// fluid shows nothing, and fails.
     pub fn check(&self) -> Result<Deviations, String> {
-        let expected = self
-            .lattice_measures()
-            .unwrap_or_else(|| self.rational_measures());
-        match Overlay::new(self.layers()) {
-            Ok(overlay) => check_overlay(&overlay, &expected, self.coarseness()),
-            Err(Error::NoFluid) if worst(expected.walls) == 0.0 => Ok(Deviations::default()),
-            Err(error) => Err(error.to_string()),
+        let overlay = Overlay::new(self.layers()).map_err(|error| error.to_string())?;
+        check_overlay(&overlay, &self.expected(), self.coarseness())
+    }
+
+    /// Whether the overlay finds that solids fill the background, as they may in a random stack.
+    /// It is an error if it does, and the oracle finds any fluid at all.
+    fn is_dry(&self) -> Result<bool, String> {
+        if !matches!(Overlay::new(self.layers()), Err(Error::NoFluid)) {
+            return Ok(false);
         }
+        let expected = self.expected();
+        let measures = expected.volumes.iter().chain(&expected.walls);
+        match worst(measures.copied()) == 0.0 {
+            true => Ok(true),
+            false => Err(format!(
+                "the overlay has no fluid, and the oracle {expected:?}"
+            )),
+        }
+    }
+
+    /// What a `property` gives, or `None` if the overlay and the oracle agree that there is no fluid.
+    pub fn unless_dry<T>(
+        &self,
+        property: impl FnOnce(&Self) -> Result<T, String>,
+    ) -> Result<Option<T>, String> {
+        if self.is_dry()? {
+            return Ok(None);
+        }
+        property(self).map(Some)
+    }
+
+    fn expected(&self) -> Measures {
+        self.lattice_measures()
+            .unwrap_or_else(|| self.rational_measures())
     }
 }
 

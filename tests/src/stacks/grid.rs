@@ -6,7 +6,8 @@ use std::collections::BTreeMap;
 use multimesh::mesh::Mesh;
 use multimesh::overlay::Layer;
 
-use super::{Block, WALL, holds, indices, sorted_sides};
+use super::{Block, WALL, holds, sorted_sides};
+use crate::bricks::Bricks;
 
 pub(super) struct Grid<const D: usize> {
     pub(super) vertices: Vec<[f64; D]>,
@@ -19,32 +20,13 @@ pub(super) struct Grid<const D: usize> {
 impl<const D: usize> Grid<D> {
     pub(super) fn new(block: &Block<D>, place: impl Fn([f64; D]) -> [f64; D]) -> Self {
         let lines: [_; D] = from_fn(|axis| lines(block, axis));
-        let counts: [_; D] = from_fn(|i| lines[i].len());
-        let point = |index: [usize; D]| from_fn(|i| lines[i][index[i]]);
-        let number =
-            |index: [usize; D]| (0..D).rfold(0, |sum, i| sum * counts[i] + index[i]) as u32;
-        let (mut fluid, mut solid) = (Vec::new(), Vec::new());
-        for brick in indices(counts.map(|count| count - 1)) {
-            let cut_out = block
-                .cutout
-                .is_some_and(|cutout| holds(cutout, point(brick)));
-            let cells = match cut_out {
-                true if block.solid => &mut solid,
-                false if holds(block.outer, point(brick)) => &mut fluid,
-                _ => continue,
-            };
-            // A cell is a path along the axes, in some order, to the brick's opposite corner.
-            for path in indices([D; D]).filter(|path| (0..D).all(|axis| path.contains(&axis))) {
-                cells.extend((0..=D).map(|steps| {
-                    let is_far = |i| path[..steps].contains(&i) != (block.mirrored && i == 0);
-                    number(from_fn(|i| brick[i] + usize::from(is_far(i))))
-                }));
-            }
-        }
+        let bricks = Bricks(lines.each_ref().map(Vec::as_slice));
+        let is_cut_out = |low| block.cutout.is_some_and(|cutout| holds(cutout, low));
+        let is_fluid = |low, _| holds(block.outer, low) && !is_cut_out(low);
         Self {
-            vertices: indices(counts).map(point).map(place).collect(),
-            fluid,
-            solid,
+            vertices: bricks.vertices().map(place).collect(),
+            fluid: bricks.cells(block.mirrored, is_fluid),
+            solid: bricks.cells(block.mirrored, |low, _| block.solid && is_cut_out(low)),
         }
     }
 

@@ -3,7 +3,8 @@
 
 use std::array::from_fn;
 
-use super::{Block, Measures, Stack, holds, indices, sorted_sides};
+use super::{Block, Measures, Stack, holds, sorted_sides};
+use crate::bricks::indices;
 
 pub(super) fn measures<const D: usize>(stack: &Stack<D>) -> Measures {
     let place = |corners: [[f64; D]; 2]| corners.map(|x| stack.place(x));

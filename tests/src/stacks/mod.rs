@@ -126,6 +126,12 @@ impl<const D: usize> Stack<D> {
         stack
     }
 
+    /// The stack with a background on which Taylor–Hood elements determine the pressure. Its
+    /// vertices round differently, so a film of fluid as thin as that may come or go.
+    pub fn solvable(&self) -> Self {
+        self.with_background_of(2)
+    }
+
     /// The meshes, with their solids.
     pub fn layers(&self) -> Vec<Layer<D>> {
         self.grids().iter().map(Grid::layer).collect()
@@ -235,12 +241,6 @@ fn sorted_sides<const D: usize>(
     sides.sort_by(f64::total_cmp);
     sides.dedup();
     sides
-}
-
-/// All indices below `counts`, with the first running fastest.
-fn indices<const D: usize>(counts: [usize; D]) -> impl Iterator<Item = [usize; D]> {
-    let stride = move |axis: usize| counts[..axis].iter().product::<usize>();
-    (0..stride(D)).map(move |k| from_fn(|i| k / stride(i) % counts[i]))
 }
 
 /// Whether a box holds the brick with this lowest corner, given that its sides cut no brick.

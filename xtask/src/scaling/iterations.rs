@@ -62,14 +62,7 @@ fn slivers<const D: usize>(digits: usize, n: usize) -> Outcome<Stokes<D>> {
 /// One of the examples' meshes, with its named boundaries.
 fn gmsh<const D: usize>(name: &str) -> Outcome<Mesh<D>> {
     let file = Gmsh::read(root().join(format!("crates/cli/examples/meshes/{name}.msh")))?;
-    let mut mesh = Mesh::new(
-        file.vertices().as_chunks().0.to_vec(),
-        file.cells().to_vec(),
-    )?;
-    for group in file.groups() {
-        mesh = mesh.with_boundary(group.name().unwrap_or_default(), group.facets())?;
-    }
-    Ok(mesh)
+    Ok(file.to_mesh()?)
 }
 
 /// Each triangle cut into four.
