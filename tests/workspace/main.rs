@@ -132,6 +132,7 @@ fn crates_that_solve_nothing_do_not_build_faer() {
         "space",
         "io",
         "plot",
+        "formula",
     ] {
         assert!(!builds_faer(name), "{name}");
     }
@@ -176,7 +177,7 @@ fn all_dependencies_have_permissive_licences() {
 fn the_manuals_links_lead_somewhere() {
     for page in folder("docs")
         .filter(|path| path.is_file())
-        .chain([root().join("README.md")])
+        .chain(["README.md", "CONTRIBUTING.md", "CHANGELOG.md"].map(|name| root().join(name)))
     {
         for rest in fs::read_to_string(&page).unwrap().split("](").skip(1) {
             let target = rest.split([')', '#']).next().unwrap();

@@ -1,23 +1,8 @@
-//! The `multimesh` program.
-//!
-//! A [`case`] and its [`meshes`] become a [`problem`] of the library. One of the [`commands`]
-//! solves it, and hands its [`report`] to the [`terminal`] and to the [`output`] directory.
+//! The `multimesh` program: a front on `multimesh-case`, with its [`arguments`], a [`terminal`]
+//! that shows progress, and a [`summary`] of the report.
 
 mod arguments;
-mod case;
 mod commands;
-mod diagnostic;
-mod failure;
-mod formula;
-mod functions;
-mod memory;
-mod meshes;
-mod output;
-mod problem;
-mod refusal;
-mod report;
-mod series;
-mod spelling;
 mod starter;
 mod summary;
 mod terminal;
@@ -25,28 +10,32 @@ mod terminal;
 use std::process::ExitCode;
 
 use clap::Parser;
+use multimesh_case::{Error, ErrorKind};
 
 use arguments::{Arguments, Command};
-use commands::Task;
-use failure::Failure;
 
 fn main() -> ExitCode {
     let command = Arguments::parse().command;
     let run = std::panic::catch_unwind(|| match command {
-        Command::Solve { options, resume } => commands::run(&options, Task::Solve { resume }),
-        Command::Check { options } => commands::run(&options, Task::Check),
+        Command::Solve { options, resume } => commands::solve(&options, resume),
+        Command::Check { options } => commands::check(&options),
         Command::New { directory } => starter::write(&directory),
     });
     let bug = |_| {
-        Err(Failure::Run(
-            "this is a fault of the program, and not of the case".into(),
+        Err(Error::failed(
+            "this is a fault of the program, and not of the case",
+            None,
         ))
     };
     match run.unwrap_or_else(bug) {
         Ok(()) => ExitCode::SUCCESS,
-        Err(failure) => {
-            terminal::error(&failure);
-            failure.exit_code()
+        Err(error) => {
+            terminal::error(&error);
+            ExitCode::from(if error.kind() == ErrorKind::BadInput {
+                2
+            } else {
+                1
+            })
         }
     }
 }

@@ -6,7 +6,9 @@ use std::{
     path::Path,
 };
 
-use crate::{diagnostic::printable, failure::Failure, terminal};
+use multimesh_case::{Error, text::printable};
+
+use crate::terminal;
 
 const FILES: [(&str, &[u8]); 3] = [
     ("case.toml", include_bytes!("../examples/cylinder.toml")),
@@ -20,26 +22,28 @@ const FILES: [(&str, &[u8]); 3] = [
     ),
 ];
 
-pub fn write(directory: &Path) -> Result<(), Failure> {
+pub fn write(directory: &Path) -> Result<(), Error> {
     let paths = FILES.map(|(name, _)| directory.join(name));
     if let Some(path) = paths.iter().find(|path| path.symlink_metadata().is_ok()) {
-        return Err(Failure::at_path(
+        return Err(Error::bad_input(
             path,
             "this file exists, and `new` overwrites nothing",
             "name another directory, as in `multimesh new demo`",
         ));
     }
     fs::create_dir_all(directory.join("meshes")).map_err(|error| {
-        Failure::at_path(
+        Error::bad_input(
             directory,
-            format!("cannot make the directory: {error}"),
+            &format!("cannot make the directory: {error}"),
             "name a directory that you may write to",
         )
     })?;
     for (path, (_, bytes)) in paths.iter().zip(FILES) {
         File::create_new(path)
             .and_then(|mut file| file.write_all(bytes))
-            .map_err(Failure::writing(path))?;
+            .map_err(|error| {
+                Error::failed(&format!("cannot write {}: {error}", path.display()), None)
+            })?;
     }
     let show = |path: &Path| printable(&path.to_string_lossy());
     let argument = |path: &Path| {

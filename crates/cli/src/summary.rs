@@ -2,133 +2,99 @@
 
 use std::io::{self, Write};
 
-use serde_json::Value;
-
-use crate::{
-    case::{Case, Condition, Drive, Mesh},
-    diagnostic::printable,
-    report::{items, numbers},
+use multimesh_case::{
+    outline,
+    report::{Axial, Check, Geometry, Snapshot},
+    text::{number, printable, tuple},
 };
 
 /// A longer table is cut short in the summary of a solve.
 const MOST_ROWS: usize = 20;
 
-/// Six significant digits, with no trailing zeros.
-pub fn number(value: f64) -> String {
-    let scientific = format!("{:.5e}", value + 0.0);
-    let rounded: f64 = scientific.parse().unwrap_or(value);
-    if rounded == 0.0 || (1e-3..1e7).contains(&rounded.abs()) {
-        format!("{rounded}")
-    } else {
-        format!("{rounded:e}")
-    }
-}
-
-pub fn tuple(values: &[f64]) -> String {
-    let parts: Vec<_> = values.iter().map(|&value| number(value)).collect();
-    format!("({})", parts.join(", "))
-}
-
 /// What `check` understood.
-pub fn of_check(out: &mut dyn Write, case: &Case, report: &Value) -> io::Result<()> {
-    geometry(out, report, usize::MAX)?;
-    let mut rows = Vec::new();
-    for (index, mesh) in case.meshes.iter().enumerate() {
-        let name = &mesh.name.value;
-        rows.extend(mesh.boundaries.iter().map(|boundary| {
-            vec![
-                format!("{name}.{}", boundary.name.value),
-                role(case, &boundary.condition, index).to_owned(),
-            ]
-        }));
-        let rest = if index == 0 {
-            role(case, &Condition::Wall, 0)
+pub fn of_check(out: &mut dyn Write, meshes: &[outline::Mesh], report: &Check) -> io::Result<()> {
+    geometry(out, &report.geometry, usize::MAX)?;
+    let mut roles = Table::new(["boundary", "role"]);
+    let mut motions = Table::new(["mesh", "translation", "rotation"]);
+    for mesh in meshes {
+        let name = &mesh.name;
+        for boundary in &mesh.boundaries {
+            roles.add([
+                format!("{name}.{}", boundary.name),
+                boundary.role.to_string(),
+            ]);
+        }
+        let rest = if mesh.boundaries.is_empty() {
+            "all"
         } else {
-            "interface"
+            "any other"
         };
-        rows.push(vec![
-            format!(
-                "{name}, {}",
-                if mesh.boundaries.is_empty() {
-                    "all"
-                } else {
-                    "any other"
-                }
-            ),
-            rest.to_owned(),
-        ]);
+        roles.add([format!("{name}, {rest}"), mesh.unlisted.to_string()]);
+        if let Some(motion) = mesh.motion {
+            motions.add([
+                name.clone(),
+                motion.translation.to_string(),
+                motion.rotation.to_string(),
+            ]);
+        }
     }
-    table(out, &["boundary", "role"], rows, usize::MAX)?;
-    let moving = case.meshes.iter().filter_map(motion).collect();
-    table(
-        out,
-        &["mesh", "translation", "rotation"],
-        moving,
-        usize::MAX,
-    )
+    roles.write(out, usize::MAX)?;
+    motions.write(out, usize::MAX)
 }
 
-pub fn of_solve(out: &mut dyn Write, report: &Value) -> io::Result<()> {
-    if let Some(time) = report["time"].as_f64() {
+pub fn of_solve(out: &mut dyn Write, flow: &Snapshot) -> io::Result<()> {
+    if let Some(time) = flow.time {
         write!(out, "At t = {}: ", number(time))?;
     }
-    geometry(out, report, MOST_ROWS)?;
-    let meshes = items(&report["meshes"]);
-    let having = |key: &'static str| meshes.iter().filter(move |mesh| mesh.get(key).is_some());
-    let moving = having("velocity").filter(|mesh| mesh.get("left").is_none());
-    let rows = moving
-        .map(|mesh| row(mesh, &["name", "velocity", "spin"]))
-        .collect();
-    table(out, &["body", "velocity", "spin"], rows, MOST_ROWS)?;
-    let rows = having("left")
-        .map(|mesh| row(mesh, &["name", "left"]))
-        .collect();
-    table(out, &["body", "left at t"], rows, MOST_ROWS)?;
-    let boundaries = report["boundaries"].as_object().into_iter().flatten();
-    let rows = boundaries
-        .map(|(name, load)| [vec![name.clone()], row(load, &["force", "torque", "flux"])].concat());
-    table(
-        out,
-        &["boundary", "force", "torque", "flux"],
-        rows.collect(),
-        MOST_ROWS,
-    )?;
-    let rows = items(&report["probes"])
-        .iter()
-        .map(|probe| row(probe, &["at", "velocity", "pressure"]));
-    table(
-        out,
-        &["probe", "velocity", "pressure"],
-        rows.collect(),
-        MOST_ROWS,
-    )?;
-    let rows = report
-        .get("errors")
-        .map(|errors| row(errors, &["velocity_l2", "velocity_h1", "pressure_l2"]));
-    table(
-        out,
-        &[
+    geometry(out, &flow.geometry, MOST_ROWS)?;
+    bodies(out, &flow.geometry)?;
+
+    let mut loads = Table::new(["boundary", "force", "torque", "flux"]);
+    for (name, load) in &flow.boundaries {
+        loads.add([
+            name.clone(),
+            tuple(&load.force),
+            axial(load.torque),
+            number(load.flux),
+        ]);
+    }
+    loads.write(out, MOST_ROWS)?;
+
+    let mut probes = Table::new(["probe", "velocity", "pressure"]);
+    let outside = || "not in the fluid".to_owned();
+    for probe in &flow.probes {
+        let velocity = probe.velocity.as_deref().map_or_else(outside, tuple);
+        probes.add([
+            tuple(&probe.at),
+            velocity,
+            probe.pressure.map_or_else(outside, number),
+        ]);
+    }
+    probes.write(out, MOST_ROWS)?;
+
+    if let Some(errors) = flow.errors {
+        let mut table = Table::new([
             "velocity error, L2",
             "velocity error, H1",
             "pressure error, L2",
-        ],
-        rows.into_iter().collect(),
-        1,
-    )?;
-    let solver = &report["solver"];
+        ]);
+        table.add([errors.velocity_l2, errors.velocity_h1, errors.pressure_l2].map(number));
+        table.write(out, MOST_ROWS)?;
+    }
+    let solver = &flow.solver;
     writeln!(
         out,
         "\n{} unknowns; {} solver, {} iterations, residual {:.1e}; {:.2} s",
-        report["unknowns"],
-        show(&solver["kind"]),
-        solver["iterations"],
-        solver["residual"].as_f64().unwrap_or(f64::NAN),
-        report["seconds"]["total"].as_f64().unwrap_or(f64::NAN),
+        flow.unknowns,
+        printable(&solver.kind),
+        solver.iterations,
+        solver.residual,
+        flow.seconds.total,
     )
 }
 
-fn geometry(out: &mut dyn Write, report: &Value, most: usize) -> io::Result<()> {
-    let [volume, interface] = if report["dimension"] == 2 {
+fn geometry(out: &mut dyn Write, geometry: &Geometry, most: usize) -> io::Result<()> {
+    let [volume, interface] = if geometry.dimension == 2 {
         ["area", "length"]
     } else {
         ["volume", "area"]
@@ -136,123 +102,85 @@ fn geometry(out: &mut dyn Write, report: &Value, most: usize) -> io::Result<()> 
     writeln!(
         out,
         "{}D, fluid {volume} {}, interface {interface} {}",
-        report["dimension"],
-        show(&report["volume"]),
-        show(&report["interface"])
+        geometry.dimension,
+        number(geometry.volume),
+        number(geometry.interface)
     )?;
-    let rows = items(&report["meshes"]).iter().map(|mesh| {
-        row(
-            mesh,
-            &["name", "cells", "cut", "hidden", "volume", "centre"],
-        )
-    });
-    table(
-        out,
-        &[
-            "mesh",
-            "cells",
-            "cut",
-            "hidden",
-            &format!("visible {volume}"),
-            "centre",
-        ],
-        rows.collect(),
-        most,
-    )
-}
-
-fn role(case: &Case, condition: &Condition, mesh: usize) -> &'static str {
-    match condition {
-        Condition::Wall if case.exact.is_some() => "wall, with the exact velocity",
-        Condition::Wall if mesh == 0 => "wall",
-        Condition::Wall => "wall of a solid",
-        Condition::Velocity(_) => "given velocity",
-        Condition::Swim(_) => "wall with a given slip",
-        Condition::Outflow => "outflow",
-        Condition::Pressure(_) => "given pressure",
+    let visible = format!("visible {volume}");
+    let mut table = Table::new(["mesh", "cells", "cut", "hidden", &visible, "centre"]);
+    for mesh in &geometry.meshes {
+        let [cells, cut, hidden] =
+            [mesh.cells, mesh.cut, mesh.hidden].map(|count| count.to_string());
+        table.add([
+            mesh.name.clone(),
+            cells,
+            cut,
+            hidden,
+            number(mesh.volume),
+            tuple(&mesh.centre),
+        ]);
     }
+    table.write(out, most)
 }
 
-fn motion(mesh: &Mesh) -> Option<Vec<String>> {
-    let motion = &mesh.motion.as_ref()?.value;
-    let drive = |drive: &Drive| match drive {
-        Drive::Prescribed(None) => "none",
-        Drive::Prescribed(Some(_)) => "prescribed",
-        Drive::Free(None) => "free",
-        Drive::Free(Some(_)) => "free, under a load",
-    };
-    Some(
-        [
-            &mesh.name.value,
-            drive(&motion.translation),
-            drive(&motion.rotation),
-        ]
-        .map(String::from)
-        .into(),
-    )
+fn bodies(out: &mut dyn Write, geometry: &Geometry) -> io::Result<()> {
+    let mut moving = Table::new(["body", "velocity", "spin"]);
+    let mut gone = Table::new(["body", "left at t"]);
+    for mesh in &geometry.meshes {
+        if let Some(time) = mesh.left {
+            gone.add([mesh.name.clone(), number(time)]);
+        } else if let (Some(velocity), Some(spin)) = (&mesh.velocity, mesh.spin) {
+            moving.add([mesh.name.clone(), tuple(velocity), axial(spin)]);
+        }
+    }
+    moving.write(out, MOST_ROWS)?;
+    gone.write(out, MOST_ROWS)
 }
 
-fn row(object: &Value, keys: &[&str]) -> Vec<String> {
-    keys.iter().map(|&key| show(&object[key])).collect()
-}
-
-fn show(value: &Value) -> String {
+fn axial(value: Axial) -> String {
     match value {
-        Value::Null => "not in the fluid".to_owned(),
-        Value::String(text) => text.clone(),
-        Value::Array(_) => tuple(&numbers(value)),
-        Value::Number(float) if float.is_f64() => number(numbers(value)[0]),
-        other => other.to_string(),
+        Axial::Scalar(value) => number(value),
+        Axial::Vector(vector) => tuple(&vector),
     }
 }
 
-fn table(
-    out: &mut dyn Write,
-    heads: &[&str],
-    rows: Vec<Vec<String>>,
-    most: usize,
-) -> io::Result<()> {
-    if rows.is_empty() {
-        return Ok(());
-    }
-    let mut lines = vec![
-        heads
-            .iter()
-            .map(|&head| head.to_owned())
-            .collect::<Vec<_>>(),
-    ];
-    lines.extend(
-        rows.iter()
-            .take(most)
-            .map(|row| row.iter().map(|cell| printable(cell)).collect()),
-    );
-    let width = |column: usize| {
-        lines
-            .iter()
-            .map(|line| line[column].chars().count())
-            .max()
-            .unwrap_or(0)
-    };
-    let widths: Vec<_> = (0..heads.len()).map(width).collect();
-    writeln!(out)?;
-    for line in &lines {
-        let padded = line
-            .iter()
-            .zip(&widths)
-            .map(|(cell, width)| cell.clone() + &" ".repeat(width + 2 - cell.chars().count()));
-        writeln!(out, "{}", padded.collect::<String>().trim_end())?;
-    }
-    if rows.len() > most {
-        writeln!(out, "and {} more, which --json lists", rows.len() - most)?;
-    }
-    Ok(())
-}
+/// Text in `N` columns. The first line has their heads.
+struct Table<const N: usize>(Vec<[String; N]>);
 
-#[cfg(test)]
-mod tests {
-    #[test]
-    fn numbers_have_six_digits_and_no_padding() {
-        let shown = super::tuple(&[132.35712, -0.0, 0.5, -1.2345678e-13, 9999999.6, f64::NAN]);
-        assert_eq!(shown, "(132.357, 0, 0.5, -1.23457e-13, 1e7, NaN)");
+impl<const N: usize> Table<N> {
+    fn new(heads: [&str; N]) -> Self {
+        Self(vec![heads.map(String::from)])
+    }
+
+    fn add(&mut self, row: [String; N]) {
+        self.0.push(row.map(|cell| printable(&cell)));
+    }
+
+    /// Writes the first `most` rows, or nothing if there are none.
+    fn write(&self, out: &mut dyn Write, most: usize) -> io::Result<()> {
+        let rows = self.0.len() - 1;
+        if rows == 0 {
+            return Ok(());
+        }
+        let lines = &self.0[..=rows.min(most)];
+        let mut widths = [0; N];
+        for line in lines {
+            for (width, cell) in widths.iter_mut().zip(line) {
+                *width = cell.chars().count().max(*width);
+            }
+        }
+        writeln!(out)?;
+        for line in lines {
+            let mut text = String::new();
+            for (cell, width) in line.iter().zip(widths) {
+                text += cell;
+                text += &" ".repeat(width + 2 - cell.chars().count());
+            }
+            writeln!(out, "{}", text.trim_end())?;
+        }
+        if rows > most {
+            writeln!(out, "and {} more, which --json lists", rows - most)?;
+        }
+        Ok(())
     }
 }

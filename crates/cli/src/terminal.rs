@@ -1,33 +1,33 @@
 //! All that goes to standard output and standard error. A closed pipe is not an error.
 
 use std::{
-    collections::HashSet,
     io::{self, BufWriter, IsTerminal, Write},
     time::Duration,
 };
 
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
-use multimesh::stokes::Warning;
-
-use crate::{diagnostic::printable, failure::Failure};
+use multimesh_case::{Error, Observer, Stage, report::Snapshot, text::printable};
 
 const TICK: Duration = Duration::from_millis(200);
 
-pub fn print(contents: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<(), Failure> {
+pub fn print(contents: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<(), Error> {
     let mut out = BufWriter::new(io::stdout().lock());
     match contents(&mut out).and_then(|()| out.flush()) {
-        Err(error) if error.kind() != io::ErrorKind::BrokenPipe => Err(Failure::Run(format!(
-            "cannot write to standard output: {error}"
-        ))),
+        Err(error) if error.kind() != io::ErrorKind::BrokenPipe => Err(Error::failed(
+            &format!("cannot write to standard output: {error}"),
+            None,
+        )),
         _ => Ok(()),
     }
 }
 
-pub fn error(failure: &Failure) {
-    match failure {
-        Failure::Input(diagnostic) => _ = writeln!(io::stderr(), "{}", diagnostic.render(colour())),
-        Failure::Run(cause) => say("error", "1;31", cause),
-    }
+pub fn error(error: &Error) {
+    let message = if colour() {
+        error.coloured()
+    } else {
+        error.to_string()
+    };
+    say("error", "1;31", &message);
 }
 
 fn colour() -> bool {
@@ -40,14 +40,12 @@ fn say(label: &str, style: &str, text: &str) {
     } else {
         label.to_owned()
     };
-    _ = writeln!(io::stderr(), "{label}: {}", printable(text));
+    _ = writeln!(io::stderr(), "{label}: {text}");
 }
 
 /// The progress and the warnings of one run. Progress is drawn only on a terminal.
 pub struct Terminal {
     progress: ProgressBar,
-    subjects: HashSet<String>,
-    warnings: Vec<String>,
 }
 
 impl Terminal {
@@ -58,66 +56,38 @@ impl Terminal {
         if !progress.is_hidden() {
             progress.enable_steady_tick(TICK);
         }
-        Self {
-            progress,
-            subjects: HashSet::new(),
-            warnings: Vec::new(),
-        }
-    }
-
-    pub fn stage(&self, name: &'static str) {
-        self.progress.set_message(name);
-    }
-
-    /// Turns the spinner into a bar.
-    pub fn start_steps(&self, done: usize, steps: usize) {
-        self.progress.set_length(steps as u64);
-        self.step(done);
-        self.progress.reset_eta();
-        self.progress
-            .set_style(style("step {pos}/{len} {wide_bar} {eta} left"));
-    }
-
-    pub fn step(&self, done: usize) {
-        self.progress.set_position(done as u64);
+        Self { progress }
     }
 
     pub fn finish(&self) {
         self.progress.finish_and_clear();
     }
+}
 
-    pub fn note(&self, text: &str) {
-        self.progress.suspend(|| say("note", "1;36", text));
+impl Observer for Terminal {
+    fn stage(&self, stage: Stage) {
+        self.progress.set_message(stage.to_string());
     }
 
-    /// Gives a warning, unless there has been one on the same subject, and tells whether it did.
-    pub fn warn(&mut self, subject: &str, text: &str) -> bool {
-        let new = self.subjects.insert(subject.to_owned());
-        if new {
-            self.progress.suspend(|| say("warning", "1;33", text));
-            self.warnings.push(text.to_owned());
+    fn step(&self, step: usize, steps: usize, _: &Snapshot) {
+        self.progress.set_position(step as u64);
+        // The first step turns the spinner into a bar.
+        if self.progress.length().is_none() {
+            self.progress.set_length(steps as u64);
+            self.progress.reset_eta();
+            self.progress
+                .set_style(style("step {pos}/{len} {wide_bar} {eta} left"));
         }
-        new
     }
 
-    /// Gives the library's warnings, and returns the subject and text of those that are new.
-    pub fn warn_of(&mut self, warnings: &[Warning]) -> Vec<[String; 2]> {
-        // The figures in a warning change from step to step.
-        let subject = |warning: &Warning| match warning {
-            Warning::UnresolvedGap { names, .. } => format!("gap {names:?}"),
-            Warning::FluxAbsorbed { .. } => "flux".to_owned(),
-            _ => warning.to_string(),
-        };
-        let all = warnings
-            .iter()
-            .map(|warning| [subject(warning), warning.to_string()]);
-        all.filter(|[subject, text]| self.warn(subject, text))
-            .collect()
+    fn warning(&self, text: &str) {
+        self.progress
+            .suspend(|| say("warning", "1;33", &printable(text)));
     }
 
-    /// All warnings so far.
-    pub fn warnings(&self) -> &[String] {
-        &self.warnings
+    fn note(&self, text: &str) {
+        self.progress
+            .suspend(|| say("note", "1;36", &printable(text)));
     }
 }
 

@@ -1,0 +1,51 @@
+//! A case, and what can be done with it.
+
+use std::{path::Path, sync::Arc};
+
+use crate::{
+    description::Description, error::Error, observer::Observer, options::Options, outline, parse,
+    report, run,
+};
+
+/// A case file that has been read, and is sound as far as the file alone can show.
+///
+/// It is cheap to clone, and may be solved any number of times, also at once. Its mesh files are
+/// read by each run.
+#[derive(Clone, Debug)]
+pub struct Case(pub(crate) Arc<Description>);
+
+impl Case {
+    /// Reads a case file, in any of the encodings that editors save.
+    pub fn read(path: impl AsRef<Path>, observer: &dyn Observer) -> Result<Self, Error> {
+        parse::read(path.as_ref(), observer).map(|case| Self(Arc::new(case)))
+    }
+
+    /// Reads the contents of a case file. The path is not opened: messages name it, and mesh files
+    /// are found relative to it.
+    pub fn parse(path: impl AsRef<Path>, contents: impl AsRef<[u8]>) -> Result<Self, Error> {
+        parse::parse(path.as_ref(), contents.as_ref()).map(|case| Self(Arc::new(case)))
+    }
+
+    /// What each mesh, boundary and motion is taken to be, from the background upwards.
+    pub fn outline(&self) -> Vec<outline::Mesh> {
+        outline::of(&self.0)
+    }
+
+    /// Builds the geometry, and solves nothing.
+    pub fn check(
+        &self,
+        options: &Options,
+        observer: &dyn Observer,
+    ) -> Result<report::Check, Error> {
+        run::on_threads(options, || run::check(&self.0, options, observer))
+    }
+
+    /// Solves for the flow or, with `[time]`, for the flow at each step.
+    pub fn solve(
+        &self,
+        options: &Options,
+        observer: &dyn Observer,
+    ) -> Result<report::Solve, Error> {
+        run::on_threads(options, || run::solve(&self.0, options, observer))
+    }
+}

@@ -1,0 +1,261 @@
+//! A case as plain data that remembers where each value was written.
+
+use std::path::PathBuf;
+
+use multimesh_formula::Formula;
+
+use crate::{
+    error::Error,
+    source::{Fault, Source, Span, Spanned},
+};
+
+pub const MAX_BYTES: usize = 4 << 20;
+pub const MAX_DEGREE: usize = 10;
+/// Triangles or tetrahedra, in one mesh and in all together.
+pub const MAX_CELLS: usize = 50_000_000;
+pub const MAX_MESHES: usize = 10_000;
+pub const MAX_STEPS: usize = 1_000_000;
+pub const MAX_PROBES: usize = 100_000;
+
+/// A box's sides: the low and the high one for each axis.
+pub const SIDES: [&str; 6] = ["xmin", "xmax", "ymin", "ymax", "zmin", "zmax"];
+
+/// Finite numbers, one for each axis.
+pub type Point = Spanned<Vec<f64>>;
+/// Formulas, one for each axis. A spin or torque in 2D has just one.
+pub type Vector = Spanned<Vec<Spanned<Formula>>>;
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Description {
+    pub source: Source,
+    pub flow: Flow,
+    pub exact: Option<Exact>,
+    pub method: Method,
+    pub solver: Solver,
+    /// The background first. Never empty.
+    pub meshes: Vec<Mesh>,
+    pub time: Option<Time>,
+    pub output: Output,
+}
+
+impl Description {
+    /// An error at a place in the file, for faults that are found later.
+    pub fn refuse(&self, span: Span, reason: impl Into<String>, hint: impl Into<String>) -> Error {
+        self.source.diagnose(Fault::new(span, reason, hint))
+    }
+
+    /// The body force: as given, or else −μΔu + ∇p of the exact solution, or else none.
+    ///
+    /// The vectors must have been checked against the dimension.
+    pub fn force(&self) -> Option<Vector> {
+        if self.flow.force.is_some() {
+            return self.flow.force.clone();
+        }
+        let Exact { velocity, pressure } = self.exact.as_ref()?;
+        let dimension = velocity.value.len();
+        let components = velocity
+            .value
+            .iter()
+            .zip(pressure.value.gradient(dimension))
+            .map(|(u, gradient)| {
+                let viscous = Formula::constant(self.flow.viscosity) * u.value.laplacian(dimension);
+                Spanned {
+                    value: gradient - viscous,
+                    span: u.span,
+                }
+            });
+        Some(Spanned {
+            value: components.collect(),
+            span: velocity.span,
+        })
+    }
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Flow {
+    pub degree: usize,
+    pub viscosity: f64,
+    pub force: Option<Vector>,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Exact {
+    pub velocity: Vector,
+    pub pressure: Spanned<Formula>,
+}
+
+/// What is `None` is left to the library's default.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Method {
+    pub formulation: Formulation,
+    pub pressure_degree: usize,
+    /// `beta0` to `beta3`.
+    pub beta: [Option<f64>; 4],
+    pub delta: Option<f64>,
+    pub ghost: Option<f64>,
+    pub cell_size: Option<CellSize>,
+    pub average: Option<Average>,
+    pub symmetric: Option<bool>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Formulation {
+    Robust,
+    Paper,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum CellSize {
+    Height,
+    Diameter,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Average {
+    /// The upper mesh's weight, from 0 to 1.
+    Upper(f64),
+    Weighted,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Solver {
+    pub kind: SolverKind,
+    pub tolerance: Option<f64>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum SolverKind {
+    Auto,
+    Direct,
+    Iterative,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Time {
+    pub end: f64,
+    pub steps: usize,
+    pub contact_gap: Option<f64>,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Output {
+    pub probes: Vec<Point>,
+    pub slice: Option<Spanned<Slice>>,
+    /// Fields are written every this many steps.
+    pub every: usize,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Slice {
+    /// 0, 1 or 2.
+    pub axis: usize,
+    pub at: f64,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Mesh {
+    /// Unique, with no dot. Its span is the `[[mesh]]` header if the name is the default.
+    pub name: Spanned<String>,
+    pub shape: Spanned<Shape>,
+    pub scale: Option<f64>,
+    pub rotate: Option<Spanned<Rotation>>,
+    pub translate: Option<Point>,
+    pub centre: Option<Point>,
+    /// In the file's order.
+    pub boundaries: Vec<Boundary>,
+    pub motion: Option<Spanned<Motion>>,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum Shape {
+    /// Two or three entries each, with `min < max`.
+    Box {
+        min: Vec<f64>,
+        max: Vec<f64>,
+        cells: Vec<usize>,
+    },
+    /// Already joined to the case file's directory.
+    File(PathBuf),
+}
+
+impl Shape {
+    /// The dimension of a box.
+    pub fn dimension(&self) -> Option<usize> {
+        match self {
+            Self::Box { cells, .. } => Some(cells.len()),
+            Self::File(_) => None,
+        }
+    }
+
+    /// The number of triangles or tetrahedra in a box. It saturates, and does not overflow.
+    pub fn simplices(&self) -> Option<usize> {
+        let Self::Box { cells, .. } = self else {
+            return None;
+        };
+        Some(
+            cells
+                .iter()
+                .copied()
+                .fold(if cells.len() == 2 { 2 } else { 6 }, usize::saturating_mul),
+        )
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Rotation {
+    /// A unit vector in 3D, and `None` in 2D.
+    pub axis: Option<[f64; 3]>,
+    pub degrees: f64,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Boundary {
+    /// A box's side, or a physical group's name or number.
+    pub name: Spanned<String>,
+    pub condition: Condition,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum Condition {
+    Wall,
+    Velocity(Vector),
+    Swim(Vector),
+    Outflow,
+    Pressure(Spanned<Formula>),
+}
+
+impl Condition {
+    /// Whether the traction is given (Neumann), and not the velocity (Dirichlet).
+    pub fn is_open(&self) -> bool {
+        match self {
+            Self::Outflow | Self::Pressure(_) => true,
+            Self::Wall | Self::Velocity(_) | Self::Swim(_) => false,
+        }
+    }
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Motion {
+    pub translation: Drive,
+    pub rotation: Drive,
+}
+
+/// What decides a translation or a rotation. The formulas are in t only, and `None` is zero.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Drive {
+    /// A velocity or a spin.
+    Prescribed(Option<Vector>),
+    /// A force or a torque.
+    Free(Option<Vector>),
+}
+
+impl Drive {
+    pub fn is_free(&self) -> bool {
+        matches!(self, Self::Free(_))
+    }
+
+    pub fn vector(&self) -> Option<&Vector> {
+        let (Self::Prescribed(vector) | Self::Free(vector)) = self;
+        vector.as_ref()
+    }
+}

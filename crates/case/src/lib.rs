@@ -1,0 +1,30 @@
+#![doc = include_str!("../README.md")]
+
+mod case;
+mod description;
+mod error;
+mod functions;
+#[cfg(feature = "internal-fuzz")]
+#[doc(hidden)]
+pub mod fuzz;
+mod measure;
+mod memory;
+mod meshes;
+mod monitor;
+mod observer;
+mod options;
+pub mod outline;
+mod output;
+mod parse;
+mod problem;
+mod refusal;
+pub mod report;
+mod run;
+mod series;
+mod source;
+pub mod text;
+
+pub use case::Case;
+pub use error::{Error, ErrorKind};
+pub use observer::{Observer, Silent, Stage};
+pub use options::Options;

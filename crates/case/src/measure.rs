@@ -1,0 +1,203 @@
+//! Filling in a report from the library's geometry and flow.
+
+use std::array::from_fn;
+
+use multimesh::{
+    prelude::*,
+    solver::Kind,
+    stokes::{self, State},
+};
+
+use crate::{
+    description::{self, Description, Point},
+    error::Error,
+    memory,
+    problem::{Problem, point},
+    report::{self, Axial, Geometry, Load, Orientation, Probe, Seconds, Snapshot},
+};
+
+/// What `check` and `solve` both report.
+pub fn geometry<const D: usize>(
+    case: &Description,
+    overlay: &Overlay<D>,
+    states: &[State<D>],
+) -> Geometry {
+    let mesh = |mesh: MeshId| report::Mesh {
+        name: case.meshes[mesh.0].name.value.clone(),
+        cells: overlay.mesh(mesh).cell_count(),
+        cut: overlay.cut_count(mesh),
+        hidden: overlay.hidden_count(mesh),
+        volume: overlay.visible_volume(mesh),
+        centre: states[mesh.0].centre.to_vec(),
+        velocity: None,
+        spin: None,
+        orientation: None,
+        load: None,
+        left: states[mesh.0].left,
+    };
+    Geometry {
+        dimension: D,
+        volume: overlay.volume(),
+        interface: overlay.interface_measure(),
+        meshes: overlay.meshes().map(mesh).collect(),
+    }
+}
+
+/// The report of one solve. `mesh_seconds` is added to its time for the geometry.
+pub fn flow<const D: usize>(
+    problem: &Problem<D>,
+    flow: &Flow<D>,
+    mesh_seconds: f64,
+) -> Result<Snapshot, Error> {
+    let (case, errors) = (&problem.case, errors(problem, flow)?);
+    let (mut geometry, mut boundaries) =
+        (geometry(case, flow.overlay(), flow.states()), Vec::new());
+    for (index, (given, state)) in case.meshes.iter().zip(flow.states()).enumerate() {
+        let (id, mesh) = (MeshId(index), &mut geometry.meshes[index]);
+        for boundary in &given.boundaries {
+            let name = format!("{}.{}", given.name.value, boundary.name.value);
+            boundaries.push((
+                name,
+                load(problem.explain(flow.load(id, &boundary.name.value))?),
+            ));
+        }
+        if given.motion.is_some() {
+            mesh.velocity = Some(state.velocity.to_vec());
+            mesh.spin = Some(axial::<D>(state.spin));
+            mesh.orientation = Some(orientation(given, &state.pose));
+        }
+        if index > 0 {
+            mesh.load = match given.boundaries.len() {
+                0 => None,
+                1 => boundaries.last().map(|(_, load)| load.clone()),
+                _ => Some(load(problem.explain(flow.total_load(id))?)),
+            };
+        }
+    }
+    let solver = flow.report();
+    let snapshot = Snapshot {
+        time: case.time.is_some().then(|| flow.time()),
+        geometry,
+        unknowns: flow.unknown_count(),
+        errors,
+        boundaries,
+        probes: case
+            .output
+            .probes
+            .iter()
+            .map(|at| probe(flow, at))
+            .collect(),
+        solver: report::Solver {
+            kind: if solver.kind == Kind::Direct {
+                "direct"
+            } else {
+                "iterative"
+            }
+            .to_owned(),
+            iterations: solver.iterations,
+            residual: solver.residual,
+        },
+        seconds: seconds(flow.seconds(), mesh_seconds),
+        peak_megabytes: memory::peak_megabytes(),
+    };
+    if !results(&snapshot).into_iter().all(f64::is_finite) {
+        let reason = "a result is out of the range of floating point";
+        return Err(Error::failed(reason, Some("state the case in other units")));
+    }
+    Ok(snapshot)
+}
+
+/// The library's times, with more for the geometry.
+pub fn seconds(took: stokes::Seconds, geometry: f64) -> Seconds {
+    Seconds {
+        geometry: took.geometry + geometry,
+        space: took.space,
+        assembly: took.assembly,
+        solve: took.solve,
+        total: took.total() + geometry,
+    }
+}
+
+pub fn orientation<const D: usize>(given: &description::Mesh, pose: &Pose<D>) -> Orientation {
+    if D == 2 {
+        let start = given
+            .rotate
+            .as_ref()
+            .map_or(0.0, |rotate| rotate.value.degrees);
+        Orientation::Angle(start.to_radians() + pose.angle)
+    } else {
+        let matrix = pose.rotation.matrix();
+        Orientation::Matrix(from_fn(|i| from_fn(|j| matrix[i][j])))
+    }
+}
+
+fn errors<const D: usize>(
+    problem: &Problem<D>,
+    flow: &Flow<D>,
+) -> Result<Option<report::Errors>, Error> {
+    let Some(exact) = problem.exact(flow.time()) else {
+        return Ok(None);
+    };
+    let norms = problem.explain(flow.errors(&exact))?;
+    Ok(Some(report::Errors {
+        velocity_l2: norms.velocity_l2,
+        velocity_h1: norms.velocity_h1,
+        pressure_l2: norms.pressure_l2,
+    }))
+}
+
+fn probe<const D: usize>(flow: &Flow<D>, at: &Point) -> Probe {
+    let found = flow.at(point(at));
+    Probe {
+        at: at.value.clone(),
+        velocity: found.map(|probe| probe.velocity.to_vec()),
+        pressure: found.map(|probe| probe.pressure),
+    }
+}
+
+fn load<const D: usize>(load: stokes::Load<D>) -> Load {
+    Load {
+        force: load.force.to_vec(),
+        torque: axial::<D>(load.torque),
+        flux: load.flux,
+    }
+}
+
+fn axial<const D: usize>(vector: [f64; 3]) -> Axial {
+    if D == 2 {
+        Axial::Scalar(vector[2])
+    } else {
+        Axial::Vector(vector)
+    }
+}
+
+/// Every number that was computed. JSON has no way to write one that is not finite.
+fn results(snapshot: &Snapshot) -> Vec<f64> {
+    let Snapshot {
+        geometry,
+        errors,
+        boundaries,
+        probes,
+        ..
+    } = snapshot;
+    let mut numbers = vec![geometry.volume, geometry.interface];
+    for mesh in &geometry.meshes {
+        numbers.push(mesh.volume);
+        numbers.extend(&mesh.centre);
+        numbers.extend(mesh.velocity.iter().flatten());
+        numbers.extend(mesh.spin.iter().flat_map(Axial::as_slice));
+        numbers.extend(mesh.orientation.iter().flat_map(Orientation::as_slice));
+    }
+    let on_bodies = geometry.meshes.iter().flat_map(|mesh| &mesh.load);
+    for load in on_bodies.chain(boundaries.iter().map(|(_, load)| load)) {
+        numbers.extend(load.force.iter().chain(load.torque.as_slice()));
+        numbers.push(load.flux);
+    }
+    if let Some(errors) = errors {
+        numbers.extend([errors.velocity_l2, errors.velocity_h1, errors.pressure_l2]);
+    }
+    for probe in probes {
+        numbers.extend(probe.velocity.iter().flatten().chain(&probe.pressure));
+    }
+    numbers
+}

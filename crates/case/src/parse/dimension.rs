@@ -1,0 +1,163 @@
+//! The checks that need the background's dimension.
+
+use multimesh_formula::{Formula, Variable};
+
+use crate::{
+    description::{Condition, Description, Mesh, Point, Vector},
+    source::{Fault, Span, Spanned},
+};
+
+pub(super) fn check(case: &Description, dimension: usize) -> Result<(), Fault> {
+    // A mesh of the wrong dimension explains its wrong vectors, so it is reported first.
+    for mesh in &case.meshes {
+        check_mesh(
+            mesh,
+            mesh.shape.value.dimension().unwrap_or(dimension),
+            dimension,
+        )?;
+    }
+    let check = Check { dimension };
+    if let Some(force) = &case.flow.force {
+        check.vector("`force`", force)?;
+    }
+    if let Some(exact) = &case.exact {
+        check.vector("`velocity`", &exact.velocity)?;
+        check.formula(&exact.pressure)?;
+    }
+    case.meshes.iter().try_for_each(|mesh| check.mesh(mesh))?;
+    case.output
+        .probes
+        .iter()
+        .try_for_each(|probe| check.point("this probe", probe))?;
+    match &case.output.slice {
+        Some(slice) if dimension == 2 => {
+            Err(check.fault(slice.span, "`slice` is for 3D", "remove it"))
+        }
+        _ => Ok(()),
+    }
+}
+
+pub(super) fn check_mesh(mesh: &Mesh, found: usize, dimension: usize) -> Result<(), Fault> {
+    if found == dimension {
+        return Ok(());
+    }
+    let reason = format!("mixed dimensions: mesh `{}` is {found}D", mesh.name.value);
+    Err(Check { dimension }.fault(
+        mesh.shape.span,
+        &reason,
+        "give every mesh the same dimension",
+    ))
+}
+
+struct Check {
+    dimension: usize,
+}
+
+impl Check {
+    fn fault(&self, span: Span, reason: &str, hint: &str) -> Fault {
+        Fault::new(
+            span,
+            format!("{reason}, but the background is {}D", self.dimension),
+            hint,
+        )
+    }
+
+    fn length(&self, what: &str, length: usize, span: Span) -> Result<(), Fault> {
+        if length == self.dimension {
+            return Ok(());
+        }
+        let hint = format!("give {} components, one for each dimension", self.dimension);
+        Err(self.fault(span, &format!("{what} has {length} components"), &hint))
+    }
+
+    fn point(&self, what: &str, point: &Point) -> Result<(), Fault> {
+        self.length(what, point.value.len(), point.span)
+    }
+
+    fn vector(&self, what: &str, vector: &Vector) -> Result<(), Fault> {
+        self.length(what, vector.value.len(), vector.span)?;
+        vector
+            .value
+            .iter()
+            .try_for_each(|component| self.formula(component))
+    }
+
+    fn formula(&self, formula: &Spanned<Formula>) -> Result<(), Fault> {
+        if self.dimension == 2 && formula.value.uses(Variable::Z) {
+            return Err(self.fault(
+                formula.span,
+                "the formula uses `z`",
+                "write it in x, y and t",
+            ));
+        }
+        Ok(())
+    }
+
+    fn mesh(&self, mesh: &Mesh) -> Result<(), Fault> {
+        if let Some(rotate) = &mesh.rotate {
+            match (rotate.value.axis, self.dimension) {
+                (Some(_), 2) => Err(self.fault(
+                    rotate.span,
+                    "`rotate` has an axis",
+                    "write it like `rotate = 30`",
+                )),
+                (None, 3) => {
+                    let hint = "write it like `rotate = { axis = [0, 0, 1], angle = 30 }`";
+                    Err(self.fault(rotate.span, "`rotate` has no axis", hint))
+                }
+                _ => Ok(()),
+            }?;
+        }
+        mesh.translate
+            .iter()
+            .try_for_each(|shift| self.point("`translate`", shift))?;
+        mesh.centre
+            .iter()
+            .try_for_each(|centre| self.point("`centre`", centre))?;
+        for boundary in &mesh.boundaries {
+            match &boundary.condition {
+                Condition::Wall | Condition::Outflow => {}
+                Condition::Velocity(velocity) => self.vector("`velocity`", velocity)?,
+                Condition::Swim(swim) => self.vector("`swim`", swim)?,
+                Condition::Pressure(pressure) => self.formula(pressure)?,
+            }
+        }
+        let Some(Spanned { value: motion, .. }) = &mesh.motion else {
+            return Ok(());
+        };
+        if let Some(vector) = motion.translation.vector() {
+            self.vector(
+                if motion.translation.is_free() {
+                    "`force`"
+                } else {
+                    "`velocity`"
+                },
+                vector,
+            )?;
+        }
+        let key = if motion.rotation.is_free() {
+            "torque"
+        } else {
+            "spin"
+        };
+        let (components, example) = if self.dimension == 2 {
+            (1, "1")
+        } else {
+            (3, "[0, 0, 1]")
+        };
+        match motion.rotation.vector() {
+            Some(vector) if vector.value.len() != components => {
+                let found = match vector.value.len() {
+                    1 => "is a single number".to_owned(),
+                    length => format!("has {length} components"),
+                };
+                Err(self.fault(
+                    vector.span,
+                    &format!("`{key}` {found}"),
+                    &format!("write it like `{key} = {example}`"),
+                ))
+            }
+            _ => Ok(()),
+        }
+    }
+}

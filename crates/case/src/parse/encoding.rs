@@ -1,0 +1,146 @@
+//! From a file as people save it to text that TOML accepts.
+
+use std::{fs::File, io::Read, path::Path};
+
+use crate::{description::MAX_BYTES, source::Fault};
+
+/// The characters for the bytes 0x80 to 0x9f, where Windows-1252 differs from Latin-1.
+const WINDOWS_1252: [char; 32] = [
+    '€', '\u{81}', '‚', 'ƒ', '„', '…', '†', '‡', 'ˆ', '‰', 'Š', '‹', 'Œ', '\u{8d}', 'Ž', '\u{8f}',
+    '\u{90}', '‘', '’', '“', '”', '•', '–', '—', '˜', '™', 'š', '›', 'œ', '\u{9d}', 'ž', 'Ÿ',
+];
+
+/// The file's bytes, but at most one more than the limit.
+pub(super) fn load(path: &Path) -> Result<Vec<u8>, Fault> {
+    let mut bytes = Vec::new();
+    File::open(path)
+        .and_then(|file| file.take(MAX_BYTES as u64 + 1).read_to_end(&mut bytes))
+        .map_err(|error| {
+            Fault::new(
+                None,
+                format!("cannot read the case file: {error}"),
+                "check its path",
+            )
+        })?;
+    Ok(bytes)
+}
+
+/// Decodes UTF-8, UTF-16 or Windows-1252, and ends every line with a line feed.
+pub(super) fn decode(bytes: &[u8]) -> Result<String, Fault> {
+    if bytes.len() > MAX_BYTES {
+        let reason = format!(
+            "the case file is larger than the limit of {} MiB",
+            MAX_BYTES >> 20
+        );
+        return Err(Fault::new(
+            None,
+            reason,
+            "check that this is the .toml file, and not a mesh",
+        ));
+    }
+    // No other encoding has zero bytes, and in UTF-16 they are the high halves of ASCII.
+    let zeros = |first: usize| {
+        bytes
+            .iter()
+            .skip(first)
+            .step_by(2)
+            .filter(|&&byte| byte == 0)
+            .count()
+    };
+    let text = match bytes {
+        [0xff, 0xfe, ..] => utf16(bytes, u16::from_le_bytes),
+        [0xfe, 0xff, ..] => utf16(bytes, u16::from_be_bytes),
+        _ if zeros(1) > bytes.len() / 8 && zeros(1) > zeros(0) => utf16(bytes, u16::from_le_bytes),
+        _ if zeros(0) > bytes.len() / 8 => utf16(bytes, u16::from_be_bytes),
+        [0xef, 0xbb, 0xbf, rest @ ..] | rest => {
+            Some(str::from_utf8(rest).map_or_else(|_| windows_1252(rest), str::to_owned))
+        }
+    };
+    let text = text.filter(|text| !text.contains('\0')).ok_or_else(|| {
+        Fault::new(
+            None,
+            "the case file is not text in a known encoding",
+            "save it as plain text in UTF-8",
+        )
+    })?;
+    Ok(text
+        .trim_start_matches('\u{feff}')
+        .replace("\r\n", "\n")
+        .replace('\r', "\n"))
+}
+
+/// Whether [`decode`] took the bytes for Windows-1252, which other code pages look just like.
+pub(super) fn is_guessed(bytes: &[u8]) -> bool {
+    !bytes.contains(&0) && str::from_utf8(bytes).is_err()
+}
+
+fn utf16(bytes: &[u8], unit: fn([u8; 2]) -> u16) -> Option<String> {
+    let (pairs, []) = bytes.as_chunks() else {
+        return None;
+    };
+    char::decode_utf16(pairs.iter().map(|&pair| unit(pair)))
+        .collect::<Result<_, _>>()
+        .ok()
+}
+
+fn windows_1252(bytes: &[u8]) -> String {
+    let character = |&byte: &u8| match byte {
+        0x80..=0x9f => WINDOWS_1252[usize::from(byte - 0x80)],
+        _ => char::from(byte),
+    };
+    bytes.iter().map(character).collect()
+}
+
+/// Turns the backslashes in each `file = "..."` into slashes, and moves no character.
+///
+/// TOML would refuse `"meshes\collar.msh"`, and read a newline into `"meshes\new.msh"`.
+pub(super) fn forward_slashes(text: &str) -> String {
+    let mut mended = String::with_capacity(text.len());
+    let mut rest = text;
+    while let Some(start) = rest.find("file") {
+        let (head, tail) = rest.split_at(start + "file".len());
+        mended += head;
+        rest = tail;
+        let blank = [' ', '\t'];
+        let value = tail.trim_start_matches(blank).strip_prefix('=');
+        let Some(path) = value.and_then(|value| value.trim_start_matches(blank).strip_prefix('"'))
+        else {
+            continue;
+        };
+        mended += &tail[..tail.len() - path.len()];
+        rest = path;
+        while let Some(stop) = rest
+            .find(['\\', '"', '\n'])
+            .filter(|&stop| rest[stop..].starts_with('\\'))
+        {
+            let hexadecimal = |digits: &[u8], count| {
+                digits
+                    .get(..count)
+                    .is_some_and(|d: &[u8]| d.iter().all(u8::is_ascii_hexdigit))
+            };
+            let replacement = match &rest.as_bytes()[stop + 1..] {
+                [b'\\', ..] => "//",
+                // These escapes are meant as such.
+                [b'"', ..] => "\\\"",
+                [b'u', digits @ ..] if hexadecimal(digits, 4) => "\\",
+                [b'U', digits @ ..] if hexadecimal(digits, 8) => "\\",
+                _ => "/",
+            };
+            mended += &rest[..stop];
+            mended += replacement;
+            rest = &rest[stop + replacement.len()..];
+        }
+    }
+    mended + rest
+}
+
+/// A path with single slashes between its parts. A network path keeps its leading two.
+pub(super) fn tidy_path(path: &str) -> String {
+    let separators = ['/', '\\'];
+    let leading = path.len() - path.trim_start_matches(separators).len();
+    let parts: Vec<_> = path
+        .split(separators)
+        .filter(|part| !part.is_empty())
+        .collect();
+    "/".repeat(leading.min(2)) + &parts.join("/")
+}

@@ -1,0 +1,52 @@
+//! The keys of each table.
+
+pub(super) const TOP: &[&str] = &[
+    "mesh", "flow", "exact", "method", "solver", "time", "output", "version",
+];
+pub(super) const FLOW: &[&str] = &["degree", "viscosity", "force"];
+pub(super) const EXACT: &[&str] = &["velocity", "pressure"];
+pub(super) const METHOD: &[&str] = &[
+    "formulation",
+    "pressure_degree",
+    "beta0",
+    "beta1",
+    "beta2",
+    "beta3",
+    "delta",
+    "ghost",
+    "cell_size",
+    "average",
+    "symmetric",
+];
+pub(super) const SOLVER: &[&str] = &["kind", "tolerance"];
+pub(super) const TIME: &[&str] = &["end", "steps", "contact_gap"];
+pub(super) const OUTPUT: &[&str] = &["probes", "slice", "every"];
+pub(super) const MESH: &[&str] = &[
+    "name",
+    "box",
+    "file",
+    "scale",
+    "rotate",
+    "translate",
+    "centre",
+    "boundary",
+    "motion",
+];
+
+/// Where a key that is in the wrong table should be, if it has only one place.
+pub(super) fn home_of(key: &str) -> Option<&'static str> {
+    let homes = [
+        (&["degree", "viscosity"][..], "under [flow]"),
+        (METHOD, "under [method]"),
+        (SOLVER, "under [solver]"),
+        (TIME, "under [time]"),
+        (OUTPUT, "under [output]"),
+        (MESH, "directly under a [[mesh]]"),
+        (&["spin", "torque"], "in a mesh's `motion`"),
+        (&["version"], "on the first line"),
+    ];
+    homes
+        .into_iter()
+        .find(|(keys, _)| keys.contains(&key))
+        .map(|(_, home)| home)
+}

@@ -1,0 +1,229 @@
+//! The top level of a case file, and every table but `[[mesh]]`.
+
+use toml::de::{DeTable, DeValue};
+
+use super::{
+    encoding,
+    field::{Field, Table},
+    keys, mesh,
+};
+use crate::{
+    description::{
+        Average, CellSize, Description, Exact, Flow, Formulation, MAX_DEGREE, MAX_PROBES,
+        MAX_STEPS, Method, Output, Slice, Solver, SolverKind, Time,
+    },
+    source::{Fault, Source, Span, Spanned},
+};
+
+/// The latest version of the format.
+const VERSION: f64 = 1.0;
+
+pub(super) fn case(source: &Source) -> Result<Description, Fault> {
+    let text = &encoding::forward_slashes(&source.text);
+    let document = DeTable::parse(text).map_err(|error| syntax(text, &error))?;
+    let start = Span::from(0..0);
+    let root = Field {
+        key: "",
+        key_span: start,
+        value: &DeValue::Table(document.into_inner()),
+        span: start,
+        text,
+    };
+    // The version comes first, since a later one may have keys that are unknown here.
+    if let Some(version) = root
+        .entries("")?
+        .into_iter()
+        .find(|entry| entry.key == "version")
+    {
+        let number =
+            version.number_if("a positive whole number", |x| x >= 1.0 && x.fract() == 0.0)?;
+        if number > VERSION {
+            let reason = format!(
+                "the case file is of version {number}, but this program reads version {VERSION}"
+            );
+            return Err(version.fault(reason, "install a newer multimesh"));
+        }
+    }
+    let root = root.table(keys::TOP)?;
+    let flow_table = root.section("flow", keys::FLOW)?;
+    let flow = flow(&flow_table)?;
+    Ok(Description {
+        exact: root.optional("exact", exact)?,
+        method: method(
+            &root.section("method", keys::METHOD)?,
+            flow.degree,
+            flow_table.get("degree"),
+        )?,
+        solver: solver(&root.section("solver", keys::SOLVER)?)?,
+        time: root.optional("time", time)?,
+        output: output(&root.section("output", keys::OUTPUT)?)?,
+        meshes: mesh::all(&root, &source.path)?,
+        flow,
+        source: source.clone(),
+    })
+}
+
+fn syntax(text: &str, error: &toml::de::Error) -> Fault {
+    let start = error.span().map_or(0, |span| span.start);
+    let (head, tail) = text.split_at_checked(start).unwrap_or(("", text));
+    let line = [head.rsplit('\n').next(), tail.split('\n').next()]
+        .map(Option::unwrap_or_default)
+        .concat();
+    let hint = if text.starts_with("$MeshFormat") {
+        "this is a Gmsh mesh; give a case file that has it as the `file` of a [[mesh]]"
+    } else if line.contains(['“', '”', '‘', '’']) {
+        "replace the curly quotes with straight ones"
+    } else if line.contains(|c: char| c.is_whitespace() && !c.is_ascii()) {
+        "replace the no-break or wide spaces on this line with plain ones"
+    } else if error.message().contains("duplicate") {
+        "give each key and table once, and start each mesh with [[mesh]]"
+    } else {
+        "each line is a [table] or `key = value`; names, paths and formulas go in double quotes, and numbers look like 0.5 or 1e-3"
+    };
+    Fault::new(
+        error.span().map(Span::from),
+        format!("this is not valid TOML: {}", error.message()),
+        hint,
+    )
+}
+
+fn flow(table: &Table) -> Result<Flow, Fault> {
+    Ok(Flow {
+        degree: table
+            .optional("degree", |field| field.count(1..=MAX_DEGREE))?
+            .unwrap_or(2),
+        viscosity: table.optional("viscosity", Field::positive)?.unwrap_or(1.0),
+        force: table.optional("force", Field::vector)?,
+    })
+}
+
+fn exact(field: Field) -> Result<Exact, Fault> {
+    let table = field.table(keys::EXACT)?;
+    Ok(Exact {
+        velocity: table.required("velocity")?.vector()?,
+        pressure: table.required("pressure")?.formula()?,
+    })
+}
+
+fn method(table: &Table, degree: usize, degree_field: Option<Field>) -> Result<Method, Fault> {
+    let expected = match degree {
+        1 => "1 when the velocity's degree is 1".to_owned(),
+        _ => format!(
+            "{} or {degree} when the velocity's degree is {degree}",
+            degree - 1
+        ),
+    };
+    let allowed = |x: f64| x >= 1.0 && (x == degree as f64 || x == (degree - 1) as f64);
+    let pressure_degree = table.optional("pressure_degree", |field| {
+        field.number_if(&expected, allowed)
+    })?;
+    let pressure_degree = pressure_degree.map_or(degree - 1, |x| x as usize);
+    if pressure_degree == 0 {
+        return Err(Fault::new(
+            degree_field.map(|field| field.span),
+            "with `degree = 1` the pressure would have degree 0, which is not supported",
+            "use `degree = 2`, or set `pressure_degree = 1` under [method]",
+        ));
+    }
+    let formulations = [
+        ("robust", Formulation::Robust),
+        ("paper", Formulation::Paper),
+    ];
+    let sizes = [
+        ("height", CellSize::Height),
+        ("diameter", CellSize::Diameter),
+    ];
+    let parameter = |key| table.optional(key, Field::non_negative);
+    Ok(Method {
+        formulation: table
+            .optional("formulation", |field| field.choice(&formulations))?
+            .unwrap_or(Formulation::Robust),
+        pressure_degree,
+        beta: [
+            table.optional("beta0", Field::positive)?,
+            parameter("beta1")?,
+            parameter("beta2")?,
+            parameter("beta3")?,
+        ],
+        delta: parameter("delta")?,
+        ghost: parameter("ghost")?,
+        cell_size: table.optional("cell_size", |field| field.choice(&sizes))?,
+        average: table.optional("average", average)?,
+        symmetric: table.optional("symmetric", Field::boolean)?,
+    })
+}
+
+fn average(field: Field) -> Result<Average, Fault> {
+    if field.value.is_str() {
+        return field.choice(&[("weighted", Average::Weighted)]);
+    }
+    field
+        .number_if("a weight from 0 to 1, or \"weighted\"", |x| {
+            (0.0..=1.0).contains(&x)
+        })
+        .map(Average::Upper)
+}
+
+fn solver(table: &Table) -> Result<Solver, Fault> {
+    let kinds = [
+        ("auto", SolverKind::Auto),
+        ("direct", SolverKind::Direct),
+        ("iterative", SolverKind::Iterative),
+    ];
+    let tolerance =
+        |field: Field| field.number_if("a number above 0 and below 1", |x| x > 0.0 && x < 1.0);
+    Ok(Solver {
+        kind: table
+            .optional("kind", |field| field.choice(&kinds))?
+            .unwrap_or(SolverKind::Auto),
+        tolerance: table.optional("tolerance", tolerance)?,
+    })
+}
+
+fn time(field: Field) -> Result<Time, Fault> {
+    let table = field.table(keys::TIME)?;
+    Ok(Time {
+        end: table.required("end")?.positive()?,
+        steps: table.required("steps")?.count(1..=MAX_STEPS)?,
+        contact_gap: table.optional("contact_gap", Field::positive)?,
+    })
+}
+
+fn output(table: &Table) -> Result<Output, Fault> {
+    let probes = |field: Field| {
+        let example = "[[0.5, 0.5], [1, 2]]";
+        let probes = field.list(example)?;
+        if probes.len() > MAX_PROBES {
+            let reason = format!(
+                "there are {} probes, past the limit of {MAX_PROBES}",
+                probes.len()
+            );
+            return Err(field.fault(reason, "use fewer, and sample the VTU file for the rest"));
+        }
+        if probes.iter().any(|probe| !probe.value.is_array()) {
+            return Err(field.fault(
+                "`probes` must be a list of points",
+                format!("write it like {example}"),
+            ));
+        }
+        probes.into_iter().map(Field::point).collect()
+    };
+    Ok(Output {
+        probes: table.optional("probes", probes)?.unwrap_or_default(),
+        slice: table.optional("slice", slice)?,
+        every: table
+            .optional("every", |field| field.count(1..=MAX_STEPS))?
+            .unwrap_or(1),
+    })
+}
+
+fn slice(field: Field) -> Result<Spanned<Slice>, Fault> {
+    let table = field.table(&["axis", "at"])?;
+    let axis = table
+        .required("axis")?
+        .choice(&[("x", 0), ("y", 1), ("z", 2)])?;
+    Ok(field.spanned(Slice {
+        axis,
+        at: table.required("at")?.number()?,
+    }))
+}

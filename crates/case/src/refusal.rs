@@ -1,0 +1,135 @@
+//! The library's errors, traced back to the line of the case file that caused them.
+
+use multimesh::stokes::{self, BodyError};
+
+use crate::{
+    description::{Condition, Description, Mesh},
+    error::Error,
+    functions::Unsound,
+    source::{Fault, Span},
+    text,
+};
+
+/// `time` is the end of the step in which a run stopped, unless that was at its start.
+pub fn explain(
+    case: &Description,
+    error: &stokes::Error,
+    unsound: Option<&Unsound>,
+    time: Option<f64>,
+) -> Error {
+    if let Some(unsound) = unsound {
+        return case.source.diagnose(formula(unsound));
+    }
+    let reason = match time {
+        Some(time) => format!(
+            "in the step to t = {}: {}",
+            text::number(time),
+            error.reason()
+        ),
+        None => error.reason(),
+    };
+    if !error.is_bad_input() {
+        return Error::failed(&reason, error.hint());
+    }
+    let hint = error.hint().unwrap_or(general_hint(error));
+    case.source
+        .diagnose(Fault::new(place(case, error), reason, hint))
+}
+
+fn formula(
+    Unsound {
+        span,
+        value,
+        point,
+        time,
+        derived,
+    }: &Unsound,
+) -> Fault {
+    let mut reason = format!(
+        "{} formula gives {value}",
+        if *derived {
+            "a derivative of this"
+        } else {
+            "this"
+        }
+    );
+    if !point.is_empty() {
+        reason += &format!(" at {}", text::tuple(point));
+    }
+    if let Some(time) = time {
+        reason += &format!(" when t = {}", text::number(*time));
+    }
+    Fault::new(
+        *span,
+        reason,
+        "make it a finite number there: look for a division by zero, or a root or logarithm of a negative number",
+    )
+}
+
+/// For an error that has no hint of its own.
+fn general_hint(error: &stokes::Error) -> &'static str {
+    match error {
+        stokes::Error::Parameter { .. } | stokes::Error::Degrees { .. } => {
+            "change it, or leave it to its default"
+        }
+        stokes::Error::Body { .. } => "check this mesh's boundaries, place and motion",
+        _ => "check the sizes and places of the meshes, and the units",
+    }
+}
+
+fn place(case: &Description, error: &stokes::Error) -> Option<Span> {
+    let mut boundaries = case
+        .meshes
+        .iter()
+        .flat_map(|mesh| mesh.boundaries.iter().map(move |boundary| (mesh, boundary)));
+    let motion = |mesh: &Mesh| mesh.motion.as_ref().map(|motion| motion.span);
+    let wall = |mesh: &Mesh| mesh.boundaries.first().map(|boundary| boundary.name.span);
+    match error {
+        stokes::Error::Body { mesh, cause, .. } => {
+            let mesh = case.meshes.get(mesh.0)?;
+            let line = match cause {
+                BodyError::Mesh(_) => None,
+                BodyError::Walls(_) => wall(mesh),
+                _ => motion(mesh),
+            };
+            line.or(Some(mesh.shape.span))
+        }
+        stokes::Error::NoWall { .. } => boundaries
+            .find(|(_, boundary)| boundary.condition.is_open())
+            .map(|(_, boundary)| boundary.name.span),
+        stokes::Error::Sealed {
+            boundaries: named, ..
+        } => {
+            let found = boundaries.find(|(mesh, boundary)| {
+                named.iter().any(|named| {
+                    named.mesh_name == mesh.name.value
+                        && named.name.as_ref() == Some(&boundary.name.value)
+                })
+            });
+            let exact = case.exact.as_ref().map(|exact| exact.velocity.span);
+            let Some((mesh, boundary)) = found else {
+                return exact.or(Some(case.meshes[0].shape.span));
+            };
+            let driver = match boundary.condition {
+                Condition::Wall => exact.or(motion(mesh)),
+                Condition::Velocity(_)
+                | Condition::Swim(_)
+                | Condition::Outflow
+                | Condition::Pressure(_) => None,
+            };
+            driver.or(Some(boundary.name.span))
+        }
+        stokes::Error::Parameter { name: key, .. } => {
+            let text = &case.source.text;
+            let assigned = |&(start, _): &(usize, &str)| {
+                text[start + key.len()..].trim_start().starts_with('=')
+            };
+            text.match_indices(key)
+                .find(assigned)
+                .map(|(start, _)| (start..start + key.len()).into())
+        }
+        stokes::Error::TooCoarse { .. } => Some(case.meshes[0].shape.span),
+        stokes::Error::Overlay(_) => case.meshes[1..].iter().find_map(wall),
+        _ => None,
+    }
+}

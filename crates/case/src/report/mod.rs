@@ -1,0 +1,273 @@
+//! The reports of `check` and `solve`.
+//!
+//! They serialise to the keys that the case file's reference lists, in its order. A point or
+//! vector has one entry for each dimension.
+
+// Stored runs are read back into these types, so a field that is added needs a serde default.
+
+mod by_name;
+mod layout;
+
+use std::{
+    io::{self, Write},
+    iter,
+    ops::AddAssign,
+    slice,
+};
+
+use serde::{Deserialize, Serialize};
+
+/// What [`Case::check`](crate::Case::check) finds.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Check {
+    /// The meshes and the fluid at t = 0.
+    #[serde(flatten)]
+    pub geometry: Geometry,
+    /// What the geometry took.
+    pub seconds: Seconds,
+    /// As [`Snapshot::peak_megabytes`].
+    pub peak_megabytes: Option<f64>,
+    /// The text of each warning.
+    pub warnings: Vec<String>,
+}
+
+/// What [`Case::solve`](crate::Case::solve) finds.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Solve {
+    /// The flow. With `[time]` it is the last, with the seconds of the whole run.
+    #[serde(flatten)]
+    pub flow: Snapshot,
+    /// The text of each warning of the run.
+    pub warnings: Vec<String>,
+    /// With `[time]`, the flow at t = 0 and after each step, if they were
+    /// [kept](crate::Options::keep_steps).
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub steps: Vec<Snapshot>,
+}
+
+/// The flow at one time.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Snapshot {
+    /// The time, if the case has a `[time]`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub time: Option<f64>,
+    /// The meshes and the fluid.
+    #[serde(flatten)]
+    pub geometry: Geometry,
+    /// The degrees of freedom of velocity and pressure on active cells.
+    pub unknowns: usize,
+    /// The distance from the solution in `[exact]`, if there is one.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub errors: Option<Errors>,
+    /// The load on each listed boundary with its name, `MESH.NAME`, in the case's order.
+    #[serde(with = "by_name")]
+    pub boundaries: Vec<(String, Load)>,
+    /// The flow at each of the case's probes.
+    pub probes: Vec<Probe>,
+    /// How the linear system was solved.
+    pub solver: Solver,
+    /// What each stage took.
+    pub seconds: Seconds,
+    /// The most memory that the whole process has held so far, in units of 2²⁰ bytes. Only Linux tells.
+    pub peak_megabytes: Option<f64>,
+}
+
+/// The meshes, and the fluid that they cover.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Geometry {
+    /// 2 or 3.
+    pub dimension: usize,
+    /// The fluid's area or volume.
+    pub volume: f64,
+    /// The length or area of all interfaces between meshes.
+    pub interface: f64,
+    /// Each mesh, from the background upwards.
+    pub meshes: Vec<Mesh>,
+}
+
+/// One mesh, and the body that it carries.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Mesh {
+    /// Its name.
+    pub name: String,
+    /// The number of its cells.
+    pub cells: usize,
+    /// How many of them are partly visible.
+    pub cut: usize,
+    /// How many are not visible at all.
+    pub hidden: usize,
+    /// Its visible area or volume.
+    pub volume: f64,
+    /// Its centre, which spins and torques are about.
+    pub centre: Vec<f64>,
+    /// The velocity of its centre, after a solve, if it has a `motion`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub velocity: Option<Vec<f64>>,
+    /// Its spin, likewise.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub spin: Option<Axial>,
+    /// Its orientation, likewise. It includes the mesh's `rotate`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub orientation: Option<Orientation>,
+    /// The load on all of its solid, after a solve, if it has one.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub load: Option<Load>,
+    /// When it reached an open boundary and was taken out, if it has.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub left: Option<f64>,
+}
+
+/// What the fluid does to a boundary.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Load {
+    /// The force that it exerts.
+    pub force: Vec<f64>,
+    /// The torque that it exerts, about the mesh's centre.
+    pub torque: Axial,
+    /// The flux out of the fluid.
+    pub flux: f64,
+}
+
+/// A spin or a torque.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(untagged)]
+pub enum Axial {
+    /// In 2D, anticlockwise.
+    Scalar(f64),
+    /// In 3D.
+    Vector([f64; 3]),
+}
+
+/// How a body is turned.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(untagged)]
+pub enum Orientation {
+    /// In 2D: radians, anticlockwise, which keep counting past a full turn.
+    Angle(f64),
+    /// In 3D: the rotation's matrix, by rows.
+    Matrix([[f64; 3]; 3]),
+}
+
+/// Norms of the difference from a known solution.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Errors {
+    /// The velocity's, in L².
+    pub velocity_l2: f64,
+    /// The velocity's, in the H¹ seminorm.
+    pub velocity_h1: f64,
+    /// The pressure's, in L², up to a constant where the pressure is fixed only up to one.
+    pub pressure_l2: f64,
+}
+
+/// The flow at one point.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Probe {
+    /// The point.
+    pub at: Vec<f64>,
+    /// The velocity, if the point is in the fluid.
+    pub velocity: Option<Vec<f64>>,
+    /// The pressure, likewise.
+    pub pressure: Option<f64>,
+}
+
+/// How a linear system was solved.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Solver {
+    /// The solver that gave the solution: `direct` or `iterative`.
+    pub kind: String,
+    /// How many iterations it took.
+    pub iterations: usize,
+    /// The true relative residual.
+    pub residual: f64,
+}
+
+/// The wall-clock time of each stage. Reading, writing, loads and error norms are not timed.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Seconds {
+    /// Building the meshes, and cutting them by each other.
+    pub geometry: f64,
+    /// Numbering the degrees of freedom.
+    pub space: f64,
+    /// Assembling the matrices and the right-hand side.
+    pub assembly: f64,
+    /// Solving the linear system.
+    pub solve: f64,
+    /// The sum of the stages.
+    pub total: f64,
+}
+
+impl Check {
+    /// Writes the report as the program prints it.
+    pub fn write_json(&self, out: &mut dyn Write) -> io::Result<()> {
+        layout::write(out, self, iter::empty::<io::Result<Snapshot>>())
+    }
+}
+
+impl Solve {
+    /// Writes the report as the program prints it.
+    pub fn write_json(&self, out: &mut dyn Write) -> io::Result<()> {
+        self.write_with_steps(out, self.steps.iter().map(Ok))
+    }
+
+    /// Writes the report with these steps in the place of its own.
+    pub(crate) fn write_with_steps(
+        &self,
+        out: &mut dyn Write,
+        steps: impl Iterator<Item = io::Result<impl Serialize>>,
+    ) -> io::Result<()> {
+        let head = Self {
+            flow: self.flow.clone(),
+            warnings: self.warnings.clone(),
+            steps: Vec::new(),
+        };
+        layout::write(out, &head, steps)
+    }
+}
+
+impl Snapshot {
+    /// The load on the listed boundary `MESH.NAME`.
+    pub fn boundary(&self, name: &str) -> Option<&Load> {
+        let found = self.boundaries.iter().find(|(listed, _)| listed == name);
+        found.map(|(_, load)| load)
+    }
+}
+
+impl Axial {
+    /// One number in 2D, and three in 3D.
+    pub fn as_slice(&self) -> &[f64] {
+        match self {
+            Self::Scalar(value) => slice::from_ref(value),
+            Self::Vector(vector) => vector,
+        }
+    }
+}
+
+impl Orientation {
+    /// One number in 2D, and nine in 3D.
+    pub fn as_slice(&self) -> &[f64] {
+        match self {
+            Self::Angle(angle) => slice::from_ref(angle),
+            Self::Matrix(rows) => rows.as_flattened(),
+        }
+    }
+}
+
+impl AddAssign for Seconds {
+    fn add_assign(&mut self, other: Self) {
+        self.geometry += other.geometry;
+        self.space += other.space;
+        self.assembly += other.assembly;
+        self.solve += other.solve;
+        self.total = self.geometry + self.space + self.assembly + self.solve;
+    }
+}

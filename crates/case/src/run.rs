@@ -1,0 +1,183 @@
+//! `check` and `solve`, from a case to its report and its files.
+
+use std::{sync::Arc, time::Instant};
+
+use multimesh::stokes::{Seconds, Solver};
+
+use crate::{
+    description::Description,
+    error::Error,
+    measure, memory,
+    meshes::Files,
+    monitor::Monitor,
+    observer::{Observer, Stage},
+    options::Options,
+    output::{self, Output},
+    problem::Problem,
+    report,
+    series::{self, Series},
+};
+
+/// The stack of each thread. The whole run is on them, so they get what a main thread has on Linux.
+const STACK_BYTES: usize = 8 << 20;
+
+/// Does the work on threads of its own, so that runs in one process do not affect each other.
+pub fn on_threads<T: Send>(
+    options: &Options,
+    work: impl FnOnce() -> Result<T, Error> + Send,
+) -> Result<T, Error> {
+    let pool = rayon::ThreadPoolBuilder::new()
+        .num_threads(options.threads)
+        .stack_size(STACK_BYTES)
+        .build();
+    match pool {
+        Ok(pool) => pool.install(work),
+        Err(error) => Err(Error::failed(
+            &format!("cannot start the threads: {error}"),
+            None,
+        )),
+    }
+}
+
+pub fn check(
+    case: &Arc<Description>,
+    options: &Options,
+    observer: &dyn Observer,
+) -> Result<report::Check, Error> {
+    let mut monitor = Monitor::new(observer);
+    let files = read_meshes(case, false, &mut monitor)?;
+    match files.dimension {
+        2 => Run::<2>::new(case, files, options, monitor)?.check(),
+        _ => Run::<3>::new(case, files, options, monitor)?.check(),
+    }
+}
+
+pub fn solve(
+    case: &Arc<Description>,
+    options: &Options,
+    observer: &dyn Observer,
+) -> Result<report::Solve, Error> {
+    check_resume(case, options)?;
+    let mut monitor = Monitor::new(observer);
+    let files = read_meshes(case, true, &mut monitor)?;
+    let series = case.time.as_ref().map(|time| Series {
+        time: time.clone(),
+        fingerprint: series::fingerprint(case, &files),
+        resume: options.resume,
+        keep_steps: options.keep_steps,
+    });
+    match files.dimension {
+        2 => Run::<2>::new(case, files, options, monitor)?.solve(series),
+        _ => Run::<3>::new(case, files, options, monitor)?.solve(series),
+    }
+}
+
+fn check_resume(case: &Description, options: &Options) -> Result<(), Error> {
+    let reason = if options.resume && case.time.is_none() {
+        "there is nothing to resume, as the case has no [time]"
+    } else if options.resume && options.out.is_none() {
+        "there is nothing to resume, as no output directory is given"
+    } else {
+        return Ok(());
+    };
+    Err(Error::bad_input(
+        &case.source.path,
+        reason,
+        "leave out --resume",
+    ))
+}
+
+fn read_meshes(case: &Description, solving: bool, monitor: &mut Monitor) -> Result<Files, Error> {
+    monitor.begin(Stage::Reading)?;
+    let files = Files::read(case, monitor)?;
+    memory::check(case, files.dimension, &files.cells, solving)?;
+    Ok(files)
+}
+
+/// A run whose dimension is known.
+struct Run<'a, const D: usize> {
+    problem: Problem<D>,
+    output: Option<Output>,
+    monitor: Monitor<'a>,
+}
+
+impl<'a, const D: usize> Run<'a, D> {
+    fn new(
+        case: &Arc<Description>,
+        files: Files,
+        options: &Options,
+        monitor: Monitor<'a>,
+    ) -> Result<Self, Error> {
+        monitor.begin(Stage::Meshing)?;
+        Ok(Self {
+            problem: Problem::new(case.clone(), files)?,
+            output: options.out.as_deref().map(Output::create).transpose()?,
+            monitor,
+        })
+    }
+
+    fn check(self) -> Result<report::Check, Error> {
+        let Self {
+            problem,
+            output,
+            mut monitor,
+        } = self;
+        monitor.begin(Stage::Geometry)?;
+        let start = Instant::now();
+        let mut solver = problem.explain(Solver::new(&problem.stokes))?;
+        let overlay = problem.explain(solver.overlay())?;
+        let seconds = problem.mesh_seconds + start.elapsed().as_secs_f64();
+        let states = problem.explain(solver.states(0.0))?;
+        let peak_megabytes = memory::peak_megabytes();
+        monitor.warn_of(&problem.explain(solver.warnings())?);
+        if let Some(output) = &output {
+            monitor.begin(Stage::Drawing)?;
+            output.mesh_picture(&problem, &overlay)?;
+        }
+        let report = report::Check {
+            geometry: measure::geometry(&problem.case, &overlay, &states),
+            seconds: measure::seconds(Seconds::default(), seconds),
+            peak_megabytes,
+            warnings: monitor.into_warnings(),
+        };
+        if let Some(output) = output {
+            output.write(output::CHECK_REPORT, |file| report.write_json(file))?;
+        }
+        Ok(report)
+    }
+
+    fn solve(self, series: Option<Series>) -> Result<report::Solve, Error> {
+        self.monitor.begin(Stage::Solving)?;
+        match series {
+            Some(series) => series.run(&self.problem, self.output.as_ref(), self.monitor),
+            None => self.solve_once(),
+        }
+    }
+
+    fn solve_once(self) -> Result<report::Solve, Error> {
+        let Self {
+            problem,
+            output,
+            mut monitor,
+        } = self;
+        let flow = problem.explain(problem.stokes.solve())?;
+        monitor.begin(Stage::Measuring)?;
+        monitor.warn_of(&flow.warnings());
+        let snapshot = measure::flow(&problem, &flow, problem.mesh_seconds)?;
+        if let Some(output) = &output {
+            monitor.begin(Stage::Writing)?;
+            output.fields(output::FIELDS, &flow)?;
+            monitor.begin(Stage::Drawing)?;
+            output.flow_picture(&problem, &flow)?;
+        }
+        let report = report::Solve {
+            flow: snapshot,
+            warnings: monitor.into_warnings(),
+            steps: Vec::new(),
+        };
+        if let Some(output) = output {
+            output.write(output::REPORT, |file| report.write_json(file))?;
+        }
+        Ok(report)
+    }
+}
