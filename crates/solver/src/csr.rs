@@ -107,6 +107,59 @@ impl Csr {
         Ok(matrix)
     }
 
+    /// Makes a matrix of width `W` on all threads. `fill(i, entries)` pushes the columns and values
+    /// of row `i`, in any order; those in one column are summed.
+    ///
+    /// Each row is filled twice, to count it and then to write it in place, so that the matrix is
+    /// never held twice. `fill` must give the same columns both times.
+    ///
+    /// # Errors
+    ///
+    /// If an entry lies outside the matrix.
+    pub fn from_fn<const W: usize>(
+        rows: usize,
+        columns: usize,
+        fill: impl Fn(usize, &mut Vec<(u32, [f64; W])>) + Sync,
+    ) -> Result<Self, Error> {
+        require_shape(rows, columns)?;
+        require(W > 0, || "the width must be at least 1".into())?;
+        let sorted_row = |i: usize, entries: &mut Vec<_>| {
+            entries.clear();
+            fill(i, entries);
+            sum_like_entries(entries);
+        };
+        let mut offsets = vec![0; rows + 1];
+        let bands = offsets[1..].par_chunks_mut(ROW_CHUNK).enumerate();
+        bands.with_max_len(1).for_each(|(band, lengths)| {
+            let mut entries = Vec::new();
+            for (i, length) in (band * ROW_CHUNK..).zip(lengths) {
+                sorted_row(i, &mut entries);
+                *length = entries.len();
+            }
+        });
+        for i in 0..rows {
+            offsets[i + 1] += offsets[i];
+        }
+        let mut matrix = Self {
+            columns,
+            width: W,
+            indices: vec![0; offsets[rows]],
+            values: vec![0.0; offsets[rows] * W],
+            offsets,
+        };
+        matrix.for_each_band(ROW_CHUNK, |band| {
+            let mut entries = Vec::new();
+            let mut places = band.indices.iter_mut().zip(band.values.as_chunks_mut().0);
+            for i in band.first..band.first + band.offsets.len() - 1 {
+                sorted_row(i, &mut entries);
+                for (entry, (index, values)) in entries.iter().zip(&mut places) {
+                    (*index, *values) = *entry;
+                }
+            }
+        });
+        Self::new(columns, W, matrix.offsets, matrix.indices, matrix.values)
+    }
+
     /// The number of rows.
     pub fn rows(&self) -> usize {
         self.offsets.len() - 1
@@ -237,6 +290,24 @@ impl Csr {
     pub(crate) fn end_row(&mut self) {
         self.offsets.push(self.indices.len());
     }
+}
+
+/// Sorts a row by columns, and sums the entries of each.
+#[inline]
+fn sum_like_entries<const W: usize>(entries: &mut Vec<(u32, [f64; W])>) {
+    if entries.is_sorted_by(|a, b| a.0 < b.0) {
+        return;
+    }
+    entries.sort_by_key(|&(column, _)| column);
+    entries.dedup_by(|(column, values), (kept_column, sums)| {
+        let is_like = column == kept_column;
+        if is_like {
+            for k in 0..W {
+                sums[k] += values[k];
+            }
+        }
+        is_like
+    });
 }
 
 fn require_shape(rows: usize, columns: usize) -> Result<(), Error> {

@@ -12,6 +12,7 @@ mod options;
 mod product;
 mod saddle;
 mod spectrum;
+mod symmetry;
 #[cfg(test)]
 mod tests;
 mod vector;

@@ -1,9 +1,9 @@
 //! Sparse LU with partial pivoting, and the scaling that goes before it.
 
-use faer::MatMut;
 use faer::linalg::solvers::Solve;
 use faer::sparse::linalg::{LuError, solvers};
 use faer::sparse::{SparseColMatRef, SymbolicSparseColMatRef};
+use faer::{Mat, MatMut};
 
 use crate::{Csr, Error};
 
@@ -31,6 +31,17 @@ impl Lu {
         let size = x.len();
         self.0
             .solve_transpose_in_place(MatMut::from_column_major_slice_mut(x, size, 1));
+    }
+
+    /// Solves for each component of a vector that has `components` values for each node.
+    pub fn solve_nodes(&self, x: &mut [f64], components: usize) {
+        let mut columns = Mat::from_fn(x.len() / components, components, |i, c| {
+            x[i * components + c]
+        });
+        self.0.solve_transpose_in_place(columns.as_mut());
+        for (at, value) in x.iter_mut().enumerate() {
+            *value = columns[(at / components, at % components)];
+        }
     }
 
     pub fn solve_transpose(&self, x: &mut [f64]) {

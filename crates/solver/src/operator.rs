@@ -5,8 +5,7 @@ use crate::vector::{self, for_each_row, row_product};
 
 /// A square linear map: a matrix, or a preconditioner that approximates the inverse of one.
 ///
-/// The Krylov methods see nothing else. An operator that is spread over several processes holds
-/// its own part of each vector, and replaces [`dot`](Self::dot) by a sum over all parts.
+/// The Krylov methods see nothing else, and take every inner product from [`dot`](Self::dot).
 pub trait Operator {
     /// The length of the vectors that it takes and gives.
     fn size(&self) -> usize;

@@ -120,6 +120,23 @@ pub(crate) fn row_product<T: Real, const N: usize>(
     even
 }
 
+/// The product with `x` of a sparse row whose entries are `N` × `N` blocks, by rows.
+#[inline(always)]
+pub(crate) fn block_row_product<const N: usize>(
+    (indices, values): (&[u32], &[f64]),
+    x: &[[f64; N]],
+) -> [f64; N] {
+    let mut sum = [0.0; N];
+    for (&j, block) in indices.iter().zip(values.chunks_exact(N * N)) {
+        for c in 0..N {
+            for e in 0..N {
+                sum[c] = block[c * N + e].mul_add(x[j as usize][e], sum[c]);
+            }
+        }
+    }
+    sum
+}
+
 /// Calls `work` with each index and item, on all threads and with vector instructions.
 #[inline(always)]
 pub(crate) fn for_each_row<T: Send>(items: &mut [T], work: impl Fn(usize, &mut T) + Sync) {

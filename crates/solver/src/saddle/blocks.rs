@@ -1,7 +1,7 @@
 //! Products with the scaled system and its blocks.
 
 use super::Saddle;
-use crate::vector::{AHEAD, for_each_row, plus, prefetch, row_product};
+use crate::vector::{AHEAD, block_row_product, for_each_row, plus, prefetch, row_product};
 use crate::{Csr, Operator};
 
 /// The scaled system as an operator, with the floating constants projected out of its image.
@@ -51,7 +51,7 @@ pub(super) fn add_gradient(gradient: &Csr, factor: f64, p: &[f64], f: &mut [f64]
 }
 
 impl Saddle {
-    /// `f ← A u + G p`.
+    /// `f ← (A ⊗ I + K) u + G p`.
     fn momentum<const D: usize>(&self, u: &[f64], p: &[f64], f: &mut [f64]) {
         let u = u.as_chunks::<D>().0;
         for_each_row(
@@ -65,6 +65,13 @@ impl Saddle {
                 )
             },
         );
+        if let Some(k) = &self.cross_terms {
+            for_each_row(
+                f.as_chunks_mut::<D>().0,
+                #[inline(always)]
+                |i, f| *f = plus(*f, 1.0, block_row_product(k.row(i), u)),
+            );
+        }
     }
 
     /// `g ← B u + factor · C p`, without the floating constants.
@@ -105,6 +112,11 @@ impl Saddle {
                 self.a
                     .entries(i)
                     .for_each(|(j, value)| row.add((j * d + c) as u32, value));
+                if let Some((indices, values)) = self.cross_terms.as_ref().map(|k| k.row(i)) {
+                    for (&j, block) in indices.iter().zip(values.chunks_exact(d * d)) {
+                        (0..d).for_each(|e| row.add(j * d as u32 + e as u32, block[c * d + e]));
+                    }
+                }
                 let (indices, values) = self.gradient.row(i);
                 for (&j, entry) in indices.iter().zip(values.chunks_exact(d)) {
                     row.add((n * d) as u32 + j, entry[c]);

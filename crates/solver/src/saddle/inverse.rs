@@ -2,6 +2,7 @@
 
 use super::Saddle;
 use crate::factor::Factor;
+use crate::lu::Lu;
 use crate::multigrid::{Chebyshev, Multigrid};
 use crate::vector::{combine, largest};
 use crate::{Csr, Error, Operator};
@@ -22,6 +23,8 @@ const MOST_NEIGHBOURS: usize = 400;
 /// The inverse of a scalar matrix.
 pub(super) enum Inverse {
     Exact(Factor<f64>),
+    /// Exact too, of a matrix that is not symmetric.
+    Lu(Box<Lu>),
     Cycle(Multigrid),
 }
 
@@ -38,6 +41,7 @@ impl Inverse {
     fn solve_nodes<const N: usize>(&self, x: &mut [f64]) {
         match self {
             Self::Exact(factor) => factor.solve(x.as_chunks_mut::<N>().0),
+            Self::Lu(lu) => lu.solve_nodes(x, N),
             Self::Cycle(multigrid) => multigrid.solve(x.as_chunks_mut::<N>().0),
         }
     }
@@ -123,7 +127,9 @@ impl<'a> SchurInverse<'a> {
         });
         let scales = matrix.normalise();
         let inverse = match velocity {
-            Inverse::Exact(_) => Inverse::Exact(Factor::of(&matrix, 64.0 * f64::EPSILON)?),
+            Inverse::Exact(_) | Inverse::Lu(_) => {
+                Inverse::Exact(Factor::of(&matrix, 64.0 * f64::EPSILON)?)
+            }
             Inverse::Cycle(_) => {
                 let total: Vec<f64> = (0..m)
                     .map(|q| scales[q] * saddle.pressure_scales[q])

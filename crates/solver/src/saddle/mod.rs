@@ -1,4 +1,4 @@
-//! Saddle point systems whose velocity block is one scalar matrix for all components.
+//! Saddle point systems whose velocity block is mostly one scalar matrix for all components.
 
 mod blocks;
 mod floating;
@@ -16,12 +16,13 @@ use floating::Floating;
 /// The system
 ///
 /// ```text
-/// ⎡ A ⊗ I   G ⎤ ⎡u⎤   ⎡f⎤
-/// ⎣   B    −C ⎦ ⎣p⎦ = ⎣g⎦
+/// ⎡ A ⊗ I + K    G ⎤ ⎡u⎤   ⎡f⎤
+/// ⎣     B       −C ⎦ ⎣p⎦ = ⎣g⎦
 /// ```
 ///
 /// with `n` velocity nodes of `d` components and `m` pressure unknowns. A vector holds `u`, with
-/// component `c` of node `i` at `i * d + c`, and then `p`.
+/// component `c` of node `i` at `i * d + c`, and then `p`. Products use the whole system, but of
+/// the velocity block only the scalar matrix A is factorised, or given to multigrid.
 ///
 /// The builder methods are optional. If one is given bad input, the error comes from
 /// [`solve`](Self::solve) or [`condition_number`](Self::condition_number).
@@ -29,12 +30,17 @@ use floating::Floating;
 pub struct Saddle {
     // All matrices are held scaled, so that `a` and `mass` have unit diagonals.
     a: Csr,
+    /// (A + Aᵀ)/2, unless that is A.
+    symmetric_part: Option<Csr>,
+    /// K, unless it is zero.
+    cross_terms: Option<Csr>,
     gradient: Csr,
     divergence: Csr,
     c: Csr,
     mass: Csr,
     velocity_scales: Vec<f64>,
     pressure_scales: Vec<f64>,
+    /// Whether the whole system is.
     symmetric: bool,
     floating: Floating,
     prolongation: Option<Csr>,
@@ -45,9 +51,10 @@ pub struct Saddle {
 }
 
 impl Saddle {
-    /// Makes the symmetric system, in which B = Gᵀ and C = 0.
+    /// Makes the system in which B = Gᵀ, K = 0 and C = 0.
     ///
-    /// - `a` is n × n, symmetric and normally positive definite. Both triangles are given.
+    /// - `a` is n × n, and normally positive definite. It need not be symmetric, but is solved
+    ///   fastest if it is. Both triangles are given.
     /// - `gradient` is G: n × m, with a width `d` of 2 or 3.
     /// - `mass` is m × m and positive definite, and approximates the Schur complement
     ///   B A⁻¹ G + C. For Stokes flow it is the pressure mass matrix over the viscosity, plus C.
@@ -78,20 +85,38 @@ impl Saddle {
             || gradient.scale(&velocity_scales, &pressure_scales),
             || divergence.scale(&pressure_scales, &velocity_scales),
         );
+        let symmetric_part = (!a.seems_symmetric()).then(|| a.symmetric_part());
         Ok(Self {
+            symmetric: symmetric_part.is_none(),
             a,
+            symmetric_part,
+            cross_terms: None,
             gradient,
             divergence,
             c: Csr::from_triplets(m, m, &[])?,
             mass,
             velocity_scales,
             pressure_scales,
-            symmetric: true,
             floating: Floating::default(),
             prolongation: None,
             coupled: vec![false; n],
             volumes: None,
             fault: None,
+        })
+    }
+
+    /// Gives K, the part of the velocity block that differs between components or couples them, as
+    /// in ε(u):ε(v). It is n × n with width d², and entry `c * d + e` is that of component `e` in
+    /// the equation of component `c`. The more it weighs beside A, the more iterations it costs.
+    #[must_use]
+    pub fn cross_terms(self, mut k: Csr) -> Self {
+        self.with(|saddle| {
+            let (n, _, d) = saddle.shape();
+            k.require_shape("the cross terms", n, n, d * d)?;
+            k.scale(&saddle.velocity_scales, &saddle.velocity_scales);
+            saddle.symmetric &= k.seems_symmetric();
+            saddle.cross_terms = Some(k);
+            Ok(())
         })
     }
 
@@ -265,6 +290,11 @@ impl Saddle {
     /// The numbers of velocity nodes, pressure unknowns and components.
     fn shape(&self) -> (usize, usize, usize) {
         (self.a.rows(), self.mass.rows(), self.gradient.width())
+    }
+
+    /// The symmetric matrix that stands for A in Cholesky's factorisation and in multigrid.
+    fn symmetric_scalar(&self) -> &Csr {
+        self.symmetric_part.as_ref().unwrap_or(&self.a)
     }
 
     fn velocity_size(&self) -> usize {

@@ -39,6 +39,9 @@ const FALLBACK_ENTRIES: f64 = 5e8;
 const WHOLE_LDL_ENTRIES: usize = 40_000_000;
 const WHOLE_LU_ENTRIES: usize = 10_000_000;
 
+/// Likewise for the LU factors of the scalar matrix, which with pivoting are several times as large.
+const SCALAR_LU_ENTRIES: usize = 80_000_000;
+
 /// The shift of the last resort. With pivoting it need only stand clear of round-off.
 const LU_SHIFT: f64 = 1e-13;
 
@@ -111,6 +114,29 @@ impl Saddle {
         Ok((outcome?, run.report))
     }
 
+    /// Cholesky's factor of A, or its LU factors if it is not symmetric. If A is not safely positive
+    /// definite, the factor is that of a shifted A.
+    fn factorise_scalar(&self, analysis: &Analysis) -> Result<Factored, Error> {
+        let exact = if self.symmetric_part.is_some() {
+            let fits = analysis.entries() <= SCALAR_LU_ENTRIES;
+            fits.then(|| Lu::new(&self.a).ok())
+                .flatten()
+                .map(|lu| Inverse::Lu(Box::new(lu)))
+        } else {
+            let factor = Factor::new(&self.a, analysis, 0.0).ok();
+            factor
+                .filter(|factor| factor.least_pivot() > LEAST_PIVOT)
+                .map(Inverse::Exact)
+        };
+        Ok(Factored {
+            is_exact: exact.is_some(),
+            inverse: match exact {
+                Some(inverse) => inverse,
+                None => Inverse::Exact(Factor::new(self.symmetric_scalar(), analysis, SHIFT)?),
+            },
+        })
+    }
+
     /// The smoother for the finest level. The higher the degree, the more of the spectrum lies
     /// beyond the reach of P_1.
     fn fine_smoother(&self, vertices: usize) -> Chebyshev {
@@ -124,6 +150,13 @@ impl Saddle {
             range: 2.0 * k * k,
         }
     }
+}
+
+/// The factors of the scalar matrix.
+struct Factored {
+    inverse: Inverse,
+    /// Whether they are those of A itself, and not of a matrix near it.
+    is_exact: bool,
 }
 
 /// One solve, through however many methods it takes.
@@ -149,7 +182,14 @@ impl Run<'_> {
             .as_ref()
             .map(|p| (p, saddle.fine_smoother(p.columns())));
         let (velocity, pressure) = rayon::join(
-            || Multigrid::new(&saddle.a, &saddle.velocity_scales, &saddle.coupled, first),
+            || {
+                Multigrid::new(
+                    saddle.symmetric_scalar(),
+                    &saddle.velocity_scales,
+                    &saddle.coupled,
+                    first,
+                )
+            },
             || SchurInverse::smoothed(saddle),
         );
         self.whole(&mut Blocks {
@@ -165,25 +205,21 @@ impl Run<'_> {
         let saddle = self.saddle;
         let (velocity, pressure) = rayon::join(
             || -> Result<_, Error> {
-                let analysis = Analysis::new(&saddle.a, saddle.prolongation.as_ref())?;
-                let exact = Factor::new(&saddle.a, &analysis, 0.0);
-                let exact = exact
-                    .ok()
-                    .filter(|factor| factor.least_pivot() > LEAST_PIVOT);
-                let is_definite = exact.is_some();
-                let factor = exact.map_or_else(|| Factor::new(&saddle.a, &analysis, SHIFT), Ok);
-                Ok((factor, is_definite, analysis.entries()))
+                let pattern = saddle.symmetric_scalar();
+                let analysis = Analysis::new(pattern, saddle.prolongation.as_ref())?;
+                Ok((saddle.factorise_scalar(&analysis), analysis.entries()))
             },
             || SchurInverse::exact(saddle),
         );
-        let (factor, is_definite, entries) = velocity?;
-        let mut outcome = factor.and_then(|factor| {
+        let (factored, entries) = velocity?;
+        let mut outcome = factored.and_then(|Factored { inverse, is_exact }| {
             let mut blocks = Blocks {
                 saddle,
-                velocity: Inverse::Exact(factor),
+                velocity: inverse,
                 pressure: pressure?,
             };
-            if is_definite && let Ok(x) = self.schur(&mut blocks) {
+            let inverts_the_block = is_exact && saddle.cross_terms.is_none();
+            if inverts_the_block && let Ok(x) = self.schur(&mut blocks) {
                 return Ok(x);
             }
             self.whole(&mut blocks)
