@@ -4,7 +4,9 @@ mod assemble;
 mod compile;
 mod error;
 mod language;
+mod reduce;
 mod solve;
+mod structure;
 
 pub use assemble::{Assembler, Block, Matrix};
 pub use error::Error;
@@ -17,4 +19,6 @@ pub use language::operators::{
     avg, component, div, dot, grad, inner, jump, minus, outer, plus, pow, tensor_jump, trace,
     transpose,
 };
+pub use reduce::reduce;
 pub use solve::solve;
+pub use structure::Structure;

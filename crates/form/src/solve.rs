@@ -1,9 +1,9 @@
 //! Solving a variational problem with a general direct solver.
 
-use multimesh_solver::{Csr, solve_direct};
+use multimesh_solver::solve_direct;
 use multimesh_space::{Constraints, Field};
 
-use crate::{Error, Form};
+use crate::{Error, Form, reduce};
 
 /// The field `u` that meets the constraints, with `a(u, v) = l(v)` for every `v` that vanishes where
 /// they apply. The form need not be symmetric. A singular system is an error.
@@ -12,40 +12,16 @@ pub fn solve<const D: usize>(
     l: &Form,
     constraints: &Constraints<D>,
 ) -> Result<Field<D>, Error> {
-    let space = constraints.space();
-    let (matrix, load) = (a.matrix(space)?, l.vector(space)?);
-    let (mut solution, mut numbers) = (vec![0.0; load.len()], vec![Some(0); load.len()]);
-    constraints
-        .values()
-        .for_each(|(unknown, value)| (solution[unknown], numbers[unknown]) = (value, None));
-    numbers
-        .iter_mut()
-        .flatten()
-        .zip(0..)
-        .for_each(|(number, next)| *number = next);
-    let free = || (0..load.len()).filter(|&unknown| numbers[unknown].is_some());
-
-    let (mut offsets, mut indices, mut values, mut rhs) =
-        (vec![0], Vec::new(), Vec::new(), Vec::new());
-    for row in free() {
-        let (columns, entries) = matrix.row(row);
-        let mut right = load[row];
-        for (&column, &entry) in columns.iter().zip(entries) {
-            match numbers[column as usize] {
-                Some(number) => {
-                    indices.push(number);
-                    values.push(entry);
-                }
-                None => right -= entry * solution[column as usize],
-            }
-        }
-        offsets.push(indices.len());
-        rhs.push(right);
-    }
+    let (space, map) = (constraints.space(), constraints.map()?);
+    let matrix = a.matrix(space)?;
+    let row = |i: usize| {
+        let (columns, values) = matrix.row(i);
+        columns.iter().zip(values).map(|(&j, &value)| (j, [value]))
+    };
+    let mut rhs = map.restrict(l.vector(space)?.as_chunks().0);
+    let reduced = reduce(&map, &map, row, &mut rhs)?;
     drop(matrix);
-    let found = solve_direct(&Csr::new(rhs.len(), 1, offsets, indices, values)?, &rhs)?;
-    free()
-        .zip(found)
-        .for_each(|(unknown, value)| solution[unknown] = value);
-    Ok(Field::new(space, solution)?)
+    let x = solve_direct(&reduced, rhs.as_flattened())?;
+    let u = map.expand(x.as_chunks().0);
+    Ok(Field::new(space, u.into_flattened())?)
 }

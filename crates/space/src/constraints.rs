@@ -1,16 +1,17 @@
-//! Unknowns with given values.
+//! Dirichlet conditions: degrees of freedom with given values.
 
 use std::collections::BTreeMap;
 
 use multimesh_overlay::{ActiveId, BoundaryPatch, MeshId};
 
-use crate::{Error, Space};
+use crate::{AffineConstraint, ConstraintMap, Error, Space};
 
 /// Given values for some unknowns of a space. Where two are given for one, the later counts.
 ///
 /// Values are given at the nodes of boundary facets whose own cell is visible there. Where a
 /// boundary runs through another mesh, the form has to impose it, over `ds.unfitted()`.
 #[derive(Clone, Debug)]
+#[doc(alias = "Dirichlet")]
 pub struct Constraints<const D: usize> {
     space: Space<D>,
     values: BTreeMap<usize, f64>,
@@ -82,6 +83,12 @@ impl<const D: usize> Constraints<D> {
         self.values
             .iter()
             .map(|(&unknown, &value)| (unknown, value))
+    }
+
+    /// The constraints as a map from the free unknowns to all.
+    pub fn map(&self) -> Result<ConstraintMap<1>, Error> {
+        let given = |(unknown, value)| AffineConstraint::new(unknown, [value]);
+        ConstraintMap::new(self.space.unknown_count(), self.values().map(given))
     }
 
     fn on_patches<'a, const N: usize>(

@@ -28,6 +28,9 @@ pub enum Error {
     /// A given value is NaN or infinite.
     #[non_exhaustive]
     NotFinite { at: Vec<f64> },
+    /// An affine constraint is unsound.
+    #[non_exhaustive]
+    Constraint { dof: usize, fault: &'static str },
 }
 
 impl Error {
@@ -50,6 +53,9 @@ impl Error {
                 format!("{given} values were given where the space needs {needed}")
             }
             Self::NotFinite { at } => format!("the value given at {at:?} is not a finite number"),
+            Self::Constraint { dof, fault } => {
+                format!("the constraint on degree of freedom {dof} {fault}")
+            }
         }
     }
 

@@ -1,5 +1,6 @@
 #![doc = include_str!("../README.md")]
 
+mod constraint_map;
 mod constraints;
 mod error;
 mod field;
@@ -7,6 +8,7 @@ mod layout;
 mod nodes;
 mod space;
 
+pub use constraint_map::{AffineConstraint, ConstraintMap};
 pub use constraints::Constraints;
 pub use error::Error;
 pub use field::Field;

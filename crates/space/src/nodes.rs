@@ -148,6 +148,7 @@ impl<const D: usize> Nodes<D> {
 
     /// One active cell that has this node, and the node's place in that cell's element.
     #[inline]
+    #[doc(alias = "owning cell")]
     pub fn home(&self, node: usize) -> (ActiveId, usize) {
         let (place, size) = (self.0.homes[node], self.element().node_count() as u32);
         (ActiveId((place / size) as usize), (place % size) as usize)

@@ -40,6 +40,7 @@ impl<const D: usize> Part<D> {
     ///
     /// If the part has no such node or component.
     #[inline]
+    #[doc(alias = "dof")]
     pub fn unknown(&self, node: usize, component: usize) -> usize {
         assert!(
             node < self.nodes.count() && component < self.components,
@@ -126,6 +127,7 @@ impl<const D: usize> Space<D> {
     }
 
     /// The number of unknowns.
+    #[doc(alias = "dof_count", alias = "degrees of freedom")]
     pub fn unknown_count(&self) -> usize {
         self.parts.last().map_or(0, |part| part.unknowns().end)
     }

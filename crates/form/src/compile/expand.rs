@@ -10,7 +10,7 @@ use crate::language::measure::Domain;
 use crate::{Error, Expr};
 
 /// One derivative of one component of a test or trial function, on one side.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) struct Factor {
     pub(crate) part: usize,
     pub(crate) component: usize,
