@@ -43,7 +43,7 @@ pub(crate) struct Active {
     pub(crate) cut: u32,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct CutCell<const D: usize> {
     pub(crate) visible: Vec<Simplex<D>>,
     pub(crate) clipped: bool,

@@ -9,6 +9,7 @@ mod locate;
 mod overlay;
 mod patch;
 mod pockets;
+mod retain;
 mod union_find;
 
 pub use error::Error;
