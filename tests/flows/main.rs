@@ -2,6 +2,7 @@
 
 mod accuracy;
 mod contact;
+mod films;
 mod forms;
 mod iterations;
 mod motion;

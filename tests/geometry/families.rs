@@ -34,17 +34,13 @@ fn agrees<const D: usize>(stack: &Stack<D>) -> Result<Option<Deviations>, String
     stack.unless_dry(Stack::check)
 }
 
-fn passes<const D: usize>(stack: &Stack<D>) -> Result<Option<f64>, String> {
-    stack.solvable().unless_dry(patch_test)
-}
-
 #[test]
 fn a_stack_with_no_fluid_is_told_apart_and_passes_no_check() {
     let plug = Block::new([-2.0; 2], [3.0; 2], [1; 2]).round_solid([-1.0; 2], [2.0; 2]);
     let stack = Stack::new([Block::unit(2), plug]);
     assert!(stack.check().is_err());
     assert!(matches!(agrees(&stack), Ok(None)));
-    assert_eq!(passes(&stack), Ok(None));
+    assert_eq!(patch_test(&stack), Ok(None));
 }
 
 macro_rules! families {
@@ -64,12 +60,12 @@ macro_rules! families {
 
             #[test]
             fn pass_the_patch_test_in_2d() {
-                holds::<2, _>(Layout::$layout, 8, passes);
+                holds::<2, _>(Layout::$layout, 8, patch_test);
             }
 
             #[test]
             fn pass_the_patch_test_in_3d() {
-                holds::<3, _>(Layout::$layout, 1, passes);
+                holds::<3, _>(Layout::$layout, 1, patch_test);
             }
         }
     )*};

@@ -27,8 +27,10 @@ fn seeded(cases: u32) -> Config {
 /// Panics unless the stack agrees with its oracle and passes the patch test.
 #[track_caller]
 fn verified<const D: usize>(stack: &Stack<D>) -> Overlay<D> {
-    if let Err(cause) = stack.check().and_then(|_| patch_test(stack)) {
-        panic!("{cause}\n{stack}");
+    match stack.check().and_then(|_| patch_test(stack)) {
+        Ok(Some(_)) => {}
+        Ok(None) => panic!("there is no fluid to solve for\n{stack}"),
+        Err(cause) => panic!("{cause}\n{stack}"),
     }
     Overlay::new(stack.layers()).unwrap()
 }

@@ -20,7 +20,7 @@ fn a_gap_that_ends_in_a_sliver_at_map_coordinates() {
     ])
     .turned([0.0, 0.0, 2.6951655453806427])
     .at([500000.0, 6000000.0], 100.0);
-    patch_test(&stack).unwrap();
+    patch_test(&stack).unwrap().expect("a flow is solved");
 }
 
 #[test]
@@ -55,7 +55,7 @@ fn a_sliver_leans_on_needles_in_a_sealed_gap() {
             [0.8333333333333259, 0.000999993470785157],
         ),
     ]);
-    patch_test(&stack).unwrap();
+    patch_test(&stack).unwrap().expect("a flow is solved");
 }
 
 #[test]
@@ -82,7 +82,7 @@ fn a_film_hangs_on_a_row_of_needles() {
         )
         .mirrored(),
     ]);
-    patch_test(&stack).unwrap();
+    patch_test(&stack).unwrap().expect("a flow is solved");
 }
 
 #[test]
@@ -93,7 +93,8 @@ fn a_small_residual_hides_a_wrong_pressure_in_a_film() {
             Disturbance::Moved,
             seed,
         ))
-        .unwrap();
+        .unwrap()
+        .expect("a flow is solved");
     }
 }
 
@@ -104,5 +105,6 @@ fn a_long_film_leans_on_needles_at_map_coordinates() {
         Disturbance::Far,
         55_366,
     ))
-    .unwrap();
+    .unwrap()
+    .expect("a flow is solved");
 }

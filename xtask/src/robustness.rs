@@ -72,7 +72,7 @@ impl Tally {
         "Areas",
         "Divergence theorem",
         "Overlaps",
-        "Patch test",
+        "Patch test, share of its bound",
     ];
 
     fn add(&mut self, passed: &Passed) {
@@ -194,7 +194,7 @@ fn check<const D: usize>(stack: &Stack<D>, patch: bool) -> Result<Passed, String
     without_panic(|| {
         let deviations = stack.unless_dry(Stack::check)?;
         let patch_error = if patch && deviations.is_some() {
-            stack.solvable().unless_dry(patch_test)?
+            patch_test(stack)?
         } else {
             None
         };

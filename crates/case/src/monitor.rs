@@ -94,6 +94,7 @@ fn subject(warning: &Warning) -> String {
     match warning {
         Warning::UnresolvedGap { names, .. } => format!("gap {names:?}"),
         Warning::FluxAbsorbed { .. } => "flux".to_owned(),
+        Warning::FilmsClosed { .. } => "films".to_owned(),
         _ => warning.to_string(),
     }
 }

@@ -62,6 +62,8 @@ pub enum Error {
     Form(#[from] multimesh_form::Error),
     /// The linear system could not be solved.
     Solver(#[from] multimesh_solver::Error),
+    /// All the fluid is in films that are too thin to be solved in their cells.
+    OnlyFilms,
 }
 
 /// What is wrong with one mesh.
@@ -124,7 +126,7 @@ impl From<multimesh_overlay::Error> for BodyError {
 }
 
 /// A point to eight digits, which is enough to find it at map coordinates too.
-fn point(coordinates: &[f64]) -> String {
+pub(crate) fn point(coordinates: &[f64]) -> String {
     let rounded = coordinates
         .iter()
         .map(|x| format!("{x:.7e}").parse().unwrap_or(*x));
@@ -215,6 +217,9 @@ impl Error {
                 "the checkpoint does not fit this problem: it has other meshes, or more steps"
                     .into()
             }
+            Self::OnlyFilms => {
+                "all the fluid is in gaps that are too thin for their cells to solve".into()
+            }
             Self::Overlay(error) => error.reason(),
             Self::Space(error) => error.reason(),
             Self::Form(error) => error.reason(),
@@ -230,6 +235,7 @@ impl Error {
             Self::Sealed { .. } => Some("add an outflow, or balance what flows in and out"),
             Self::TooCoarse { .. } => Some("use more cells"),
             Self::Jammed { .. } => Some("leave it more room, or take shorter steps"),
+            Self::OnlyFilms => Some("give the gaps thinner cells, or check where the solids are"),
             Self::Overlay(error) => error.hint(),
             Self::Space(error) => error.hint(),
             Self::Form(error) => error.hint(),

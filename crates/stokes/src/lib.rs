@@ -1,6 +1,7 @@
 #![doc = include_str!("../README.md")]
 
 mod error;
+mod films;
 mod flow;
 mod gaps;
 mod problem;
@@ -21,5 +22,5 @@ pub use problem::motion::Motion;
 pub use problem::state::{Pose, State};
 pub use problem::timed::Timed;
 pub use solver::Solver;
-pub use time::Simulation;
 pub use time::checkpoint::{BodyCheckpoint, Checkpoint};
+pub use time::simulation::Simulation;

@@ -10,9 +10,10 @@ use multimesh_overlay::{Layer, MeshId, Overlay};
 use multimesh_space::{Field, Space};
 use rayon::prelude::*;
 
+use crate::films::Fluid;
 use crate::flow::warnings;
 use crate::problem::prepared::Prepared;
-use crate::system::{Assemblers, Reduced, Setting, System};
+use crate::system::{Assemblers, Guess, Setting, System};
 use crate::{Error, Flow, Pose, Seconds, State, Stokes, Warning};
 
 /// Solves a problem again and again as its meshes are moved. It keeps each mesh's topology, search
@@ -40,7 +41,7 @@ pub struct Solver<const D: usize> {
     pub(crate) left: Vec<Option<f64>>,
     /// The layers as they were last placed.
     placed: Vec<Option<(Placement<D>, Layer<D>)>>,
-    built: Option<Overlay<D>>,
+    built: Option<Fluid<D>>,
     assemblers: Assemblers<D>,
     last: Option<(Field<D>, Vec<State<D>>)>,
     /// What the preparation took, until a solve has reported it.
@@ -104,19 +105,26 @@ impl<const D: usize> Solver<D> {
 
     /// The geometry alone, for the meshes as they are placed now.
     pub fn overlay(&mut self) -> Result<Overlay<D>, Error> {
+        Ok(self.fluid()?.overlay)
+    }
+
+    fn fluid(&mut self) -> Result<Fluid<D>, Error> {
         let layers = self.layers_at(&self.poses.clone())?;
         let stays = |(now, then): (&Layer<D>, &Layer<D>)| now.mesh().coincides_with(then.mesh());
-        let is_current = |built: &Overlay<D>| layers.iter().zip(built.layers()).all(stays);
-        let overlay = match self.built.take().filter(is_current) {
-            Some(overlay) => overlay,
-            None => Overlay::new(layers).map_err(|error| match error {
-                multimesh_overlay::Error::OpenWall { mesh, .. } => {
-                    self.problem.bodies[mesh].error(error)
-                }
-                error => error.into(),
-            })?,
+        let is_current = |built: &Fluid<D>| layers.iter().zip(built.overlay.layers()).all(stays);
+        let fluid = match self.built.take().filter(is_current) {
+            Some(fluid) => fluid,
+            None => {
+                let overlay = Overlay::new(layers).map_err(|error| match error {
+                    multimesh_overlay::Error::OpenWall { mesh, .. } => {
+                        self.problem.bodies[mesh].error(error)
+                    }
+                    error => error.into(),
+                })?;
+                Fluid::new(overlay, self.problem.degrees[0])?
+            }
         };
-        Ok(self.built.insert(overlay).clone())
+        Ok(self.built.insert(fluid).clone())
     }
 
     /// The layers at some poses. Only those that have moved since the last call are placed again.
@@ -157,8 +165,8 @@ impl<const D: usize> Solver<D> {
 
     /// What is doubtful about the meshes as they are placed now.
     pub fn warnings(&mut self) -> Result<Vec<Warning>, Error> {
-        let overlay = self.overlay()?;
-        Ok(warnings::of_geometry(&self.problem, &overlay, &self.left))
+        let fluid = self.fluid()?;
+        Ok(warnings::of_geometry(&self.problem, &fluid, &self.left))
     }
 
     /// The flow at t = 0, for the meshes as they are placed now.
@@ -179,9 +187,7 @@ impl<const D: usize> Solver<D> {
         let Assembled {
             setting, system, ..
         } = self.assemble(0.0)?;
-        Ok(Reduced::new(&self.problem, &setting, system)?
-            .saddle
-            .condition_number()?)
+        system.condition_number(&setting)
     }
 
     /// As `solve`, without the memory for a next time.
@@ -233,19 +239,20 @@ impl<const D: usize> Solver<D> {
         Assembled {
             setting,
             system,
-            mut states,
+            states,
             seconds,
         }: Assembled<D>,
     ) -> Result<Flow<D>, Error> {
         let mut clock = Clock(Instant::now());
-        let reduced = Reduced::new(&self.problem, &setting, system)?;
-        let guess = self.last.as_ref().map(|(field, states)| {
-            field
-                .carried_to(&setting.space)
-                .map(|field| (field, &states[..]))
-        });
-        let solution = reduced.solve(&self.problem, &setting, guess.transpose()?, &mut states)?;
-        let mut flow = Flow::new(self.problem.clone(), setting, states, solution)?;
+        let guess = match &self.last {
+            Some((field, states)) => Some(Guess {
+                field: field.carried_to(&setting.space)?,
+                states,
+            }),
+            None => None,
+        };
+        let solution = system.solve(&setting, states, guess, &self.problem.options)?;
+        let mut flow = Flow::new(self.problem.clone(), self.fluid()?, setting, solution)?;
         self.last = Some((flow.field().clone(), flow.states().to_vec()));
         flow.seconds = Seconds {
             solve: clock.lap(),

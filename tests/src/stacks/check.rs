@@ -138,7 +138,8 @@ impl<const D: usize> Stack<D> {
         property(self).map(Some)
     }
 
-    fn expected(&self) -> Measures {
+    /// The oracle's measures.
+    pub fn expected(&self) -> Measures {
         self.lattice_measures()
             .unwrap_or_else(|| self.rational_measures())
     }

@@ -1,7 +1,7 @@
 //! The force, torque and flux on a boundary.
 //!
 //! Where the velocity is imposed at nodes, the traction is the residual of the weak form, which
-//! converges twice as fast as the stress does. Every other share is a linear form in the test
+//! keeps the discrete balance of momentum. Every other share is a linear form in the test
 //! function. The nodal values of a rigid motion reproduce it, so one vector gives force and torque.
 
 use std::collections::BTreeSet;
@@ -11,7 +11,7 @@ use multimesh_geometry::vector::{add, sub};
 use multimesh_overlay::MeshId;
 
 use crate::problem::state::{cross, widen};
-use crate::system::boundary::{Given, given};
+use crate::system::boundary::Data;
 use crate::{Error, Flow};
 
 /// What the fluid does to a boundary, by the true stress μ(∇u + ∇uᵀ) − pI.
@@ -67,18 +67,18 @@ impl<const D: usize> Flow<D> {
 
         let (mut traction, mut flux) = (Form::default(), Form::default());
         let (mut imposed, mut neighbours) = (BTreeSet::new(), Vec::new());
-        for stretch in &self.setting.boundary.stretches[self.setting.boundary.of(mesh)] {
-            let all: Vec<_> = stretch.patches().filter(inside).collect();
+        for segment in self.setting.boundary.of(mesh) {
+            let all: Vec<_> = segment.patches().filter(inside).collect();
             // As div u = 0, μ ∇uᵀn needs only derivatives along the boundary, which are exact on a wall.
             traction = traction + over(terms.mu * inner(dot(n, grad(u)) - div(u) * n, v), &all);
-            match given(&self.problem, (mesh, stretch.condition), state, self.time())? {
-                Given::Pressure(outside) => {
+            match Data::new(&self.problem, mesh, segment.condition, state, self.time())? {
+                Data::Neumann(outside) => {
                     traction = traction
                         + outside
                             .map_or_else(Form::default, |outside| over(-outside * dot(v, n), &all));
                     flux = flux + over(dot(u, n), &all);
                 }
-                Given::Velocity(wall) => {
+                Data::Dirichlet(wall) => {
                     let (fitted, unfitted): (Vec<_>, Vec<_>) =
                         all.iter().partition(|&&patch| patches[patch].is_fitted());
                     let wall = wall.map_or_else(|| Expr::from([0.0; D]), Expr::from);
@@ -93,7 +93,7 @@ impl<const D: usize> Flow<D> {
                         );
                     flux = flux + over(dot(u, n), &fitted) + over(dot(wall, n), &unfitted);
                     imposed.extend(fitted.iter().flat_map(|&patch| nodes.on(&patches[patch])));
-                    neighbours.extend(stretch.fitted.iter().filter(|patch| !inside(patch)));
+                    neighbours.extend(segment.fitted.iter().filter(|patch| !inside(patch)));
                 }
             }
         }

@@ -11,6 +11,7 @@ use multimesh_overlay::Overlay;
 use multimesh_solver::Report;
 use multimesh_space::Field;
 
+use crate::films::Fluid;
 use crate::problem::prepared::Prepared;
 use crate::system::{Setting, Solution};
 use crate::{Error, State};
@@ -19,6 +20,7 @@ use crate::{Error, State};
 #[derive(Debug)]
 pub struct Flow<const D: usize> {
     problem: Arc<Prepared<D>>,
+    fluid: Fluid<D>,
     setting: Setting<D>,
     /// As the equations have them.
     solved_states: Vec<State<D>>,
@@ -74,19 +76,20 @@ impl std::ops::AddAssign for Seconds {
 impl<const D: usize> Flow<D> {
     pub(crate) fn new(
         problem: Arc<Prepared<D>>,
+        fluid: Fluid<D>,
         setting: Setting<D>,
-        states: Vec<State<D>>,
         solution: Solution<D>,
     ) -> Result<Self, Error> {
         let Solution {
-            values,
+            field,
+            states,
             reactions,
             report,
         } = solution;
-        let field = Field::new(&setting.space, values)?;
         let parts = [field.part(0)?, field.part(1)?];
         Ok(Self {
             problem,
+            fluid,
             setting,
             solved_states: states.clone(),
             states,

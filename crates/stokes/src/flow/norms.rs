@@ -1,4 +1,4 @@
-//! ErrorNorms against a known solution.
+//! Errors against a known solution.
 
 use multimesh_form::{Expr, Form, Function, dX, grad, inner, test};
 use multimesh_space::Field;
@@ -53,9 +53,9 @@ impl<const D: usize> Flow<D> {
             self.pressure().values().to_vec(),
             Expr::from(self.pressure()) - &pressure,
         );
-        self.setting.pockets.subtract_means(
+        self.setting.null_space.subtract_means(
             &self.setting.space,
-            Some(&(excess * test(1) * measure.clone())),
+            &(excess * test(1) * measure.clone()),
             &mut shifted,
         )?;
         let shifted = Field::new(self.pressure().space(), shifted)?;

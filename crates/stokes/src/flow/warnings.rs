@@ -8,6 +8,8 @@ use multimesh_geometry::vector::{add, dot, scale};
 use multimesh_overlay::{MeshId, Overlay};
 
 use crate::Flow;
+use crate::error::point;
+use crate::films::Fluid;
 use crate::gaps::Walls;
 use crate::problem::prepared::Prepared;
 
@@ -43,6 +45,9 @@ pub enum Warning {
     /// The given velocities do not quite keep the volume of sealed fluid.
     #[non_exhaustive]
     FluxAbsorbed { share: f64 },
+    /// Some fluid between walls is too thin to be solved in its cells, and was taken out.
+    #[non_exhaustive]
+    FilmsClosed { count: usize, near: Vec<f64> },
 }
 
 impl fmt::Display for Warning {
@@ -76,6 +81,16 @@ impl fmt::Display for Warning {
                 out,
                 "the given velocities miss the balance of inflow and outflow by {share:.1e} of their size; the difference is spread over the fluid"
             ),
+            Self::FilmsClosed { count, near } => {
+                write!(out, "the film of fluid near {}", point(near))?;
+                if *count > 1 {
+                    write!(out, ", like {} more,", count - 1)?;
+                }
+                write!(
+                    out,
+                    " is too thin for its cells to solve, so its walls count as touching and its friction is left out; give it thinner cells if that matters"
+                )
+            }
         }
     }
 }
@@ -85,8 +100,8 @@ impl<const D: usize> Flow<D> {
     pub fn warnings(&self) -> Vec<Warning> {
         let left: Vec<_> = self.states.iter().map(|state| state.left).collect();
         let (mut warnings, share) = (
-            of_geometry(&self.problem, self.overlay(), &left),
-            self.setting.pockets.mismatch,
+            of_geometry(&self.problem, &self.fluid, &left),
+            self.setting.flux_mismatch,
         );
         warnings.extend((share > 0.0).then_some(Warning::FluxAbsorbed { share }));
         warnings
@@ -95,10 +110,16 @@ impl<const D: usize> Flow<D> {
 
 pub(crate) fn of_geometry<const D: usize>(
     problem: &Prepared<D>,
-    overlay: &Overlay<D>,
+    Fluid { overlay, closed }: &Fluid<D>,
     left: &[Option<f64>],
 ) -> Vec<Warning> {
     let mut warnings = Vec::new();
+    if let Some(near) = closed.first() {
+        warnings.push(Warning::FilmsClosed {
+            count: closed.len(),
+            near: near.to_vec(),
+        });
+    }
     for (body, layer) in problem
         .bodies
         .iter()

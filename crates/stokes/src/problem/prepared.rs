@@ -33,10 +33,16 @@ pub(crate) struct PreparedBody<const D: usize> {
     pub(crate) radius: f64,
     pub(crate) start: Pose<D>,
     pub(crate) motion: Motion<D>,
-    /// By name; the background's boundary that is not listed has none.
-    pub(crate) conditions: Vec<(Option<String>, Kind)>,
+    pub(crate) conditions: Vec<NamedCondition>,
     /// For each boundary facet, the condition that holds on it. An interface has none.
     pub(crate) governing: Vec<Option<usize>>,
+}
+
+#[derive(Debug)]
+pub(crate) struct NamedCondition {
+    /// The background's boundary that is not listed has none.
+    pub(crate) name: Option<String>,
+    pub(crate) kind: Kind,
 }
 
 impl<const D: usize> Prepared<D> {
@@ -88,13 +94,16 @@ impl<const D: usize> PreparedBody<D> {
         let mut conditions: Vec<_> = body
             .conditions
             .iter()
-            .map(|(name, condition)| (Some(name.clone()), condition.0.clone()))
+            .map(|(name, condition)| NamedCondition {
+                name: Some(name.clone()),
+                kind: condition.0.clone(),
+            })
             .collect();
         let mut governing = vec![None; mesh.boundary_facets().len()];
         for (index, (name, condition)) in body.conditions.iter().enumerate() {
             for facet in mesh.boundary(name).map_err(|cause| error(cause.into()))? {
                 let yields =
-                    |other: usize| conditions[other].1.precedence() <= condition.0.precedence();
+                    |other: usize| conditions[other].kind.precedence() <= condition.0.precedence();
                 if governing[facet.0].is_none_or(yields) {
                     governing[facet.0] = Some(index);
                 }
@@ -104,7 +113,10 @@ impl<const D: usize> PreparedBody<D> {
             governing
                 .iter_mut()
                 .for_each(|condition| _ = condition.get_or_insert(conditions.len()));
-            conditions.push((None, Kind::Wall(None)));
+            conditions.push(NamedCondition {
+                name: None,
+                kind: Kind::Wall { swim: None },
+            });
         }
 
         let motion = body.motion.clone().unwrap_or_else(Motion::fixed);
@@ -117,7 +129,7 @@ impl<const D: usize> PreparedBody<D> {
         if motion.is_free()
             && conditions
                 .iter()
-                .any(|(_, kind)| !matches!(kind, Kind::Wall(_)))
+                .any(|condition| !condition.kind.moves_with_body())
         {
             return Err(error(BodyError::FreeWithFixedBoundary));
         }
@@ -156,18 +168,18 @@ impl<const D: usize> PreparedBody<D> {
 
     /// The condition that holds on a boundary facet. An interface has none.
     pub(crate) fn condition_on(&self, facet: FacetId) -> Option<&Kind> {
-        self.governing[facet.0].map(|condition| &self.conditions[condition].1)
+        self.governing[facet.0].map(|condition| &self.conditions[condition].kind)
     }
 
     pub(crate) fn is_open(&self, facet: FacetId) -> bool {
-        matches!(self.condition_on(facet), Some(Kind::Open(_)))
+        self.condition_on(facet).is_some_and(Kind::is_open)
     }
 
     pub(crate) fn label(&self, condition: usize) -> BoundaryName {
         BoundaryName {
             mesh: self.id,
             mesh_name: self.name.clone(),
-            name: self.conditions[condition].0.clone(),
+            name: self.conditions[condition].name.clone(),
         }
     }
 

@@ -1,61 +1,63 @@
 //! The boundary conditions at one time, on the patches where they hold.
+//!
+//! ```text
+//! Dirichlet:   u = g
+//! Neumann:     μ ∂u/∂n − p n = −P n     (the do-nothing condition, if P = 0)
+//! ```
 
+use std::array::from_fn;
 use std::ops::Range;
 
 use multimesh_form::{Function, Measure, ds};
 use multimesh_geometry::vector::{add, sub};
-use multimesh_overlay::{BoundaryPatch, MeshId, Overlay};
+use multimesh_overlay::{MeshId, Overlay};
 
 use crate::problem::condition::Kind;
 use crate::problem::prepared::Prepared;
-use crate::{Error, State};
+use crate::{Error, State, Timed};
 
-/// One stretch for each condition of each body, in order.
+/// One segment for each condition of each body, in order.
 #[derive(Debug)]
 pub(crate) struct Boundary {
-    pub(crate) stretches: Vec<Stretch>,
-    /// Where each body's stretches start, and where the last one's end.
+    pub(crate) segments: Vec<Segment>,
+    /// Where each body's segments start, and where the last one's end.
     starts: Vec<usize>,
 }
 
 /// The part of the fluid's boundary on which one condition holds.
 #[derive(Debug)]
-pub(crate) struct Stretch {
+pub(crate) struct Segment {
     pub(crate) mesh: MeshId,
+    /// The place of the condition among those of its body.
     pub(crate) condition: usize,
-    /// Of a free body's velocity, only what is prescribed.
-    pub(crate) given: Given,
-    /// Positions in the overlay's boundary.
+    pub(crate) data: Data,
+    /// Its patches that are facets of the visible cell, as positions in the overlay's boundary.
     pub(crate) fitted: Vec<usize>,
+    /// Its patches that run through the cells of another mesh.
     pub(crate) unfitted: Vec<usize>,
 }
 
-/// `None` is zero.
+/// What a condition gives. `None` is zero.
 #[derive(Debug)]
-pub(crate) enum Given {
-    Pressure(Option<Function>),
-    Velocity(Option<Function>),
+pub(crate) enum Data {
+    /// The velocity g. On a free body, it is only the part that is not solved for.
+    Dirichlet(Option<Function>),
+    /// The pressure P outside.
+    Neumann(Option<Function>),
 }
 
-impl Stretch {
-    pub(crate) fn is_open(&self) -> bool {
-        matches!(self.given, Given::Pressure(_))
-    }
-
-    pub(crate) fn velocity(&self) -> Option<&Function> {
-        if let Given::Velocity(velocity) = &self.given {
-            velocity.as_ref()
-        } else {
-            None
-        }
-    }
-
+impl Segment {
     pub(crate) fn patches(&self) -> impl Iterator<Item = usize> {
         self.fitted.iter().chain(&self.unfitted).copied()
     }
 
-    /// Where a velocity is imposed by Nitsche's method.
-    pub(crate) fn nitsche(&self) -> Measure {
+    /// The measure of the whole segment.
+    pub(crate) fn ds(&self) -> Measure {
+        ds.at(self.patches())
+    }
+
+    /// The measure of its unfitted part, where a velocity is imposed by Nitsche's method.
+    pub(crate) fn ds_unfitted(&self) -> Measure {
         ds.at(self.unfitted.iter().copied())
     }
 }
@@ -67,111 +69,117 @@ impl Boundary {
         states: &[State<D>],
         time: f64,
     ) -> Result<Self, Error> {
-        let (mut stretches, mut starts) = (Vec::new(), vec![0]);
+        let (mut segments, mut starts) = (Vec::new(), vec![0]);
         for (body, state) in problem.bodies.iter().zip(states) {
             for condition in 0..body.conditions.len() {
-                let given = given(problem, (body.id, condition), state, time)?;
-                stretches.push(Stretch {
+                segments.push(Segment {
                     mesh: body.id,
                     condition,
-                    given,
+                    data: Data::new(problem, body.id, condition, state, time)?,
                     fitted: Vec::new(),
                     unfitted: Vec::new(),
                 });
             }
-            starts.push(stretches.len());
+            starts.push(segments.len());
         }
-        let mut boundary = Self { stretches, starts };
         for (position, patch) in overlay.boundary().iter().enumerate() {
-            let index = boundary.governing(problem, patch);
-            let stretch = &mut boundary.stretches[index];
+            let mesh = patch.mesh().0;
+            let condition = problem.bodies[mesh].governing[patch.facet().0];
+            let segment = &mut segments[starts[mesh] + condition.expect("a wall has a condition")];
             if patch.is_fitted() {
-                &mut stretch.fitted
+                segment.fitted.push(position);
             } else {
-                &mut stretch.unfitted
+                segment.unfitted.push(position);
             }
-            .push(position);
         }
-        Ok(boundary)
+        Ok(Self { segments, starts })
     }
 
-    /// The positions of a body's stretches.
-    pub(crate) fn of(&self, mesh: MeshId) -> Range<usize> {
+    /// The segments of one body.
+    pub(crate) fn of(&self, mesh: MeshId) -> &[Segment] {
+        &self.segments[self.range(mesh)]
+    }
+
+    /// All that the fluid touches of one body.
+    pub(crate) fn patches_of(&self, mesh: MeshId) -> impl Iterator<Item = usize> {
+        self.of(mesh).iter().flat_map(Segment::patches)
+    }
+
+    fn range(&self, mesh: MeshId) -> Range<usize> {
         self.starts[mesh.0]..self.starts[mesh.0 + 1]
-    }
-
-    fn governing<const D: usize>(&self, problem: &Prepared<D>, patch: &BoundaryPatch<D>) -> usize {
-        let (mesh, facet) = (patch.mesh(), patch.facet());
-        self.starts[mesh.0]
-            + problem.bodies[mesh.0].governing[facet.0].expect("each wall has a condition")
     }
 }
 
-/// What one condition of a body gives at a time, when the body is in this state.
-pub(crate) fn given<const D: usize>(
-    problem: &Prepared<D>,
-    (mesh, condition): (MeshId, usize),
-    state: &State<D>,
-    time: f64,
-) -> Result<Given, Error> {
-    let body = &problem.bodies[mesh.0];
-    let at = |data: &crate::Timed<Function>, rank| {
-        let what = ["pressure", "velocity"][rank];
-        shaped(
-            data.at(time),
-            rank,
-            &format!("the {what} on {}", body.label(condition)),
-        )
-    };
-    let (state, moves) = (*state, state.velocity != [0.0; D] || state.spin != [0.0; 3]);
-    Ok(
-        match (&body.conditions[condition].1, &problem.wall_velocity) {
-            (Kind::Open(pressure), _) => Given::Pressure(
-                pressure
-                    .as_ref()
-                    .map(|pressure| at(pressure, 0))
-                    .transpose()?,
-            ),
-            (Kind::Velocity(velocity), _) => Given::Velocity(Some(at(velocity, 1)?)),
-            (Kind::Wall(None), Some(velocity)) if !body.motion.is_free() => {
-                Given::Velocity(Some(at(velocity, 1)?))
-            }
-            (Kind::Wall(None), _) => Given::Velocity(
-                moves.then(|| Function::vector(move |x| state.velocity_at(x)).degree(1)),
-            ),
-            (Kind::Wall(Some(slip)), _) => {
-                let slip = at(slip, 1)?;
+impl Data {
+    /// What one condition of a body gives at a time, when the body is in this state.
+    pub(crate) fn new<const D: usize>(
+        problem: &Prepared<D>,
+        mesh: MeshId,
+        condition: usize,
+        state: &State<D>,
+        time: f64,
+    ) -> Result<Self, Error> {
+        let (body, state) = (&problem.bodies[mesh.0], *state);
+        let name = |quantity: &str| format!("the {quantity} on {}", body.label(condition));
+        let velocity = |given: &Timed<Function>| shaped(given.at(time), 1, &name("velocity"));
+        Ok(match &body.conditions[condition].kind {
+            Kind::Open { pressure: None } => Self::Neumann(None),
+            Kind::Open {
+                pressure: Some(pressure),
+            } => Self::Neumann(Some(shaped(pressure.at(time), 0, &name("pressure"))?)),
+            Kind::Velocity(given) => Self::Dirichlet(Some(velocity(given)?)),
+            Kind::Wall { swim: None } => match &problem.wall_velocity {
+                Some(given) if !body.motion.is_free() => Self::Dirichlet(Some(velocity(given)?)),
+                _ => Self::Dirichlet(rigid_velocity(state)),
+            },
+            Kind::Wall { swim: Some(slip) } => {
+                let slip = velocity(slip)?;
+                // A function of the wrong dimension is refused here, and not as a NaN later.
                 slip.at::<D>(&[])?;
-                Given::Velocity(Some(
-                    swimming(slip, state).named(&format!("the slip on {}", body.label(condition))),
-                ))
+                Self::Dirichlet(Some(swimming(slip, state).named(&name("slip"))))
             }
-        },
-    )
+        })
+    }
+}
+
+/// U + Ω × (x − centre), unless that is zero.
+fn rigid_velocity<const D: usize>(state: State<D>) -> Option<Function> {
+    let moves = state.velocity != [0.0; D] || state.spin != [0.0; 3];
+    moves.then(|| Function::vector(move |x| state.velocity_at(x)).degree(1))
 }
 
 /// A wall's velocity plus a slip that is given in the body's own axes.
 fn swimming<const D: usize>(slip: Function, state: State<D>) -> Function {
     let (rotation, inverse) = (state.pose.rotation, state.pose.rotation.inverse());
     Function::batched(1, move |points: &[[f64; D]], values| {
-        let own: Vec<_> = points
-            .iter()
-            .map(|&x| inverse.apply(sub(x, state.centre)))
-            .collect();
-        let Ok(slips) = slip.at(&own) else {
+        let to_own_axes = |&x| inverse.apply(sub(x, state.centre));
+        let own_points: Vec<_> = points.iter().map(to_own_axes).collect();
+        let Ok(slips) = slip.at(&own_points) else {
             return values.fill(f64::NAN);
         };
+        let count = points.len();
         for (i, &x) in points.iter().enumerate() {
-            let velocity = add(
-                state.velocity_at(x),
-                rotation.apply(std::array::from_fn(|c| slips[c * points.len() + i])),
-            );
-            (0..D).for_each(|c| values[c * points.len() + i] = velocity[c]);
+            let slip = rotation.apply(from_fn(|c| slips[c * count + i]));
+            let velocity = add(state.velocity_at(x), slip);
+            for c in 0..D {
+                values[c * count + i] = velocity[c];
+            }
         }
     })
 }
 
-/// The function under this name, if it has the rank.
+/// The values of a vector function at some points.
+pub(crate) fn vectors_at<const D: usize>(
+    function: &Function,
+    points: &[[f64; D]],
+) -> Result<Vec<[f64; D]>, multimesh_form::Error> {
+    let (values, count) = (function.at(points)?, points.len());
+    Ok((0..count)
+        .map(|i| from_fn(|c| values[c * count + i]))
+        .collect())
+}
+
+/// The function under this name, if it has the rank: 0 for a scalar, 1 for a vector.
 pub(crate) fn shaped(function: Function, rank: usize, name: &str) -> Result<Function, Error> {
     if function.rank() == rank {
         Ok(function.named(name))

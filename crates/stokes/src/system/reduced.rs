@@ -1,240 +1,206 @@
-//! The system for the unknowns alone, with the imposed velocities moved to the right-hand side.
+//! The system for the free degrees of freedom alone.
+//!
+//! With u = T x + g, and the momentum equation tested with T, it is
+//!
+//! ```text
+//! ⎡ Tᵀ(A ⊗ I + K)T    TᵀG ⎤ ⎡x⎤   ⎡ Tᵀ(f − (A ⊗ I + K) g) ⎤
+//! ⎣       B T         −C  ⎦ ⎣p⎦ = ⎣        q − B g        ⎦
+//! ```
 
 use std::array::from_fn;
-use std::collections::BTreeMap;
 
-use multimesh_form::Matrix;
-use multimesh_geometry::vector::{add, dot, scale, sub};
-use multimesh_solver::{Csr, Kind, Report, Saddle};
-use multimesh_space::Field;
+use multimesh_form::{Matrix, reduce};
+use multimesh_geometry::vector::dot;
+use multimesh_solver::Csr;
+use multimesh_space::ConstraintMap;
 
-use super::free_body::FreeBody;
-use super::polish::{Polish, VERY_NARROW};
-use super::reduction::Reduction;
-use super::sparse::{self, Extras, Row, Rows};
-use super::unknowns::{Surroundings, Unknowns};
-use super::{Setting, System, hints};
-use crate::problem::prepared::Prepared;
-use crate::{Error, State};
+use super::blocks::Blocks;
+use super::border::Border;
+use super::free_body::{FreeBodies, Surroundings};
+use super::reactions::WallEquations;
+use super::rows::{Bordered, Entry, entries_of};
+use crate::Error;
 
-/// The velocity's unknowns by node and component, then the pressures, then the strain multipliers.
-pub(crate) struct Reduced<const D: usize> {
-    pub(crate) saddle: Saddle,
-    rhs: Vec<f64>,
-    unknowns: Unknowns<D>,
-    free_bodies: Vec<FreeBody<D>>,
-    /// The equations of the imposed nodes, in ascending order: viscous rows, gradient rows and loads.
-    dropped: (Csr, Csr, Vec<[f64; D]>),
+/// The blocks above, and their right-hand sides.
+pub(super) struct Reduced<const D: usize> {
+    pub(super) scalar: Csr,
+    /// TᵀK T. The means of its diagonals have been moved to `scalar`.
+    pub(super) cross_terms: Option<Csr>,
+    pub(super) gradient: Csr,
+    /// (B T)ᵀ, unless it is `gradient`.
+    pub(super) divergence: Option<Csr>,
+    /// C.
+    pub(super) stabilisation: Csr,
+    /// A matrix near the Schur complement, C included.
+    pub(super) schur: Csr,
+    pub(super) velocity_rhs: Vec<[f64; D]>,
+    pub(super) pressure_rhs: Vec<f64>,
 }
 
-pub(crate) struct Solution<const D: usize> {
-    /// For all unknowns of the space.
-    pub(crate) values: Vec<f64>,
-    /// What is left of the equation of each node whose velocity is imposed.
-    pub(crate) reactions: BTreeMap<usize, [f64; D]>,
-    pub(crate) report: Report,
+/// The blocks between the velocity and the pressure, once reduced.
+struct OffDiagonal {
+    gradient: Csr,
+    divergence: Option<Csr>,
 }
 
 impl<const D: usize> Reduced<D> {
-    pub(crate) fn new(
-        problem: &Prepared<D>,
-        setting: &Setting<D>,
-        system: System<D>,
-    ) -> Result<Self, Error> {
-        let System {
-            viscous,
-            gradient,
-            divergence,
-            stabilisation,
-            mass,
-            load,
-            free_bodies,
-        } = system;
-        let unknowns = Unknowns::new(problem, setting, &free_bodies)?;
-        let (node_loads, pressure_loads) = load.split_at(D * unknowns.of_node.len());
-        let node_loads: &[[f64; D]] = node_loads.as_chunks().0;
-        let imposed: Vec<_> = unknowns.imposed.keys().copied().collect();
-        let dropped = (
-            sparse::build::<1>([imposed.len(), viscous.columns()], Vec::new(), |i, row| {
-                row.extend(viscous.pairs(imposed[i]))
-            })?,
-            sparse::build::<D>([imposed.len(), gradient.columns()], Vec::new(), |i, row| {
-                row.extend(gradient.pairs(imposed[i]))
-            })?,
-            imposed.iter().map(|&node| node_loads[node]).collect(),
-        );
+    /// The reduced system, and the equations that it leaves out.
+    pub(super) fn new(
+        blocks: Blocks<D>,
+        border: Border<D>,
+        map: &ConstraintMap<D>,
+        free: &FreeBodies<D>,
+    ) -> Result<(Self, WallEquations<D>), Error> {
+        let (n, m) = (free.velocity_count, free.pressure_count);
+        let divergence = blocks.divergence.map(|block| {
+            let entries = border.gradient.iter().map(Entry::transposed).collect();
+            Bordered::new(block, entries, [m, n])
+        });
+        let divergence = divergence.transpose()?;
+        let gradient = Bordered::new(blocks.gradient, border.gradient, [n, m])?;
+        let scalar = Bordered::new(blocks.scalar, border.scalar, [n, n])?;
+        let (mut loads, mut pressure_rhs) = (blocks.velocity_load, blocks.pressure_load);
+        loads.extend(border.loads);
+        pressure_rhs.resize(m, 0.0);
+        let coupling = blocks.coupling;
+        let walls = WallEquations::new(map, &scalar, coupling.as_ref(), &gradient, &loads)?;
 
-        let (mut strains, mut strain_masses) = (Extras::<D>::new(), Extras::<1>::new());
-        let mut sealed = setting.pockets.sealed.clone();
-        let surroundings = Surroundings::of(setting, &free_bodies);
-        for (i, body) in free_bodies.iter().enumerate() {
-            let first = unknowns.first_modes[i];
-            for strain in body.strains() {
-                let multiplier = (pressure_loads.len() + strain_masses.len()) as u32;
-                // The multipliers are a stress in the solid, whose trace floats with the pressure.
-                if let Surroundings::Sealed(pocket) = surroundings[i]
-                    && strain[0] == strain[1]
-                {
-                    sealed[pocket].push(multiplier);
-                }
-                strains.extend(strain.map(|(mode, c, weight)| {
-                    (
-                        (first + mode) as u32,
-                        multiplier,
-                        from_fn(|i| -weight * f64::from(i == c)),
-                    )
-                }));
-                strain_masses.push((multiplier, multiplier, [body.volume / problem.terms.mu]));
-            }
-        }
-        let pressures = pressure_loads.len() + strain_masses.len();
-        let mut pressure_rhs = pressure_loads.to_vec();
-        pressure_rhs.resize(pressures, 0.0);
-        for (&node, imposed) in &unknowns.imposed {
-            let mut subtract = |(column, entry): (u32, [f64; D])| {
-                pressure_rhs[column as usize] -= dot(entry, imposed.given)
-            };
-            match &divergence {
-                Some(divergence) => divergence.pairs(node).for_each(&mut subtract),
-                None => gradient.pairs(node).for_each(&mut subtract),
-            }
-        }
-
-        let reduction = Reduction {
-            unknowns: &unknowns,
-            free_bodies: &free_bodies,
-            surroundings: &surroundings,
-        };
-        let (velocity, coupling) = rayon::join(
-            || reduction.viscous(viscous, node_loads),
-            || {
-                let gradient = reduction.coupling(gradient, pressures, strains.clone())?;
-                let divergence =
-                    divergence.map(|full| reduction.coupling(full, pressures, strains));
-                Ok::<_, Error>((gradient, divergence.transpose()?))
+        let mut velocity_rhs = map.restrict(&loads);
+        let (velocity, off_diagonal) = rayon::join(
+            || match D {
+                2 => velocity_block::<D, 4>(scalar, coupling, map, &mut velocity_rhs),
+                _ => velocity_block::<D, 9>(scalar, coupling, map, &mut velocity_rhs),
             },
+            || OffDiagonal::new(gradient, divergence, map, &mut pressure_rhs),
         );
-        let ((a, velocity_rhs), (gradient, divergence)) = (velocity?, coupling?);
-        let (velocities, determined) =
-            (D * unknowns.count(), pressures.saturating_sub(sealed.len()));
-        let is_zero = |i| stabilisation.row(i).1.iter().all(|&value| value == 0.0);
-        if velocities < determined && (0..stabilisation.rows()).all(is_zero) {
-            return Err(Error::TooCoarse {
-                velocities,
-                pressures: determined,
-            });
-        }
-        // The multipliers come after the pressure's nodes, and have no rows in its blocks.
-        let push = |matrix: &Matrix, sign: f64, i: usize, row: &mut Row<1>| {
-            if i < matrix.rows() {
-                row.extend(matrix.pairs(i).map(|(j, [value])| (j, [sign * value])));
+        let ((scalar, cross_terms), off_diagonal) = (velocity?, off_diagonal?);
+        let divergence = off_diagonal
+            .divergence
+            .map(|block| on_rigid_motions(block, map, free));
+
+        let pressure = Bordered::<1>::new(blocks.pressure, Vec::new(), [m, m])?;
+        let schur = Bordered::new(blocks.schur, border.schur, [m, m])?;
+        let c_row = |i| pressure.row(i).map(|(j, [value])| (j, [-value]));
+        let reduced = Self {
+            scalar,
+            cross_terms,
+            gradient: on_rigid_motions(off_diagonal.gradient, map, free)?,
+            divergence: divergence.transpose()?,
+            stabilisation: Csr::from_fn(m, m, |i, row| row.extend(c_row(i)))?,
+            schur: Csr::from_fn(m, m, |i, row| row.extend(schur.row(i).chain(c_row(i))))?,
+            velocity_rhs,
+            pressure_rhs,
+        };
+        Ok((reduced, walls))
+    }
+}
+
+/// TᵀA T and TᵀK T, whose entries have `W` = D² values. Their products with g come off `rhs`.
+///
+/// The mean of the diagonal of each entry of K goes to A, which makes that the scalar matrix nearest
+/// to the whole. For 2μ ε(u):ε(v) it is then a multiple of the Laplacian, and by Korn's inequality a
+/// good preconditioner.
+fn velocity_block<const D: usize, const W: usize>(
+    scalar: Bordered<1>,
+    coupling: Option<Matrix>,
+    map: &ConstraintMap<D>,
+    rhs: &mut [[f64; D]],
+) -> Result<(Csr, Option<Csr>), Error> {
+    let Some(coupling) = coupling else {
+        return Ok((reduce(map, map, |i| scalar.row(i), rhs)?, None));
+    };
+    let coupling = Bordered::<W>::new(coupling, Vec::new(), [map.size(); 2])?;
+    let mean = |block: [f64; W]| (0..D).map(|c| block[c * D + c]).sum::<f64>() / D as f64;
+    let scalar_row = |i| {
+        let means = coupling.row(i).map(|(j, block)| (j, [mean(block)]));
+        scalar.row(i).chain(means)
+    };
+    let cross_row = |i| {
+        coupling.row(i).map(|(j, mut block)| {
+            let mean = mean(block);
+            (0..D).for_each(|c| block[c * D + c] -= mean);
+            (j, block)
+        })
+    };
+    let scalar = reduce(map, map, scalar_row, rhs)?;
+    Ok((scalar, Some(reduce(map, map, cross_row, rhs)?)))
+}
+
+impl OffDiagonal {
+    /// TᵀG and (B T)ᵀ, where B is Gᵀ if it is not given. B g comes off `pressure_rhs`.
+    fn new<const D: usize>(
+        gradient: Bordered<D>,
+        divergence: Option<Bordered<D>>,
+        map: &ConstraintMap<D>,
+        pressure_rhs: &mut [f64],
+    ) -> Result<Self, Error> {
+        let identity = ConstraintMap::<1>::new(pressure_rhs.len(), [])?;
+        let divergence = if let Some(divergence) = divergence {
+            let rhs = pressure_rhs.as_chunks_mut().0;
+            Some(reduce(&identity, map, |i| divergence.row(i), rhs)?.transpose())
+        } else {
+            for (node, g) in map.constrained() {
+                for (j, entry) in gradient.row(node) {
+                    pressure_rhs[j as usize] -= dot(entry, g);
+                }
             }
+            None
         };
-        let c = sparse::build([pressures; 2], Vec::new(), |i, row| {
-            push(&stabilisation, -1.0, i, row)
-        })?;
-        let mass = sparse::build([pressures; 2], strain_masses, |i, row| {
-            push(&mass, 1.0, i, row);
-            push(&stabilisation, -1.0, i, row);
-        })?;
-
-        let mut saddle = Saddle::new(a, gradient, mass)?
-            .stabilisation(c)
-            .floating(sealed);
-        if let Some(divergence) = divergence {
-            saddle = saddle.divergence(divergence);
-        }
-        let saddle = hints::with_hints(saddle, setting.space.parts()[0].nodes(), &unknowns)?;
+        // No pressure is given, so nothing comes off this.
+        let mut unused = vec![[0.0; D]; map.free().len()];
         Ok(Self {
-            saddle,
-            rhs: [velocity_rhs.as_flattened(), &pressure_rhs].concat(),
-            unknowns,
-            free_bodies,
-            dropped,
+            gradient: reduce(map, &identity, |i| gradient.row(i), &mut unused)?,
+            divergence,
         })
     }
+}
 
-    /// Solves from a guess of the field and the states, if any, and completes the free bodies' states.
-    pub(crate) fn solve(
-        self,
-        problem: &Prepared<D>,
-        setting: &Setting<D>,
-        guess: Option<(Field<D>, &[State<D>])>,
-        states: &mut [State<D>],
-    ) -> Result<Solution<D>, Error> {
-        let (unknowns, pressures) = (&self.unknowns, setting.space.parts()[1].unknowns());
-        let mut x = Vec::with_capacity(self.rhs.len());
-        if let Some((field, before)) = guess {
-            unknowns
-                .nodes
-                .iter()
-                .for_each(|&node| x.extend_from_slice(&field.values()[node as usize * D..][..D]));
-            x.extend(
-                self.free_bodies
-                    .iter()
-                    .flat_map(|body| body.write(&before[body.mesh.0]))
-                    .flatten(),
-            );
-            x.extend_from_slice(&field.values()[pressures.clone()]);
-        }
-        x.resize(self.rhs.len(), 0.0);
-        let mut report = self.saddle.solve(&self.rhs, &mut x, &problem.options)?;
-        // Multigrid stops far above what polishing mends, and free bodies keep their distance.
-        let is_polished = setting.least_thickness < VERY_NARROW
-            && report.kind == Kind::Direct
-            && self.free_bodies.is_empty();
-        let saddle = Some(self.saddle).filter(|_| is_polished);
-
-        let (solved, pressure) = x.split_at(D * unknowns.count());
-        let solved: &[[f64; D]] = solved.as_chunks().0;
-        for (body, &first) in self.free_bodies.iter().zip(&unknowns.first_modes) {
-            body.read(&solved[first..], &mut states[body.mesh.0]);
-        }
-        let at_node = |node: usize| {
-            let given = unknowns.given(node).unwrap_or([0.0; D]);
-            unknowns
-                .combination(node)
-                .fold(given, |sum, (unknown, weight)| {
-                    add(sum, scale(weight, solved[unknown as usize]))
-                })
-        };
-        let mut values = Vec::with_capacity(pressures.end);
-        (0..unknowns.of_node.len()).for_each(|node| values.extend(at_node(node)));
-        values.extend_from_slice(&pressure[..pressures.len()]);
-        if let Some(saddle) = &saddle {
-            let polish = Polish {
-                problem,
-                setting,
-                unknowns,
-                saddle,
-            };
-            polish.apply(&mut values, &mut report)?;
-        }
-        let (velocity, pressure) = values.split_at_mut(pressures.start);
-        let velocity: &[[f64; D]] = velocity.as_chunks().0;
-        setting
-            .pockets
-            .subtract_means(&setting.space, None, pressure)?;
-        let (viscous, gradient, loads) = &self.dropped;
-        let reaction = |i: usize| {
-            let friction = viscous
-                .pairs(i)
-                .map(|(node, [entry])| scale(entry, velocity[node as usize]));
-            let push = gradient
-                .pairs(i)
-                .map(|(node, entry)| scale(pressure[node as usize], entry));
-            sub(friction.chain(push).fold([0.0; D], add), loads[i])
-        };
-        let reactions = unknowns
-            .imposed
-            .keys()
-            .enumerate()
-            .map(|(i, &node)| (node, reaction(i)))
-            .collect();
-        Ok(Solution {
-            values,
-            reactions,
-            report,
-        })
+/// TᵀG, in which the pressure acts only on the rigid part of the motion of each body that touches
+/// several components of the fluid.
+///
+/// A sealed component's constant pressure must do no work, yet it does on a body's swelling. For a
+/// body within one component, an equal pressure in its solid balances that. For the others, the
+/// pressure's entries with the strain are taken out, as the strain is zero anyway. That is kept to
+/// them, because it gives the Schur complement eigenvalues that grow as 1/h.
+fn on_rigid_motions<const D: usize>(
+    gradient: Csr,
+    map: &ConstraintMap<D>,
+    free: &FreeBodies<D>,
+) -> Result<Csr, Error> {
+    // The modes are free, and come last.
+    let constrained = map.constrained().len();
+    let hollow = free
+        .bodies
+        .iter()
+        .filter(|body| body.surroundings == Surroundings::Several);
+    let linear_rows: Vec<[usize; D]> = hollow
+        .filter_map(|body| Some(body.linear_modes()?.map(|mode| mode - constrained)))
+        .collect();
+    if linear_rows.is_empty() {
+        return Ok(gradient);
     }
+    let first_multiplier = free.bodies[0].multipliers.start as u32;
+    let fill = |i: usize, row: &mut Vec<(u32, [f64; D])>| {
+        let body = linear_rows.get(linear_rows.partition_point(|rows| rows[D - 1] < i));
+        let Some(rows) = body.filter(|rows| rows[0] <= i) else {
+            return row.extend(entries_of(&gradient, i));
+        };
+        // With G(a, c) the entry of component c of the mode along axis a: ½ (G(a, c) − G(c, a)).
+        let a = i - rows[0];
+        for (j, entry) in entries_of::<D>(&gradient, i) {
+            let share = if j < first_multiplier { 0.5 } else { 1.0 };
+            row.push((j, entry.map(|value| share * value)));
+        }
+        for c in 0..D {
+            for (j, entry) in entries_of::<D>(&gradient, rows[c]) {
+                if j < first_multiplier {
+                    row.push((
+                        j,
+                        from_fn(|own| if own == c { -0.5 * entry[a] } else { 0.0 }),
+                    ));
+                }
+            }
+        }
+    };
+    Ok(Csr::from_fn(gradient.rows(), gradient.columns(), fill)?)
 }

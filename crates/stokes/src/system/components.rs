@@ -1,0 +1,221 @@
+//! The connected components of the fluid, and whether the problem in each has a solution.
+//!
+//! There are two conditions.
+//!
+//! - **It is held.** Some Dirichlet boundary does not move with the flow. Otherwise any constant
+//!   could be added to the velocity.
+//! - **It is balanced.** If it has no Neumann boundary, then div u = 0 needs ∫ g·n = 0.
+
+use multimesh_overlay::Overlay;
+use rayon::prelude::*;
+
+use super::boundary::{Boundary, Data};
+use super::flux::Flux;
+use crate::problem::prepared::Prepared;
+use crate::{BoundaryName, Error};
+
+/// A net flux below this share of ∫|g| is put down to the facets that stand in for a curved wall,
+/// through which a tangential velocity leaks a little. Ten times less would refuse a turning body
+/// with uneven facets, and ten times more would let an inflow pass that is wrong by 1%.
+const FACETING: f64 = 1e-3;
+
+/// Below this share of ∫|g| over the whole boundary, a net flux is round-off. That of map
+/// coordinates, 1e-16 of 1e7, sets it.
+const ROUND_OFF: f64 = 1e-9;
+
+/// A step or a narrow jet fools a rule on whole facets. So if the net flux may be above this share
+/// of what [`FACETING`] allows, it is taken again on small pieces.
+const SECOND_LOOK: f64 = 0.1;
+
+/// The bisections that make those pieces: 128 of each facet, at as many times the cost.
+const BISECTIONS: usize = 7;
+
+/// A refusal names the boundaries with at least this share of the greatest flux through any.
+const NAMED_SHARE: f64 = 0.01;
+
+/// Patches for one task: enough work to pay for waking a thread.
+const PATCHES_PER_TASK: usize = 64;
+
+/// The components, in the numbering of [`Overlay::pocket_of`].
+pub(super) struct Components<'a, const D: usize> {
+    problem: &'a Prepared<D>,
+    overlay: &'a Overlay<D>,
+    boundary: &'a Boundary,
+    /// Whether each has a Neumann boundary.
+    open: Vec<bool>,
+    held: Vec<bool>,
+}
+
+/// The flux out of one component.
+#[derive(Clone, Default)]
+struct Balance {
+    total: Flux,
+    sources: Vec<Source>,
+}
+
+/// The net flux out of one component through one segment of the boundary.
+#[derive(Clone)]
+struct Source {
+    segment: usize,
+    net: f64,
+}
+
+impl<'a, const D: usize> Components<'a, D> {
+    pub(super) fn new(
+        problem: &'a Prepared<D>,
+        overlay: &'a Overlay<D>,
+        boundary: &'a Boundary,
+    ) -> Self {
+        let mut components = Self {
+            problem,
+            overlay,
+            boundary,
+            open: vec![false; overlay.pocket_count()],
+            held: vec![false; overlay.pocket_count()],
+        };
+        for segment in &boundary.segments {
+            let drifts = problem.bodies[segment.mesh.0].motion.translation.free;
+            for patch in segment.patches() {
+                let component = components.beside(patch);
+                match segment.data {
+                    Data::Neumann(_) => components.open[component] = true,
+                    Data::Dirichlet(_) => components.held[component] |= !drifts,
+                }
+            }
+        }
+        while components.held.contains(&false) && components.hold_through_free_bodies() {}
+        components
+    }
+
+    pub(super) fn are_open(&self) -> &[bool] {
+        &self.open
+    }
+
+    pub(super) fn require_held(&self) -> Result<(), Error> {
+        match self.held.iter().position(|held| !held) {
+            Some(component) => Err(Error::NoWall {
+                near: self.point_in(component),
+            }),
+            None => Ok(()),
+        }
+    }
+
+    /// The largest net flux that is let pass although quadrature does not explain it, as a share of
+    /// ∫|g|. The solver spreads it over its component.
+    pub(super) fn require_balanced(&self) -> Result<f64, Error> {
+        let mut balances = self.balances(0)?;
+        let all_speeds: f64 = balances.iter().map(|balance| balance.total.speed).sum();
+        let round_off = ROUND_OFF * all_speeds;
+        let is_doubtful = |Balance { total, .. }: &Balance| {
+            total.net.abs() + total.doubt > SECOND_LOOK * FACETING * total.speed + round_off
+        };
+        if balances.iter().any(is_doubtful) {
+            balances = self.balances(BISECTIONS)?;
+        }
+
+        let mut mismatch = 0.0_f64;
+        for (component, Balance { total, sources }) in balances.iter().enumerate() {
+            // At a step both rules can err to the same side, so their difference counts twice.
+            let excess = total.net.abs() - 2.0 * total.doubt - round_off;
+            if excess > FACETING * total.speed {
+                return Err(Error::Sealed {
+                    near: self.point_in(component),
+                    boundaries: self.names_of_greatest(sources),
+                    rate: -total.net,
+                });
+            }
+            if excess > 0.0 {
+                mismatch = mismatch.max(excess / total.speed);
+            }
+        }
+        Ok(mismatch)
+    }
+
+    /// The fluid inside a hollow free body is held if the fluid round that body is. Says whether
+    /// any more is held now.
+    fn hold_through_free_bodies(&mut self) -> bool {
+        let mut has_changed = false;
+        for body in self
+            .problem
+            .bodies
+            .iter()
+            .filter(|body| body.motion.is_free())
+        {
+            let patches = self.boundary.patches_of(body.id);
+            let touched: Vec<_> = patches.map(|patch| self.beside(patch)).collect();
+            if touched.iter().any(|&component| self.held[component]) {
+                for component in touched {
+                    has_changed |= !self.held[component];
+                    self.held[component] = true;
+                }
+            }
+        }
+        has_changed
+    }
+
+    /// The flux of the given velocities out of each component. That of an open one is left at zero.
+    fn balances(&self, bisections: usize) -> Result<Vec<Balance>, Error> {
+        let mut balances = vec![Balance::default(); self.open.len()];
+        for (index, segment) in self.boundary.segments.iter().enumerate() {
+            let velocity = match &segment.data {
+                Data::Dirichlet(Some(velocity)) => velocity,
+                Data::Dirichlet(None) | Data::Neumann(_) => continue,
+            };
+            let is_sealed = |&patch: &usize| !self.open[self.beside(patch)];
+            let patches: Vec<_> = segment.patches().filter(is_sealed).collect();
+            let flux = |&patch: &usize| {
+                let patch = &self.overlay.boundary()[patch];
+                Flux::through(patch, velocity, self.problem.degrees[0], bisections)
+            };
+            let tasks = patches.par_iter().with_min_len(PATCHES_PER_TASK);
+            let fluxes: Vec<_> = tasks.map(flux).collect();
+            for (&patch, flux) in patches.iter().zip(fluxes) {
+                balances[self.beside(patch)].add(index, flux?);
+            }
+        }
+        Ok(balances)
+    }
+
+    fn names_of_greatest(&self, sources: &[Source]) -> Vec<BoundaryName> {
+        let sizes = sources.iter().map(|source| source.net.abs());
+        let least = NAMED_SHARE * sizes.fold(0.0, f64::max);
+        let mut names = Vec::new();
+        for source in sources.iter().filter(|source| source.net.abs() > least) {
+            let segment = &self.boundary.segments[source.segment];
+            names.push(self.problem.bodies[segment.mesh.0].label(segment.condition));
+        }
+        names
+    }
+
+    /// The component that a patch of the boundary touches.
+    fn beside(&self, patch: usize) -> usize {
+        self.overlay
+            .pocket_of(self.overlay.boundary()[patch].cell())
+    }
+
+    /// A point to name a component by.
+    fn point_in(&self, component: usize) -> Vec<f64> {
+        let cells = || {
+            let all = self.overlay.active_cells();
+            all.filter(|cell| self.overlay.pocket_of(cell.id()) == component)
+        };
+        // A component may be so thin that none of its visible pieces has any volume.
+        let visible = cells().find_map(|cell| cell.visible().next());
+        let piece = visible.or_else(|| cells().next().map(|cell| cell.simplex()));
+        piece.map_or_else(Vec::new, |piece| piece.centroid().to_vec())
+    }
+}
+
+impl Balance {
+    /// Adds the flux through one patch. The patches of a segment come one after another.
+    fn add(&mut self, segment: usize, flux: Flux) {
+        self.total += flux;
+        match self.sources.last_mut() {
+            Some(last) if last.segment == segment => last.net += flux.net,
+            _ => self.sources.push(Source {
+                segment,
+                net: flux.net,
+            }),
+        }
+    }
+}

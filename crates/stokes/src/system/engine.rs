@@ -1,0 +1,181 @@
+//! Handing the reduced system to the solver, with what that cannot see in the matrices: the
+//! pressure's null space, the coarse space, and the nodes that penalties tie together.
+//!
+//! No other file of the system knows which solver it is.
+
+use multimesh_overlay::Overlay;
+use multimesh_solver::{Csr, Options, Report, Saddle};
+use multimesh_space::{ConstraintMap, Nodes};
+
+use super::border::strain_components;
+use super::free_body::{FreeBodies, Surroundings};
+use super::reduced::Reduced;
+use super::setting::Setting;
+use crate::Error;
+
+/// The reduced system, ready to be solved. A vector holds x, node by node, and then p.
+pub(super) struct Engine {
+    saddle: Saddle,
+    rhs: Vec<f64>,
+}
+
+impl Engine {
+    pub(super) fn new<const D: usize>(
+        reduced: Reduced<D>,
+        setting: &Setting<D>,
+        map: &ConstraintMap<D>,
+        free: &FreeBodies<D>,
+    ) -> Result<Self, Error> {
+        let null_vectors = null_vectors(setting, free);
+        require_enough_velocities(&reduced, null_vectors.len())?;
+        let nodes = setting.velocity_nodes();
+        let mut saddle = Saddle::new(reduced.scalar, reduced.gradient, reduced.schur)?
+            .stabilisation(reduced.stabilisation)
+            .floating(null_vectors)
+            .coupled(strongly_coupled(nodes, map))
+            .volumes(lumped_volumes(nodes, map));
+        if let Some(cross_terms) = reduced.cross_terms {
+            saddle = saddle.cross_terms(cross_terms);
+        }
+        if let Some(divergence) = reduced.divergence {
+            saddle = saddle.divergence(divergence);
+        }
+        if nodes.element().degree() > 1 {
+            saddle = saddle.coarse(prolongation(nodes, map)?);
+        }
+        Ok(Self {
+            saddle,
+            rhs: [reduced.velocity_rhs.as_flattened(), &reduced.pressure_rhs].concat(),
+        })
+    }
+
+    pub(super) fn size(&self) -> usize {
+        self.rhs.len()
+    }
+
+    /// Solves the system, starting from `x`.
+    pub(super) fn solve(&self, x: &mut [f64], options: &Options) -> Result<Report, Error> {
+        Ok(self.saddle.solve(&self.rhs, x, options)?)
+    }
+
+    pub(super) fn condition_number(&self) -> Result<f64, Error> {
+        Ok(self.saddle.condition_number()?)
+    }
+}
+
+/// The pressures on which each null vector is 1. A body's multipliers are a stress in its solid,
+/// whose diagonal rises and falls with the pressure round it.
+fn null_vectors<const D: usize>(setting: &Setting<D>, free: &FreeBodies<D>) -> Vec<Vec<u32>> {
+    let mut groups = setting.null_space.groups().to_vec();
+    for body in &free.bodies {
+        let group = match body.surroundings {
+            Surroundings::Sealed(group) => group,
+            Surroundings::Open | Surroundings::Several => continue,
+        };
+        for (multiplier, [a, b]) in body.multipliers.clone().zip(strain_components::<D>()) {
+            if a == b {
+                groups[group].push(multiplier as u32);
+            }
+        }
+    }
+    groups
+}
+
+/// Without stabilisation, G has full rank only if it has as many rows as columns to determine.
+fn require_enough_velocities<const D: usize>(
+    reduced: &Reduced<D>,
+    null_vectors: usize,
+) -> Result<(), Error> {
+    let velocities = D * reduced.velocity_rhs.len();
+    let pressures = reduced.pressure_rhs.len().saturating_sub(null_vectors);
+    let c = &reduced.stabilisation;
+    let is_zero = |i| c.row(i).1.iter().all(|&value| value == 0.0);
+    if velocities < pressures && (0..c.rows()).all(is_zero) {
+        return Err(Error::TooCoarse {
+            velocities,
+            pressures,
+        });
+    }
+    Ok(())
+}
+
+/// The entries of x that point smoothing cannot settle: the nodes of cells with a penalty, and the
+/// bodies' modes, which have very many neighbours.
+fn strongly_coupled<const D: usize>(nodes: &Nodes<D>, map: &ConstraintMap<D>) -> Vec<u32> {
+    let mut is_coupled = vec![false; nodes.count()];
+    is_coupled.resize(map.size(), true);
+    let has_penalty = cells_with_penalties(nodes.overlay());
+    for cell in nodes.overlay().active_cells() {
+        if has_penalty[cell.id().0] {
+            for &node in nodes.of(cell.id()) {
+                is_coupled[node as usize] = true;
+            }
+        }
+    }
+    let free = (0..).zip(map.free());
+    let coupled = free.filter(|&(_, &dof)| is_coupled[dof as usize]);
+    coupled.map(|(index, _)| index).collect()
+}
+
+fn cells_with_penalties<const D: usize>(overlay: &Overlay<D>) -> Vec<bool> {
+    let mut has_penalty = vec![false; overlay.active_count()];
+    for patches in [overlay.interfaces(), overlay.overlaps(), overlay.ghosts()] {
+        for cell in patches.iter().flat_map(|patch| patch.cells()) {
+            has_penalty[cell.0] = true;
+        }
+    }
+    for patch in overlay.boundary().iter().filter(|patch| !patch.is_fitted()) {
+        has_penalty[patch.cell().0] = true;
+    }
+    has_penalty
+}
+
+/// For each entry of x, its share of the cells round it. A mode has no cells, and gets the least
+/// share of any node.
+fn lumped_volumes<const D: usize>(nodes: &Nodes<D>, map: &ConstraintMap<D>) -> Vec<f64> {
+    let mut of_nodes = vec![0.0; nodes.count()];
+    for cell in nodes.overlay().active_cells() {
+        let share = cell.simplex().measure() / nodes.element().node_count() as f64;
+        for &node in nodes.of(cell.id()) {
+            of_nodes[node as usize] += share;
+        }
+    }
+    let of_free_nodes = map
+        .free()
+        .iter()
+        .filter_map(|&dof| of_nodes.get(dof as usize));
+    let mut volumes: Vec<f64> = of_free_nodes.copied().collect();
+    let least = volumes.iter().copied().fold(f64::MAX, f64::min);
+    volumes.resize(map.free().len(), least);
+    volumes
+}
+
+/// The interpolation to x from P_1 on the same cells, under the same constraints. The coarse degrees
+/// of freedom are the free vertices and the bodies' modes.
+fn prolongation<const D: usize>(nodes: &Nodes<D>, map: &ConstraintMap<D>) -> Result<Csr, Error> {
+    let (element, count) = (nodes.element(), map.free().len());
+    let owning_cell = |index: usize| {
+        let dof = map.free()[index] as usize;
+        (dof < nodes.count()).then(|| nodes.home(dof))
+    };
+    // The number of coarse degrees of freedom before each entry of x. A cell's vertices come first.
+    let mut coarse = vec![0; count + 1];
+    for index in 0..count {
+        let is_coarse = owning_cell(index).is_none_or(|(_, local)| local <= D);
+        coarse[index + 1] = coarse[index] + u32::from(is_coarse);
+    }
+    let fill = |index: usize, row: &mut Vec<(u32, [f64; 1])>| {
+        let Some((cell, local)) = owning_cell(index) else {
+            return row.push((coarse[index], [1.0]));
+        };
+        for (&vertex, &steps) in nodes.of(cell).iter().zip(&element.lattice()[local]) {
+            if steps > 0 {
+                let barycentric = f64::from(steps) / element.degree() as f64;
+                map.for_each_in_row(vertex as usize, |parent, weight| {
+                    row.push((coarse[parent], [barycentric * weight]));
+                });
+            }
+        }
+    };
+    Ok(Csr::from_fn(count, coarse[count] as usize, fill)?)
+}

@@ -1,0 +1,114 @@
+//! The bodies of a simulation: where they are, which are still in the fluid, and the gaps that the
+//! free ones keep.
+
+use std::time::Instant;
+
+use multimesh_geometry::Frame;
+
+use super::contact::{Contact, NEAR, Search};
+use crate::problem::prepared::{Prepared, PreparedBody};
+use crate::{Error, Flow, Pose, Seconds, Solver};
+
+/// The least gap, in heights of the cells on a free body's wall. In a narrower one the cells miss
+/// the force of lubrication, and a wider one keeps bodies visibly apart.
+const GAP_IN_CELLS: f64 = 0.5;
+
+#[derive(Debug)]
+pub(super) struct Bodies<const D: usize> {
+    /// It has the poses, and when each body left.
+    pub(super) solver: Solver<D>,
+    /// The least gap of each body that is free.
+    gaps: Vec<Option<f64>>,
+    /// The time spent since this was last taken.
+    pub(super) seconds: Seconds,
+}
+
+impl<const D: usize> Bodies<D> {
+    pub(super) fn new(solver: Solver<D>) -> Self {
+        let default_gap = |body: &PreparedBody<D>| {
+            let is_free = body.motion.is_free();
+            is_free.then(|| GAP_IN_CELLS * median_wall_cell_height(body))
+        };
+        Self {
+            gaps: solver.problem.bodies.iter().map(default_gap).collect(),
+            solver,
+            seconds: Seconds::default(),
+        }
+    }
+
+    pub(super) fn problem(&self) -> &Prepared<D> {
+        &self.solver.problem
+    }
+
+    pub(super) fn set_least_gap(&mut self, gap: f64) {
+        for least in self.gaps.iter_mut().flatten() {
+            *least = gap;
+        }
+    }
+
+    /// The least gap of a body that is free, and still in the fluid.
+    pub(super) fn least_gap(&self, body: usize) -> Option<f64> {
+        self.gaps[body].filter(|_| self.solver.left[body].is_none())
+    }
+
+    pub(super) fn any_is_free(&self) -> bool {
+        (0..self.gaps.len()).any(|body| self.least_gap(body).is_some())
+    }
+
+    /// The flow at the present poses.
+    pub(super) fn solve(&mut self, time: f64) -> Result<Flow<D>, Error> {
+        let flow = self.solver.solve_at(time)?;
+        self.seconds += flow.seconds;
+        Ok(flow)
+    }
+
+    /// The contacts at some poses that are near, or within `further(body)` of being so.
+    pub(super) fn contacts(
+        &mut self,
+        poses: &[Pose<D>],
+        time: f64,
+        further: impl Fn(usize) -> f64,
+    ) -> Result<Vec<Contact<D>>, Error> {
+        if !self.any_is_free() {
+            return Ok(Vec::new());
+        }
+        let start = Instant::now();
+        let layers = self.solver.layers_at(poses)?;
+        let least_gaps: Vec<_> = (0..poses.len()).map(|body| self.least_gap(body)).collect();
+        let reach = |body: usize| NEAR * least_gaps[body].unwrap_or(0.0) + further(body);
+        let reaches: Vec<_> = (0..poses.len()).map(reach).collect();
+        let contacts = Search::new(self.problem(), &layers, &least_gaps, time).all(&reaches);
+        self.seconds.geometry += start.elapsed().as_secs_f64();
+        Ok(contacts)
+    }
+
+    /// The contacts that are near at the present poses.
+    pub(super) fn contacts_now(&mut self, time: f64) -> Result<Vec<Contact<D>>, Error> {
+        self.contacts(&self.solver.poses.clone(), time, |_| 0.0)
+    }
+
+    /// Takes out the free bodies that are near a boundary which lets them out.
+    pub(super) fn take_out_leavers(&mut self, time: f64) -> Result<(), Error> {
+        for contact in self.contacts_now(time)? {
+            let body = contact.bodies[0];
+            // A rotor on a fixed axle stays, however near its blades come.
+            let translation = &self.problem().bodies[body].motion.translation;
+            let travels = translation.free || translation.value.at(time) != [0.0; D];
+            if travels && contact.is_exit && contact.is_near() {
+                self.solver.left[body] = Some(time);
+            }
+        }
+        Ok(())
+    }
+}
+
+fn median_wall_cell_height<const D: usize>(body: &PreparedBody<D>) -> f64 {
+    let mesh = body.layer.mesh();
+    let mut heights = Vec::new();
+    for &facet in body.layer.wall() {
+        let (cell, _) = mesh.facet_cell(facet);
+        heights.push(Frame::new(&mesh.cell(cell)).height());
+    }
+    heights.sort_unstable_by(f64::total_cmp);
+    heights[heights.len() / 2]
+}
