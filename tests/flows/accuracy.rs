@@ -89,7 +89,7 @@ fn thirty_two_meshes_are_as_accurate_as_one() {
             layouts::single_mesh_errors(2, degree, 16).unwrap(),
         );
         assert!(
-            many[0] <= 1.2 * one[0] && many[1] <= 1.2 * one[1] && many[2] <= 3.0 * one[2],
+            many[0] <= one[0] && many[1] <= one[1] && many[2] <= 2.2 * one[2],
             "{many:?}"
         );
     }
@@ -102,7 +102,7 @@ fn four_turned_boxes_are_as_accurate_as_one_mesh() {
         layouts::single_mesh_errors(3, 2, 8).unwrap(),
     );
     assert!(
-        many[0] <= 1.2 * one[0] && many[1] <= 1.2 * one[1] && many[2] <= 3.0 * one[2],
+        many[0] <= one[0] && many[1] <= one[1] && many[2] <= 1.2 * one[2],
         "{many:?}"
     );
 }
@@ -164,30 +164,14 @@ fn high_degrees_pass_the_patch_test() {
         Solution::patch([0.0; 3], 1.0),
     );
     for degree in [5, 6, 8] {
-        assert!(
-            largest(
-                plane.errors(
-                    &plane
-                        .problem(layouts::paper(8, 4))
-                        .degree(degree)
-                        .solve()
-                        .unwrap()
-                )
-            ) < 1e-8
-        );
+        let problem = plane.problem(layouts::paper(8, 4)).degree(degree);
+        let error = largest(plane.errors(&problem.solve().unwrap()));
+        assert!(error < 1e-10, "k = {degree}: {error:e}");
     }
     for degree in [3, 4] {
-        assert!(
-            largest(
-                space.errors(
-                    &space
-                        .problem(layouts::cube(2, 3))
-                        .degree(degree)
-                        .solve()
-                        .unwrap()
-                )
-            ) < 1e-8
-        );
+        let problem = space.problem(layouts::cube(2, 3)).degree(degree);
+        let error = largest(space.errors(&problem.solve().unwrap()));
+        assert!(error < 1e-10, "k = {degree}: {error:e}");
     }
 }
 
@@ -213,7 +197,7 @@ proptest! {
         let equal_order = [Formulation::robust(), Formulation::paper()].map(|formulation| (formulation, degree));
         for (formulation, pressure) in formulations().into_iter().map(|formulation| (formulation, degree - 1)).chain(equal_order) {
             let flow = problem.clone().formulation(formulation.clone()).pressure_degree(pressure).solve().unwrap();
-            prop_assert!(largest(solution.errors(&flow)) < 1e-8, "{formulation:?}: {:?}", solution.errors(&flow));
+            prop_assert!(largest(solution.errors(&flow)) < 1e-10, "{formulation:?}: {:?}", solution.errors(&flow));
         }
     }
 }
@@ -231,7 +215,7 @@ fn the_number_of_threads_changes_nothing() {
                 .unwrap()
                 .install(|| problem.solve().unwrap())
         });
-        assert!(difference(one.field(), three.field()) < 1e-11);
+        assert!(difference(one.field(), three.field()) < 1e-14);
     }
 }
 

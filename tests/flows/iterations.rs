@@ -17,7 +17,7 @@ fn assert_flat<const D: usize>(problems: impl IntoIterator<Item = Stokes<D>>) {
     let count = |problem| by_multigrid(problem).report().iterations;
     let counts: Vec<_> = problems.into_iter().map(count).collect();
     let (least, most) = (counts.iter().min().unwrap(), counts.iter().max().unwrap());
-    assert!(2 * most <= 3 * least && *most < 80, "{counts:?}");
+    assert!(3 * most <= 4 * least && *most < 60, "{counts:?}");
 }
 
 fn vortex<const D: usize>(stack: Vec<Mesh<D>>) -> Stokes<D> {
@@ -79,14 +79,14 @@ fn bodies_are_set_free() {
             .iterations
     };
     let (fixed, free) = (iterations(Motion::fixed()), iterations(Motion::free()));
-    assert!(2 * free <= 3 * fixed, "{free} against {fixed}");
+    assert!(4 * free <= 5 * fixed, "{free} against {fixed}");
 }
 
 #[test]
 fn multigrid_passes_the_patch_test() {
     let patch = Solution::patch([0.0; 3], 1.0);
     let errors = patch.errors(&by_multigrid(patch.problem(cube(1, 10))));
-    assert!(largest(errors) < 1e-9, "{errors:?}");
+    assert!(largest(errors) < 5e-10, "{errors:?}");
 }
 
 /// The background is large enough for most of its sums to be kept from an earlier step.

@@ -8,6 +8,7 @@ use multimesh::prelude::*;
 use multimesh::solver::{Kind, Options};
 use multimesh_tests::bodies::{grid_round, shell, solid};
 use multimesh_tests::layouts::background;
+use multimesh_tests::towing;
 
 use crate::{difference, gmsh, gmsh_body, largest};
 
@@ -70,8 +71,8 @@ fn a_body_whose_skin_circles_it_turns_the_other_way_and_leaves_the_fluid_still()
         .with(cover)
         .solve()
         .unwrap();
-    assert_relative_eq!(flow.states()[1].spin[2], -1.0, epsilon = 1e-9);
-    assert!(largest(flow.velocity().values().iter().copied()) < 1e-9);
+    assert_relative_eq!(flow.states()[1].spin[2], -1.0, epsilon = 1e-11);
+    assert!(largest(flow.velocity().values().iter().copied()) < 2e-11);
 }
 
 /// Free and prescribed bodies mix, with each one's mesh reaching into the other.
@@ -239,12 +240,12 @@ fn a_stroke_run_forwards_and_backwards_returns_a_body_to_its_start() {
         .collect();
     let distance = |step: usize| norm(sub(states[step].centre, states[0].centre));
     assert!(
-        distance(20) > 0.3 && distance(40) < 2e-3 * distance(20),
+        distance(20) > 0.3 && distance(40) < 1e-3 * distance(20),
         "{} {}",
         distance(20),
         distance(40)
     );
-    assert!(states[40].pose.angle.abs() < 2e-3 * states[20].pose.angle.abs());
+    assert!(states[40].pose.angle.abs() < 1e-5 * states[20].pose.angle.abs());
 }
 
 #[test]
@@ -257,12 +258,13 @@ fn a_resumed_simulation_ends_where_an_unbroken_one_does() {
         .resume(&first.checkpoint().unwrap())
         .unwrap();
     let [a, b] = [first, resumed].map(|run| run.last().unwrap().unwrap().states()[1]);
-    assert!(norm(sub(a.centre, b.centre)) + (a.pose.angle - b.pose.angle).abs() < 1e-10);
+    assert!(norm(sub(a.centre, b.centre)) + (a.pose.angle - b.pose.angle).abs() < 1e-12);
 }
 
 #[test]
 fn the_force_on_a_towed_cylinder_barely_wobbles() {
-    assert!(multimesh_tests::towing::wobble(8).unwrap() < 1e-3);
+    let wobble = towing::wobble(8).unwrap();
+    assert!(wobble < towing::GREATEST_WOBBLE, "{wobble:e}");
 }
 
 #[test]
@@ -274,10 +276,10 @@ fn the_fluid_in_a_free_capsule_moves_with_it() {
         .solve()
         .unwrap();
     let (inside, body) = (flow.at([0.1, 0.2]).unwrap().velocity, flow.states()[1]);
-    assert!(body.velocity[1] < -0.01 && norm(sub(inside, body.velocity_at([0.1, 0.2]))) < 1e-9);
+    assert!(body.velocity[1] < -0.01 && norm(sub(inside, body.velocity_at([0.1, 0.2]))) < 1e-12);
     assert_relative_eq!(
         flow.total_load(MeshId(1)).unwrap().force[1],
         5.0,
-        epsilon = 1e-8
+        epsilon = 1e-11
     );
 }

@@ -45,8 +45,9 @@ pub const QUANTITIES: [&str; 6] = [
     "pressure L²",
 ];
 
-/// The greatest over the least of each quantity may be this much.
-pub const GREATEST_SPREADS: [f64; 6] = [10.0, 1.5, 1.5, 10.0, 10.0, 10.0];
+/// The greatest over the least of each quantity may be this much. At degree 2, the greatest that
+/// any family has in 2D or 3D are 3.3, 1.25, 1.11, 1.07, 1.06 and 1.17.
+pub const GREATEST_SPREADS: [f64; 6] = [4.0, 1.35, 1.25, 1.1, 1.1, 1.25];
 
 /// The [`QUANTITIES`] of the paper's problem on one stack of a family, with `n` cells a side.
 pub fn measure<const D: usize>(

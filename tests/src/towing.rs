@@ -4,6 +4,9 @@ use multimesh::prelude::*;
 
 use crate::bodies::{shell, solid};
 
+/// The bound on the [`wobble`], which is measured as 5e-7 at 41 places.
+pub const GREATEST_WOBBLE: f64 = 1e-6;
+
 /// How far the drag ranges, relative to its mean, at `steps + 1` places while the cylinder's mesh
 /// crosses one cell of the background. In truth it is constant.
 pub fn wobble(steps: usize) -> Result<f64, Box<dyn std::error::Error>> {

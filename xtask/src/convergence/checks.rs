@@ -8,7 +8,7 @@ use super::{NORMS, Series};
 const RATE_SLACK: f64 = 0.15;
 
 /// The default formulation's errors are at most these multiples of a single mesh's.
-const GREATEST_RATIOS: [f64; 3] = [1.2, 1.2, 3.0];
+const GREATEST_RATIOS: [f64; 3] = [1.05, 1.05, 2.2];
 
 /// For each size that is fine enough to compare, a series' errors over those of a single mesh.
 pub(super) fn ratios<'a>(
