@@ -46,12 +46,11 @@ pub fn suspension(counts: [usize; 2], motion: &Motion<2>) -> Stokes<2> {
     Stokes::new(cavity).with_all(middles.map(|middle| disc.clone().translate(middle)))
 }
 
-/// A disc or ball, two cells in radius with its mesh, towed through a box of `n` cells a side.
-pub fn small_body<const D: usize>(n: usize) -> Stokes<D> {
+/// A disc or ball, two cells in radius with its mesh, in a box of `n` cells a side.
+pub fn small_body<const D: usize>(n: usize, motion: Motion<D>) -> Stokes<D> {
     let h = 1.0 / n as f64;
     let ball = solid(shell([h; D], [2.0 * h; D], if D == 2 { 6 } else { 3 }, 2));
-    let towed = Motion::fixed().velocity([1.0; D]);
-    Stokes::new(background(n)).with(ball.motion(towed).translate([0.4321; D]))
+    Stokes::new(background(n)).with(ball.motion(motion).translate([0.4321; D]))
 }
 
 /// Flow under a small box through a channel `length` times as long as it is wide, with `n` cells

@@ -7,7 +7,7 @@ use std::process::Command;
 use serde_json::Value;
 
 use crate::Outcome;
-use crate::output::{folder, root, row, table, update_page, verdict};
+use crate::output::{folder, publish, root, row, table, verdict};
 use crate::program::{Bounds, figure};
 
 /// The group and name of each benchmark, and its unit with the nanoseconds in that.
@@ -80,20 +80,18 @@ pub fn run() -> Outcome {
     bounds.at_most(
         "An overlay in 2D, aligned over general",
         ratio(aligned_2d, general_2d),
-        5.0,
+        1.0,
     );
     bounds.at_most(
         "An overlay in 3D, aligned over general",
         ratio(aligned_3d, general_3d),
-        5.0,
+        1.0,
     );
     let mut rows = vec![row(["Benchmark", "Time"])];
     for (i, (group, name, (unit, size))) in BENCHMARKS.into_iter().enumerate() {
         let time = figure(median(&|round| round[i] / size));
         rows.push(row([format!("`{group}/{name}`"), format!("{time} {unit}")]));
     }
-    let text = format!("{}\n{}", bounds.table(), table(&rows));
-    println!("{text}");
-    update_page("performance.md", "clipping", &text)?;
+    publish("clipping", &table(&rows))?;
     verdict(&bounds.failures)
 }

@@ -35,8 +35,11 @@ enum Task {
     Compare(compare::Options),
     /// Time the clipping of cells beside `geo`, and aligned overlays beside general ones.
     Clipping,
-    /// Measure how time, memory and iterations grow with size, meshes, bodies and threads.
-    Scaling(program::Options),
+    /// Measure time, memory and iterations by size, degree, meshes, bodies, steps and threads.
+    Scaling(scaling::Options),
+    /// One timed run for `scaling`.
+    #[command(hide = true)]
+    Job(scaling::jobs::Options),
 }
 
 fn main() -> ExitCode {
@@ -49,6 +52,7 @@ fn main() -> ExitCode {
         Task::Compare(options) => compare::run(&options),
         Task::Clipping => clipping::run(),
         Task::Scaling(options) => scaling::run(&options),
+        Task::Job(options) => scaling::jobs::run(&options),
     };
     outcome.map_or_else(
         |error| {

@@ -77,6 +77,12 @@ pub fn update_page(page: &str, name: &str, content: &str) -> Outcome {
     )?)
 }
 
+/// Prints a section of `docs/performance.md`, and writes it in.
+pub fn publish(name: &str, content: &str) -> Outcome {
+    println!("{content}");
+    update_page("performance.md", name, content)
+}
+
 /// Copies a picture to `docs/images/`.
 pub fn update_image(from: &Path, name: &str) -> Outcome {
     fs::copy(from, root().join("docs/images").join(name))?;

@@ -7,7 +7,7 @@ use std::process::Command;
 use serde_json::Value;
 
 use crate::Outcome;
-use crate::output::{folder, root, row, table};
+use crate::output::{folder, root};
 
 #[derive(clap::Args)]
 #[group(id = "timing")]
@@ -18,6 +18,12 @@ pub struct Options {
     /// Take the best of this many runs.
     #[arg(long, default_value_t = 3, value_parser = clap::value_parser!(u16).range(1..))]
     repeats: u16,
+}
+
+impl Options {
+    pub fn repeats(&self) -> usize {
+        self.repeats.into()
+    }
 }
 
 /// The `multimesh` program.
@@ -46,7 +52,7 @@ impl Program {
         };
         Ok(Self {
             path,
-            repeats: options.repeats.into(),
+            repeats: options.repeats(),
         })
     }
 
@@ -93,6 +99,14 @@ impl Run {
             .unwrap_or(f64::NAN)
     }
 
+    pub fn unknowns(&self) -> f64 {
+        self.number("/unknowns")
+    }
+
+    pub fn iterations(&self) -> f64 {
+        self.number("/solver/iterations")
+    }
+
     pub fn total(&self) -> f64 {
         self.number("/seconds/total")
     }
@@ -116,7 +130,7 @@ impl Run {
         let seconds = stages.map(|stage| figure(self.number(&format!("/seconds/{stage}"))));
         let whole = |x: f64| vec![format!("{x:.0}")];
         [
-            whole(self.number("/unknowns")),
+            whole(self.unknowns()),
             seconds.into(),
             whole(self.megabytes()),
         ]
@@ -128,6 +142,29 @@ impl Run {
 pub fn fastest(runs: &[Run]) -> &Run {
     let best = runs.iter().min_by(|a, b| a.total().total_cmp(&b.total()));
     best.expect("there is a run")
+}
+
+/// All runs of some jobs. They take turns, so that all meet the machine in the same state.
+pub fn in_turns<J, const N: usize>(
+    repeats: usize,
+    jobs: [J; N],
+    run: impl Fn(&J) -> Outcome<Run>,
+) -> Outcome<[Vec<Run>; N]> {
+    let mut runs = std::array::from_fn(|_| Vec::new());
+    for _ in 0..repeats {
+        for (job, runs) in jobs.iter().zip(&mut runs) {
+            runs.push(run(job)?);
+        }
+    }
+    Ok(runs)
+}
+
+/// This process's memory on Linux: `VmRSS` is what is resident, and `VmHWM` the peak of that.
+pub fn own_megabytes(key: &str) -> Option<f64> {
+    let status = fs::read_to_string("/proc/self/status").ok()?;
+    let line = status.lines().find(|line| line.starts_with(key))?;
+    let kilobytes: f64 = line.split_whitespace().nth(1)?.parse().ok()?;
+    Some(kilobytes / 1024.0)
 }
 
 /// A number to about three digits, or nothing for NaN.
@@ -174,10 +211,9 @@ pub fn variant(name: &str, meshes: usize, n: usize, degree: usize) -> Outcome<Pa
     Ok(path)
 }
 
-/// Figures with the bounds that they must keep.
+/// Guards against slowing down. They are printed and decide the exit status, and stay out of the docs.
 #[derive(Default)]
 pub struct Bounds {
-    rows: Vec<Vec<String>>,
     pub failures: Vec<String>,
 }
 
@@ -191,20 +227,8 @@ impl Bounds {
     }
 
     fn add(&mut self, what: &str, value: f64, bound: String, is_met: bool) {
-        let verdict = if is_met { "yes" } else { "**no**" };
         let line = format!("{what}: {}, and should be {bound}", figure(value));
         eprintln!("{line}");
-        self.rows.push(row([what, &figure(value), &bound, verdict]));
         self.failures.extend((!is_met).then_some(line));
-    }
-
-    pub fn table(&self) -> String {
-        table(
-            &[
-                &[row(["Figure", "Measured", "Bound", "Met"])],
-                &self.rows[..],
-            ]
-            .concat(),
-        )
     }
 }

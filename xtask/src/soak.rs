@@ -6,14 +6,13 @@ use multimesh::geometry::vector::norm;
 use multimesh::prelude::*;
 use multimesh_plot::{Animation, Colour, Picture};
 use multimesh_tests::bodies::{shell, solid};
+use multimesh_tests::towing::{GREATEST_WOBBLE, wobble};
 
+use crate::program::own_megabytes;
 use crate::{Outcome, output};
 
 /// The memory in the last quarter of a run may be this many times that in the second quarter.
 const GREATEST_GROWTH: f64 = 1.2;
-
-/// The towed cylinder's drag may range by this share of itself.
-const GREATEST_WOBBLE: f64 = 1e-3;
 
 /// The animation shows every third of the first steps.
 const FILMED: (usize, usize) = (3, 270);
@@ -63,21 +62,6 @@ fn spheres() -> Outcome<Stokes<3>> {
     )
 }
 
-fn resident_megabytes() -> Option<f64> {
-    let status = std::fs::read_to_string("/proc/self/status").ok()?;
-    let line = status
-        .lines()
-        .find_map(|line| line.strip_prefix("VmRSS:"))?;
-    Some(
-        line.trim()
-            .trim_end_matches("kB")
-            .trim()
-            .parse::<f64>()
-            .ok()?
-            / 1024.0,
-    )
-}
-
 /// Runs to the end, and returns a row of the table.
 fn follow<const D: usize>(
     name: &str,
@@ -93,7 +77,7 @@ fn follow<const D: usize>(
     for (index, flow) in Simulation::new(&problem, step * steps as f64, steps)?.enumerate() {
         let flow = flow.map_err(|error| format!("{name}, step {index}: {error}"))?;
         watch(index, &flow)?;
-        memory.extend(resident_megabytes());
+        memory.extend(own_megabytes("VmRSS"));
         volumes.push(flow.overlay().volume());
         iterations = flow.report().iterations.max(iterations);
         bar.inc(1);
@@ -149,7 +133,7 @@ fn frame(flow: &Flow<2>) -> Picture<'_> {
 }
 
 pub fn run(options: &Options) -> Outcome {
-    let wobble = multimesh_tests::towing::wobble(40)?;
+    let wobble = wobble(40)?;
     let mut failures = Vec::from_iter(
         (wobble >= GREATEST_WOBBLE)
             .then(|| format!("the towed cylinder's drag wobbles by {wobble:e}")),

@@ -1,141 +1,149 @@
-//! `cargo xtask compare`: the program beside its peers, on the same problems in one run.
+//! `cargo xtask compare`: the program beside its peers, on the same problems and in turns.
+//!
+//! Each least ratio is about two thirds of what is measured, as a machine's speed drifts by a third.
 
 mod peers;
+mod results;
+
+use std::path::PathBuf;
+
+use clap::ValueEnum;
 
 use crate::Outcome;
-use crate::output::{row, table, update_page, verdict};
-use crate::program::{self, Bounds, Program, Run, case, fastest, variant};
+use crate::output::{publish, verdict};
+use crate::program::{self, Bounds, Program, case, fastest, variant};
+use peers::Peers;
+use results::Results;
 
 #[derive(clap::Args)]
 pub struct Options {
+    /// The peers to compare with [default: all that are installed]
+    parts: Vec<Part>,
     #[command(flatten)]
     program: program::Options,
     #[command(flatten)]
-    peers: peers::Peers,
+    peers: Peers,
 }
 
-/// The best run of each solver on each problem.
-#[derive(Default)]
-struct Results {
-    times: Vec<Vec<String>>,
-    errors: Vec<Vec<String>>,
-    notes: String,
-}
-
-impl Results {
-    /// Records the fastest of some runs and returns it, or notes that there are none.
-    fn add<'a>(&mut self, problem: &str, solver: &str, runs: &'a [Run]) -> Option<&'a Run> {
-        if runs.is_empty() {
-            self.notes += &format!("\n{solver} could not be run, and is left out for {problem}.\n");
-            return None;
-        }
-        let (best, names) = (fastest(runs), row([problem, solver]));
-        let errors = ["velocity_l2", "velocity_h1", "pressure_l2"]
-            .map(|norm| format!("{:.2e}", best.number(&format!("/errors/{norm}"))));
-        self.times.push([names.clone(), best.cells()].concat());
-        self.errors.push([names, errors.into()].concat());
-        eprintln!("{problem}, {solver}: {}", best.cells().join(" "));
-        Some(best)
-    }
-
-    fn tables(&self) -> String {
-        let titled = |headings: &[&str], rows: &[Vec<String>]| {
-            table(&[&[row(["Problem", "Solver"].iter().chain(headings))], rows].concat())
-        };
-        let times = titled(&Run::HEADINGS, &self.times);
-        let errors = titled(
-            &["Velocity, L²", "Velocity, H¹", "Pressure, L²"],
-            &self.errors,
-        );
-        format!(
-            "Seconds and peak memory:\n\n{times}\nErrors:\n\n{errors}{}",
-            self.notes
-        )
-    }
+#[derive(Clone, Copy, ValueEnum)]
+enum Part {
+    /// DOLFIN's MultiMesh, in 2D
+    Dolfin,
+    /// NGSolve's sparse Cholesky factorisation, on one mesh in 2D
+    #[value(name = "ngsolve-2d")]
+    Ngsolve2d,
+    /// NGSolve's geometric multigrid, on one mesh in 3D
+    #[value(name = "ngsolve-3d")]
+    Ngsolve3d,
 }
 
 pub fn run(options: &Options) -> Outcome {
     let (program, peers) = (Program::new(&options.program)?, &options.peers);
-    let (mut results, mut bounds) = (Results::default(), Bounds::default());
-    // Each problem has its degree, and the least gain in total time if it has cut cells.
-    let named = |name: &str, degree, gain| (format!("`{name}`"), case(name), degree, gain);
+    let parts = match &options.parts[..] {
+        [] => Part::value_variants(),
+        chosen => chosen,
+    };
+    let mut bounds = Bounds::default();
+    for part in parts {
+        let value = part.to_possible_value().expect("no part is skipped");
+        let name = value.get_name();
+        let trial = match part {
+            Part::Dolfin => peers.try_dolfin(2),
+            Part::Ngsolve2d => peers.ngsolve_direct(4),
+            Part::Ngsolve3d => peers.ngsolve_multigrid(4),
+        };
+        match trial {
+            Ok(_) => {}
+            Err(error) if options.parts.is_empty() => {
+                eprintln!("note: the tables of {name} are left as they are, since {error}");
+                continue;
+            }
+            Err(error) => return Err(error),
+        }
+        let results = match part {
+            Part::Dolfin => dolfin(&program, peers, &mut bounds)?,
+            Part::Ngsolve2d => ngsolve_2d(&program, peers, &mut bounds)?,
+            Part::Ngsolve3d => ngsolve_3d(&program, peers, &mut bounds)?,
+        };
+        publish(name, &results.tables())?;
+    }
+    verdict(&bounds.failures)
+}
+
+/// A problem for DOLFIN's MultiMesh.
+struct Square {
+    name: String,
+    path: PathBuf,
+    degree: usize,
+    /// The least ratio of total times, if it has cut cells.
+    gain: Option<f64>,
+}
+
+fn dolfin(program: &Program, peers: &Peers, bounds: &mut Bounds) -> Outcome<Results> {
+    let named = |name: &str, degree, gain| Square {
+        name: format!("`{name}`"),
+        path: case(name),
+        degree,
+        gain,
+    };
     let squares = [
         named("square_p2_1_mesh", 2, None),
-        named("square_p2_9_meshes", 2, Some(6.0)),
-        named("square_p2_33_meshes", 2, Some(12.0)),
-        (
-            "20 boxes on 64², k = 3".into(),
-            variant("square_p2_33_meshes", 21, 64, 3)?,
-            3,
-            Some(12.0),
-        ),
-        named("square_p4_9_meshes", 4, Some(25.0)),
+        named("square_p2_9_meshes", 2, Some(8.0)),
+        named("square_p2_33_meshes", 2, Some(19.0)),
+        Square {
+            name: "20 boxes on 64², k = 3".into(),
+            path: variant("square_p2_33_meshes", 21, 64, 3)?,
+            degree: 3,
+            gain: Some(22.0),
+        },
+        named("square_p4_9_meshes", 4, Some(40.0)),
     ];
-    for (name, path, degree, gain) in squares {
-        let mut our_runs = vec![program.solve(&path, &[])?];
-        let mut our_turn = || program.solve(&path, &[]).map(|run| our_runs.push(run));
-        let runs = peers.multimesh((&path, degree), program.repeats, &mut our_turn)?;
-        if runs.is_empty() {
-            (1..program.repeats).try_for_each(|_| our_turn())?;
-        }
-        results.add(&name, "multimesh", &our_runs);
-        let ours = fastest(&our_runs);
-        if path == case("square_p2_9_meshes")
-            && let Some(peer) = results.add(
-                "one 128² mesh",
-                "NGSolve",
-                &peers.ngsolve(128, program.repeats)?,
-            )
-        {
-            bounds.at_least(
-                &format!("{name}: total, NGSolve on one mesh"),
-                peer.total() / ours.total(),
-                1.5,
-            );
-        }
-        if let (Some(_), Some(gain)) = (results.add(&name, "DOLFIN MultiMesh", &runs), gain) {
-            // Each has its best run for each figure.
-            let mut check = |what: &str, of: fn(&Run) -> f64, bound| {
-                let least = |runs: &[Run]| runs.iter().map(of).fold(f64::NAN, f64::min);
-                let ratio = least(&runs) / least(&our_runs);
-                bounds.at_least(&format!("{name}: {what}, DOLFIN"), ratio, bound);
-            };
-            check("geometry + space + assembly", Run::before_solve, 20.0);
-            check("total", Run::total, gain);
-            check("memory", Run::megabytes, 3.0);
+    let mut results = Results::default();
+    for square in squares {
+        peers.try_dolfin(square.degree)?;
+        let mut ours = vec![program.solve(&square.path, &[])?];
+        let our_turn = || program.solve(&square.path, &[]).map(|run| ours.push(run));
+        let theirs = peers.dolfin(&square.path, program.repeats, our_turn)?;
+        let name = &square.name;
+        results.add(name, "multimesh", &ours);
+        results.add(name, "DOLFIN MultiMesh", &theirs);
+        if let Some(gain) = square.gain {
+            let ratios = results.compare(name, &theirs, &ours);
+            let what = |figure: &str| format!("{name}: {figure}, DOLFIN over ours");
+            bounds.at_least(&what("time before the solve"), ratios.before_solve, 20.0);
+            bounds.at_least(&what("total time"), ratios.total, gain);
+            bounds.at_least(&what("memory"), ratios.memory, 6.0);
         }
     }
-    for name in ["cube_p2_2_meshes", "cube_p2_5_meshes"] {
-        results.add(
-            &format!("`{name}`"),
-            "multimesh",
-            &[program.best(&case(name), &[])?],
-        );
-    }
-    let (name, ours) = (
-        "4 boxes on 32³",
-        program.best(&variant("cube_p2_5_meshes", 5, 32, 2)?, &[])?,
-    );
-    results.add(name, "multimesh", std::slice::from_ref(&ours));
-    if let Some(peer) = results.add(
-        "one 32³ mesh",
-        "DOLFIN with hypre",
-        &peers.hypre(32, program.repeats)?,
-    ) {
-        bounds.at_least(
-            &format!("{name}: total, hypre on one mesh"),
-            peer.total() / ours.total(),
-            5.0,
-        );
-    }
-    bounds.at_most(
-        &format!("{name}: our memory in MB"),
-        ours.megabytes(),
-        2500.0,
-    );
+    Ok(results)
+}
 
-    let text = format!("{}\n{}", bounds.table(), results.tables());
-    println!("{text}");
-    update_page("performance.md", "compare", &text)?;
-    verdict(&bounds.failures)
+fn ngsolve_2d(program: &Program, peers: &Peers, bounds: &mut Bounds) -> Outcome<Results> {
+    let (mut ours, mut theirs) = (Vec::new(), Vec::new());
+    for _ in 0..program.repeats {
+        ours.push(program.solve(&case("square_p2_9_meshes"), &[])?);
+        theirs.push(peers.ngsolve_direct(128)?);
+    }
+    let (name, mut results) = ("`square_p2_9_meshes`", Results::default());
+    results.add(name, "multimesh", &ours);
+    results.add("one 128² mesh", "NGSolve", &theirs);
+    let ratios = results.compare(name, &theirs, &ours);
+    bounds.at_least("2D: total time, NGSolve over ours", ratios.total, 2.2);
+    Ok(results)
+}
+
+fn ngsolve_3d(program: &Program, peers: &Peers, bounds: &mut Bounds) -> Outcome<Results> {
+    let path = variant("cube_p2_5_meshes", 5, 32, 2)?;
+    let (mut ours, mut theirs) = (Vec::new(), Vec::new());
+    for _ in 0..program.repeats {
+        ours.push(program.solve(&path, &[])?);
+        theirs.push(peers.ngsolve_multigrid(32)?);
+    }
+    let (name, mut results) = ("4 boxes on 32³", Results::default());
+    results.add(name, "multimesh", &ours);
+    results.add("one 32³ mesh", "NGSolve with multigrid", &theirs);
+    let ratios = results.compare(name, &theirs, &ours);
+    bounds.at_least("3D: total time, NGSolve over ours", ratios.total, 3.5);
+    bounds.at_most("3D: our memory in MB", fastest(&ours).megabytes(), 1600.0);
+    Ok(results)
 }

@@ -19,9 +19,6 @@ pub struct Peers {
     /// A Python that has NGSolve.
     #[arg(long, value_name = "PYTHON", default_value = "python3")]
     ngsolve: PathBuf,
-    /// What starts DOLFIN on two processes. Open MPI does not run as root.
-    #[arg(long, value_name = "COMMAND", default_value = "mpirun")]
-    mpirun: PathBuf,
 }
 
 /// A command without the settings that would hold OpenBLAS back.
@@ -37,80 +34,63 @@ fn script(name: &str) -> PathBuf {
     root().join("benches/peers").join(name)
 }
 
-/// Whether a peer works, from a small run that also compiles its forms.
-fn works(trial: Outcome<Run>) -> bool {
-    trial
-        .inspect_err(|error| eprintln!("note: a peer is skipped, as {error}"))
-        .is_ok()
-}
-
-/// Each method returns all its runs, and none if the peer is not installed.
 impl Peers {
+    /// A small run of DOLFIN's MultiMesh, which compiles its forms for a degree.
+    pub fn try_dolfin(&self, degree: usize) -> Outcome<Run> {
+        self.dolfin_once(&variant("square_p2_9_meshes", 1, 4, degree)?, &[])
+    }
+
     /// DOLFIN's MultiMesh: once with each set of options, and then again with the best. Before
     /// each repetition it calls `our_turn`, so that both programs meet the machine in the same state.
-    pub fn multimesh(
+    pub fn dolfin(
         &self,
-        (case, degree): (&Path, usize),
+        case: &Path,
         repeats: usize,
         mut our_turn: impl FnMut() -> Outcome,
     ) -> Outcome<Vec<Run>> {
-        let run = |case: &Path, options: &[&str]| {
-            Run::of(
-                command(&self.dolfin)
-                    .arg(script("dolfin_stokes.py"))
-                    .arg(case)
-                    .args(options),
-            )
-        };
-        if !works(run(&variant("square_p2_9_meshes", 1, 4, degree)?, &[])) {
-            return Ok(Vec::new());
-        }
-        let (mut runs, mut options) = (Vec::new(), Vec::new());
-        for choice in DOLFIN_OPTIONS {
-            match run(case, choice) {
-                Ok(found) => {
-                    runs.push(found);
-                    options.push(choice);
+        let (mut runs, mut best) = (Vec::new(), DOLFIN_OPTIONS[0]);
+        for options in DOLFIN_OPTIONS {
+            match self.dolfin_once(case, options) {
+                Ok(run) => {
+                    if runs.is_empty() || run.total() < fastest(&runs).total() {
+                        best = options;
+                    }
+                    runs.push(run);
                 }
                 // UMFPACK runs out of its 32-bit indices on the larger cases.
                 Err(error) if !runs.is_empty() => eprintln!("note: {error}"),
                 Err(error) => return Err(error),
             }
         }
-        let least = fastest(&runs).total();
-        let best = options[runs
-            .iter()
-            .position(|run| run.total() == least)
-            .unwrap_or(0)];
         for _ in 1..repeats {
             our_turn()?;
-            runs.push(run(case, best)?);
+            runs.push(self.dolfin_once(case, best)?);
         }
         Ok(runs)
     }
 
-    /// NGSolve on one mesh of the square, with `n` cells a side and k = 2.
-    pub fn ngsolve(&self, n: usize, repeats: usize) -> Outcome<Vec<Run>> {
-        repeated(n, repeats, |n| {
-            Run::of(
-                command(&self.ngsolve)
-                    .arg(script("ngsolve_single_mesh.py"))
-                    .args([n, "2"]),
-            )
-        })
+    fn dolfin_once(&self, case: &Path, options: &[&str]) -> Outcome<Run> {
+        let mut python = command(&self.dolfin);
+        Run::of(
+            python
+                .arg(script("dolfin_stokes.py"))
+                .arg(case)
+                .args(options),
+        )
     }
 
-    /// DOLFIN with MINRES and hypre on one mesh of the cube, with `n` cells a side.
-    pub fn hypre(&self, n: usize, repeats: usize) -> Outcome<Vec<Run>> {
-        repeated(n, repeats, |n| {
-            let mut mpirun = command(&self.mpirun);
-            mpirun.args(["-n", "2"]).arg(&self.dolfin);
-            Run::of(mpirun.arg(script("dolfin_multigrid.py")).arg(n))
-        })
+    /// NGSolve on one mesh of the square, with `cells` cells a side and k = 2.
+    pub fn ngsolve_direct(&self, cells: usize) -> Outcome<Run> {
+        self.ngsolve("ngsolve_single_mesh.py", cells)
     }
-}
 
-fn repeated(n: usize, repeats: usize, run: impl Fn(&str) -> Outcome<Run>) -> Outcome<Vec<Run>> {
-    let count = if works(run("4")) { repeats } else { 0 };
-    (0..count).map(|_| run(&n.to_string())).collect()
+    /// The same on the cube, with MINRES and geometric multigrid.
+    pub fn ngsolve_multigrid(&self, cells: usize) -> Outcome<Run> {
+        self.ngsolve("ngsolve_multigrid.py", cells)
+    }
+
+    fn ngsolve(&self, name: &str, cells: usize) -> Outcome<Run> {
+        let mut python = command(&self.ngsolve);
+        Run::of(python.arg(script(name)).args([&cells.to_string(), "2"]))
+    }
 }
