@@ -12,11 +12,7 @@ impl<const D: usize> Simplex<D> {
     #[doc(alias = "orient2d", alias = "orient3d")]
     pub fn orientation(&self) -> Side {
         let corners = self.corners();
-        let is_finite = corners
-            .as_flattened()
-            .iter()
-            .fold(true, |all, x| all & x.is_finite());
-        if self.dimension() == D && is_finite {
+        if self.dimension() == D && self.is_finite() {
             Plane::spanned(from_fn(|i| corners[i])).side(corners[D])
         } else {
             Side::On

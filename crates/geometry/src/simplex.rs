@@ -146,6 +146,13 @@ impl<const D: usize> Simplex<D> {
         scale(1.0 / norm(normal), normal)
     }
 
+    /// A fold has no early exit, and so is vectorised. The corners that are not used are zero.
+    #[inline]
+    pub(crate) fn is_finite(&self) -> bool {
+        let coordinates = self.corners.as_flattened().iter();
+        coordinates.fold(true, |all, x| all & x.is_finite())
+    }
+
     #[inline]
     pub(crate) fn edge(&self, i: usize) -> [f64; D] {
         sub(self.corners[i + 1], self.corners[0])

@@ -35,11 +35,7 @@ impl<const D: usize> Convex<D> {
                 needed: D + 1,
             });
         }
-        if !corners
-            .as_flattened()
-            .iter()
-            .fold(true, |all, x| all & x.is_finite())
-        {
+        if !simplex.is_finite() {
             return Err(Error::NotFinite);
         }
         // A facet is the base of a cell with any apex, whose other planes bound it.

@@ -92,3 +92,43 @@ impl Ring for BigInt {
         self * other
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+    use proptest::test_runner::RngSeed;
+
+    use super::super::{Span, height};
+    use super::*;
+
+    /// Coordinates at and near the ends of the range, where the determinants are longest.
+    fn spans() -> impl Strategy<Value = [Span<3>; 4]> {
+        let coordinate = (-1..=1, 0..3).prop_map(|(end, inwards)| {
+            f64::from(end) * (0.5 * LARGEST_DIFFERENCE - 256.0 * f64::from(1 + inwards))
+        });
+        let point = proptest::array::uniform3(coordinate);
+        proptest::array::uniform4(proptest::array::uniform3(point))
+    }
+
+    proptest! {
+        #![proptest_config(ProptestConfig {
+            cases: 2000,
+            rng_seed: RngSeed::Fixed(1),
+            failure_persistence: None,
+            ..ProptestConfig::default()
+        })]
+
+        #[test]
+        fn the_longest_determinants_have_the_signs_of_big_integers([span, a, b, c] in spans()) {
+            let difference = |a: f64, b: f64| a as i64 - b as i64;
+            let fixed = height(&span, [&a, &b, &c], &|a, b| Fixed::new(difference(a, b)));
+            let big = height(&span, [&a, &b, &c], &|a, b| num_bigint::BigInt::from(difference(a, b)));
+            prop_assert_eq!(
+                (fixed.0.sign(), fixed.1.sign()),
+                (sign(&big.0), sign(&big.1))
+            );
+            let value = num_traits::ToPrimitive::to_f64(&big.0).unwrap();
+            prop_assert!((fixed.0.rounded() - value).abs() <= f64::EPSILON * value.abs());
+        }
+    }
+}
