@@ -90,11 +90,27 @@ impl<'a> Monitor<'a> {
 }
 
 /// Subjects are stored in `steps.jsonl`. If one changes, a resumed run gives its warning again.
+/// Those that read as sentences are the texts of release 0.1.0, and stay when a text is reworded.
 fn subject(warning: &Warning) -> String {
     match warning {
+        Warning::OutsideFluid { name, .. } => {
+            format!("mesh `{name}` is wholly outside the fluid, and drops out")
+        }
+        Warning::OpenHole { name, .. } => format!(
+            "mesh `{name}` has a hole with no listed boundary, which shows the mesh below; list it as a wall to make it a solid"
+        ),
+        Warning::CoarseSurroundings {
+            name,
+            size,
+            cell_size,
+            ..
+        } => format!(
+            "mesh `{name}` is {size:.3e} across and the cells round it are {cell_size:.3e}, so its force is not resolved; widen its mesh, or put a finer one under it"
+        ),
         Warning::UnresolvedGap { names, .. } => format!("gap {names:?}"),
         Warning::FluxAbsorbed { .. } => "flux".to_owned(),
         Warning::FilmsClosed { .. } => "films".to_owned(),
+        // `Warning` is non-exhaustive. Give each new variant a key of its own above.
         _ => warning.to_string(),
     }
 }

@@ -3,11 +3,8 @@
 use std::array::from_fn;
 use std::cmp::Reverse;
 
-use crate::product::Basis;
+use crate::product::{Basis, MAX_DEGREE};
 use crate::{Error, Order, Table};
-
-/// The highest degree. Interpolation at equispaced nodes is badly conditioned beyond it.
-pub const MAX_DEGREE: usize = 10;
 
 /// The Lagrange element on the reference triangle (`D` = 2) or tetrahedron (`D` = 3).
 #[derive(Clone, Debug)]

@@ -6,7 +6,8 @@ mod table;
 #[cfg(test)]
 mod tests;
 
-pub use lagrange::{Lagrange, MAX_DEGREE};
+pub use lagrange::Lagrange;
+pub use product::MAX_DEGREE;
 pub use table::{Order, Table};
 
 /// Why an element could not be made.

@@ -9,7 +9,10 @@
 
 use std::ops::{Add, Mul, Sub};
 
-use crate::{MAX_DEGREE, Order};
+use crate::Order;
+
+/// The highest degree. Interpolation at equispaced nodes is badly conditioned beyond it.
+pub const MAX_DEGREE: usize = 10;
 
 /// Degrees up to this one get a smaller scratch array, as clearing it shows in short calls.
 const LOW_DEGREE: usize = 4;

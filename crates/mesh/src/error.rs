@@ -1,6 +1,7 @@
 //! What can be wrong with a mesh.
 
-use crate::MAX_CELLS;
+/// The most cells that a mesh may have, so that its facets can be numbered in 31 bits.
+pub const MAX_CELLS: usize = 500_000_000;
 
 /// Why a mesh was refused. Cells and vertices are counted from 0.
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]

@@ -6,8 +6,8 @@ mod mesh;
 mod placement;
 mod topology;
 
-pub use error::Error;
-pub use mesh::{Across, CellId, FacetId, MAX_CELLS, Mesh};
+pub use error::{Error, MAX_CELLS};
+pub use mesh::{Across, CellId, FacetId, Mesh};
 pub use placement::{Placement, Rotation};
 
 #[cfg(test)]

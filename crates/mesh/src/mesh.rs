@@ -9,10 +9,7 @@ use multimesh_geometry::{Bounds, BoxTree, Frame, Side, Simplex, Surface};
 use rayon::prelude::*;
 
 use crate::topology::{BOUNDARY, Topology};
-use crate::{Error, Placement};
-
-/// The most cells that a mesh may have, so that its facets can be numbered in 31 bits.
-pub const MAX_CELLS: usize = 500_000_000;
+use crate::{Error, MAX_CELLS, Placement};
 
 /// Fewer cells than this are not worth handing to another thread.
 const CELLS_PER_TASK: usize = 4096;

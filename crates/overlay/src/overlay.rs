@@ -87,8 +87,8 @@ impl<'a, const D: usize> ActiveCell<'a, D> {
             .map_or_else(|| self.simplex().measure(), |cut| measure(&cut.visible))
     }
 
-    /// The depth of fluid that steadies the cell: its smallest height, or less in a gap so narrow
-    /// that it and the cells it leans on are all slivers. Nitsche's penalty should go by this.
+    /// The depth of fluid that stabilises the cell: its smallest height, or less in a gap so narrow
+    /// that it and its ghost-penalty neighbours are all slivers. Nitsche's penalty should go by this.
     #[inline]
     pub fn thickness(&self) -> f64 {
         self.cut()
@@ -181,7 +181,8 @@ impl<const D: usize> Overlay<D> {
         &self.0.overlaps
     }
 
-    /// The patches on which clipped cells lean on others. None joins the two sides of a solid.
+    /// The patches for the ghost-penalty stabilisation of clipped cells. None joins the two sides of
+    /// a solid.
     #[doc(
         alias = "ghost penalty",
         alias = "stabilisation",

@@ -14,7 +14,8 @@ pub struct Patch<const D: usize> {
 }
 
 impl<const D: usize> Patch<D> {
-    /// The upper cell and the lower cell. In a ghost patch, the clipped cell and the one it leans on.
+    /// The upper cell and the lower cell. In a ghost patch, the clipped cell and the one that
+    /// stabilises it.
     #[inline]
     pub fn cells(&self) -> [ActiveId; 2] {
         self.cells

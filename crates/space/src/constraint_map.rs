@@ -6,7 +6,7 @@
 //!
 //! from the free degrees of freedom x to all of them, u. A Dirichlet value is a row of T that is
 //! empty, a periodic side has a single 1 in each row, and the wall of a free body has the values
-//! of its rigid motions.
+//! of its affine modes.
 
 use crate::Error;
 

@@ -67,6 +67,13 @@ impl Clock {
     }
 }
 
+impl<const D: usize> Stokes<D> {
+    /// The flow at t = 0.
+    pub fn solve(&self) -> Result<Flow<D>, Error> {
+        Solver::new(self)?.solve_once()
+    }
+}
+
 impl<const D: usize> Solver<D> {
     /// Checks what can be checked of a problem before its meshes are placed.
     pub fn new(problem: &Stokes<D>) -> Result<Self, Error> {
@@ -191,7 +198,7 @@ impl<const D: usize> Solver<D> {
     }
 
     /// As `solve`, without the memory for a next time.
-    pub(crate) fn solve_once(mut self) -> Result<Flow<D>, Error> {
+    fn solve_once(mut self) -> Result<Flow<D>, Error> {
         self.assemblers = Assemblers::once();
         self.solve()
     }

@@ -4,7 +4,8 @@ use std::array::from_fn;
 
 use fastrand::Rng;
 
-use super::{Block, Stack};
+use super::Stack;
+use super::block::Block;
 
 /// What a stack is made of.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -6,7 +6,7 @@ use std::collections::BTreeMap;
 use multimesh::mesh::Mesh;
 use multimesh::overlay::Layer;
 
-use super::{Block, WALL, holds, sorted_sides};
+use super::block::{Block, WALL, holds, sorted_sides};
 use crate::bricks::Bricks;
 
 pub(super) struct Grid<const D: usize> {

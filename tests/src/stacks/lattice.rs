@@ -3,7 +3,8 @@
 
 use std::array::from_fn;
 
-use super::{Block, Measures, Stack, holds, sorted_sides};
+use super::block::{Block, holds, sorted_sides};
+use super::{Measures, Stack};
 use crate::bricks::indices;
 
 pub(super) fn measures<const D: usize>(stack: &Stack<D>) -> Measures {

@@ -1,5 +1,6 @@
 //! Stacks of boxes that are hard on the geometry, and oracles for their measures.
 
+mod block;
 mod check;
 mod families;
 mod grid;
@@ -12,67 +13,10 @@ use std::fmt;
 use multimesh::mesh::{Placement, Rotation};
 use multimesh::overlay::Layer;
 
+pub use block::{Block, WALL};
 pub use check::{Deviations, Measures, TOLERANCE, check_overlay};
 pub use families::{Disturbance, Layout};
 use grid::Grid;
-
-/// The name of a solid's wall.
-pub const WALL: &str = "wall";
-
-/// A meshed box, which may have another box cut out of it.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Block<const D: usize> {
-    outer: [[f64; D]; 2],
-    /// Along each axis, between one side of either box and the next.
-    cells: [usize; D],
-    cutout: Option<[[f64; D]; 2]>,
-    solid: bool,
-    mirrored: bool,
-    turn: [f64; 3],
-}
-
-impl<const D: usize> Block<D> {
-    /// A whole box.
-    pub fn new(min: [f64; D], max: [f64; D], cells: [usize; D]) -> Self {
-        Self {
-            outer: [min, max],
-            cells,
-            cutout: None,
-            solid: false,
-            mirrored: false,
-            turn: [0.0; 3],
-        }
-    }
-
-    /// The unit square or cube.
-    pub fn unit(cells: usize) -> Self {
-        Self::new([0.0; D], [1.0; D], [cells; D])
-    }
-
-    /// Cuts out a box, which leaves a ring, a U, an L or two pieces.
-    pub fn without(mut self, min: [f64; D], max: [f64; D]) -> Self {
-        self.cutout = Some([min, max]);
-        self
-    }
-
-    /// Cuts out a box and makes it solid. Where it sticks out of the block, the wall is open.
-    pub fn round_solid(mut self, min: [f64; D], max: [f64; D]) -> Self {
-        self.solid = true;
-        self.without(min, max)
-    }
-
-    /// Lets the diagonals run the other way.
-    pub fn mirrored(mut self) -> Self {
-        self.mirrored = true;
-        self
-    }
-
-    /// Turns the block about its centre, by a rotation vector.
-    pub fn turned(mut self, turn: [f64; 3]) -> Self {
-        self.turn = turn;
-        self
-    }
-}
 
 /// Blocks from the background upwards. It displays as the code that makes it.
 #[derive(Clone, Debug, PartialEq)]
@@ -230,20 +174,4 @@ impl<const D: usize> fmt::Display for Stack<D> {
         }
         Ok(())
     }
-}
-
-/// The sides of some boxes along an axis, in ascending order.
-fn sorted_sides<const D: usize>(
-    boxes: impl Iterator<Item = [[f64; D]; 2]>,
-    axis: usize,
-) -> Vec<f64> {
-    let mut sides: Vec<_> = boxes.flatten().map(|corner| corner[axis]).collect();
-    sides.sort_by(f64::total_cmp);
-    sides.dedup();
-    sides
-}
-
-/// Whether a box holds the brick with this lowest corner, given that its sides cut no brick.
-fn holds<const D: usize>([min, max]: [[f64; D]; 2], corner: [f64; D]) -> bool {
-    (0..D).all(|i| min[i] <= corner[i] && corner[i] < max[i])
 }

@@ -75,10 +75,8 @@ fn syntax(text: &str, error: &toml::de::Error) -> Fault {
         "replace the curly quotes with straight ones"
     } else if line.contains(|c: char| c.is_whitespace() && !c.is_ascii()) {
         "replace the no-break or wide spaces on this line with plain ones"
-    } else if error.message().contains("duplicate") {
-        "give each key and table once, and start each mesh with [[mesh]]"
     } else {
-        "each line is a [table] or `key = value`; names, paths and formulas go in double quotes, and numbers look like 0.5 or 1e-3"
+        "each line is a [table] or `key = value`, given once, and each mesh starts with [[mesh]]; names, paths and formulas go in double quotes, and numbers look like 0.5 or 1e-3"
     };
     Fault::new(
         error.span().map(Span::from),

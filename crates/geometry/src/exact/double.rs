@@ -3,7 +3,7 @@
 //! They settle the signs of shapes that would coincide but for rounding, such as the facets on one
 //! side of a turned box, several times as fast as integers do.
 
-use super::Ring;
+use super::ring::Ring;
 
 /// Each operation errs by less than 2⁻¹⁰³ of its result's magnitude, and the errors of at most
 /// 32 operations reach any term of our determinants. The rest is margin.

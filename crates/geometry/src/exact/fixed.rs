@@ -3,7 +3,7 @@
 //! They settle shapes that coincide, or very nearly so. Those have all their points close
 //! together, so that the differences of their coordinates are short.
 
-use super::Ring;
+use super::ring::Ring;
 
 /// The longest determinant is a sum of under 2¹⁰ products of nine differences. With differences
 /// below 2⁶² it has 568 bits, and a sign.

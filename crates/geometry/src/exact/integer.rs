@@ -3,9 +3,9 @@
 use num_bigint::BigInt;
 use num_traits::{Float, Signed, ToPrimitive};
 
-use super::Ring;
 use super::double::two_sum;
 use super::fixed::{Fixed, LARGEST_DIFFERENCE};
+use super::ring::Ring;
 
 /// The multiples of 2^`exponent`.
 pub(super) struct Grid {

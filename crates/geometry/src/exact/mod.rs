@@ -7,23 +7,18 @@
 mod double;
 mod fixed;
 mod integer;
+mod ring;
 
 use std::array::from_fn;
 
 use double::Double;
 use integer::Grid;
+use ring::Ring;
 
 use crate::Bounds;
 
 /// `D` points that span a plane.
 pub(crate) type Span<const D: usize> = [[f64; D]; D];
-
-/// Numbers with sums, differences and products.
-trait Ring: Clone {
-    fn plus(&self, other: &Self) -> Self;
-    fn minus(&self, other: &Self) -> Self;
-    fn times(&self, other: &Self) -> Self;
-}
 
 /// `robust` assumes that nothing overflows or underflows, which holds for a determinant of
 /// coordinates in this range.

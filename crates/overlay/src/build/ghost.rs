@@ -1,4 +1,5 @@
-//! Ghost patches: what a clipped cell leans on, since no overlap steadies its part outside the fluid.
+//! Patches for ghost-penalty stabilisation, since no overlap controls the part of a clipped cell
+//! that is outside the fluid.
 
 use std::collections::{BTreeMap, HashMap};
 
@@ -9,10 +10,10 @@ use super::links::Links;
 use super::scene::Scene;
 use crate::{ActiveId, Patch};
 
-/// A cell with this share of its volume in the fluid stands by itself, and can steady others.
+/// A cell with this share of its volume in the fluid is stable by itself, and can stabilise others.
 const STEADY_SHARE: f64 = 0.5;
 
-/// A cell is steadied by those that are at most this many patches away.
+/// A cell is stabilised by those that are at most this many patches away.
 const LEANING_STEPS: usize = 2;
 
 /// The thickness never falls below this share of the height. A greater penalty would cost more in

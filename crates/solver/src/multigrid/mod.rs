@@ -8,6 +8,7 @@
 
 mod aggregation;
 mod block;
+mod single;
 mod smoother;
 
 use std::sync::{Mutex, PoisonError};
@@ -17,14 +18,11 @@ pub(crate) use smoother::Chebyshev;
 pub use smoother::smoothing_step;
 
 use crate::factor::Factor;
-use crate::vector::{Real, for_each_row, plus, row_product};
+use crate::vector::{Real, for_each_row, plus};
 use crate::{Csr, Error};
 use block::{Block, SMALL_FACTOR};
+use single::{Lanes, Single, ZERO};
 use smoother::Smoother;
-
-/// The components of a node, padded to fill a vector register.
-type Lanes = [f32; 4];
-const ZERO: Lanes = [0.0; 4];
 
 /// Coarsening stops at this many free nodes, where a factorisation costs next to nothing.
 const COARSEST: usize = 1500;
@@ -41,51 +39,6 @@ const ALGEBRAIC: Chebyshev = Chebyshev {
     degree: 5,
     range: 25.0,
 };
-
-/// A sparse matrix in single precision, without its zeros.
-struct Single {
-    offsets: Vec<usize>,
-    indices: Vec<u32>,
-    values: Vec<f32>,
-}
-
-impl Single {
-    /// No rows yet. Room that stays unused is never touched, and so takes no memory.
-    fn with_room_for(matrix: &Csr) -> Self {
-        Self {
-            offsets: vec![0],
-            indices: Vec::with_capacity(matrix.entry_count()),
-            values: Vec::with_capacity(matrix.entry_count()),
-        }
-    }
-
-    fn of(matrix: &Csr) -> Self {
-        let mut single = Self::with_room_for(matrix);
-        for i in 0..matrix.rows() {
-            single.extend(matrix.entries(i));
-            single.end_row();
-        }
-        single
-    }
-
-    /// Appends entries to the open row. Rows are scaled to about 1, so the tiny ones are round-off.
-    fn extend(&mut self, entries: impl Iterator<Item = (usize, f64)>) {
-        for (j, value) in entries.filter(|entry| entry.1.abs() > 1e-12) {
-            self.indices.push(j as u32);
-            self.values.push(value as f32);
-        }
-    }
-
-    fn end_row(&mut self) {
-        self.offsets.push(self.indices.len());
-    }
-
-    #[inline(always)]
-    fn product(&self, i: usize, x: &[Lanes]) -> Lanes {
-        let row = self.offsets[i]..self.offsets[i + 1];
-        row_product((&self.indices[row.clone()], &self.values[row]), x)
-    }
-}
 
 struct Level {
     smoother: Smoother,

@@ -1,7 +1,7 @@
 //! Smoothing on one level: Chebyshev's iteration on the free nodes, and a solve on the coupled ones.
 
 use super::block::Block;
-use super::{Lanes, Single, ZERO};
+use super::single::{Lanes, Single, ZERO};
 use crate::Csr;
 use crate::factor::Factor;
 use crate::operator::Map;

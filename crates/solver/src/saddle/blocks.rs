@@ -1,6 +1,7 @@
 //! Products with the scaled system and its blocks.
 
 use super::Saddle;
+use super::gradient::gradient_row;
 use crate::vector::{AHEAD, block_row_product, for_each_row, plus, prefetch, row_product};
 use crate::{Csr, Operator};
 
@@ -21,32 +22,6 @@ impl Operator for Scaled<'_> {
             _ => saddle.momentum::<3>(u, p, f),
         }
         saddle.continuity(u, -1.0, p, g);
-    }
-}
-
-#[inline(always)]
-fn gradient_row<const D: usize>(gradient: &Csr, i: usize, p: &[f64]) -> [f64; D] {
-    let (indices, values) = gradient.row(i);
-    prefetch(values, AHEAD);
-    let mut sum = [0.0; D];
-    for (&j, &entry) in indices.iter().zip(values.as_chunks::<D>().0) {
-        sum = plus(sum, p[j as usize], entry);
-    }
-    sum
-}
-
-/// `f ← f + factor · G p`.
-pub(super) fn add_gradient(gradient: &Csr, factor: f64, p: &[f64], f: &mut [f64]) {
-    fn add<const D: usize>(gradient: &Csr, factor: f64, p: &[f64], f: &mut [f64]) {
-        for_each_row(
-            f.as_chunks_mut::<D>().0,
-            #[inline(always)]
-            |i, f| *f = plus(*f, factor, gradient_row(gradient, i, p)),
-        );
-    }
-    match gradient.width() {
-        2 => add::<2>(gradient, factor, p, f),
-        _ => add::<3>(gradient, factor, p, f),
     }
 }
 

@@ -1,5 +1,6 @@
 //! Groups of pressure unknowns that are fixed only up to a constant.
 
+use super::gradient::add_gradient;
 use crate::Csr;
 use crate::error::{Error, require};
 
@@ -79,7 +80,7 @@ impl Floating {
             .flatten()
             .for_each(|member| null[member.index] = member.null);
         let mut image = vec![0.0; gradient.rows() * gradient.width()];
-        super::blocks::add_gradient(gradient, 1.0, &null, &mut image);
+        add_gradient(gradient, 1.0, &null, &mut image);
         require(crate::vector::norm(&image) <= LARGEST_GRADIENT, || {
             "a group of pressures is said to float, but a constant on it has a gradient; \
              list only regions with no outflow"

@@ -3,7 +3,8 @@
 use std::cell::RefCell;
 
 use super::Saddle;
-use super::blocks::{Scaled, add_gradient};
+use super::blocks::Scaled;
+use super::gradient::add_gradient;
 use super::inverse::{Inverse, SchurInverse};
 use crate::krylov::{Method, Pace, Progress};
 use crate::operator::Map;

@@ -2,6 +2,7 @@
 
 mod blocks;
 mod floating;
+mod gradient;
 mod inverse;
 mod methods;
 mod strategy;
@@ -127,6 +128,7 @@ impl Saddle {
             let m = saddle.mass.rows();
             c.require_shape("the stabilisation", m, m, 1)?;
             c.scale(&saddle.pressure_scales, &saddle.pressure_scales);
+            saddle.symmetric &= c.seems_symmetric();
             saddle.c = c;
             Ok(())
         })

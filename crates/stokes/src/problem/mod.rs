@@ -1,6 +1,7 @@
 //! Stating a problem.
 
 pub(crate) mod body;
+pub(crate) mod choices;
 pub(crate) mod condition;
 pub(crate) mod formulation;
 pub(crate) mod motion;
@@ -12,10 +13,10 @@ pub(crate) mod timed;
 use multimesh_form::Function;
 use multimesh_solver::Options;
 
-use crate::{Body, Error, Flow, Formulation, Solver, Timed};
+use crate::{Body, Formulation, Timed};
 
 /// A Stokes problem on a stack of meshes. Nothing is checked until it is solved, or given to a
-/// [`Solver`] or [`Simulation`](crate::Simulation).
+/// [`Solver`](crate::Solver) or [`Simulation`](crate::Simulation).
 ///
 /// The fluid is the background minus all solids, and each point of it belongs to the topmost mesh
 /// with a cell there. Where no boundary is open, the pressure has zero mean.
@@ -103,10 +104,5 @@ impl<const D: usize> Stokes<D> {
     /// Sets how the linear system is solved.
     pub fn solver_options(self, options: Options) -> Self {
         Self { options, ..self }
-    }
-
-    /// The flow at t = 0.
-    pub fn solve(&self) -> Result<Flow<D>, Error> {
-        Solver::new(self)?.solve_once()
     }
 }

@@ -6,7 +6,7 @@
 
 use multimesh_form::*;
 
-use crate::{Average, CellSize};
+use super::choices::{Average, CellSize};
 
 const U: Symbol = trial(0);
 const P: Symbol = trial(1);

@@ -1,11 +1,13 @@
 //! The rows and columns that free bodies add to the blocks.
 //!
 //! Let w be a body's affine velocity, w′ its test function, S its solid, and λ its multipliers. With
-//! F and T the force and torque on it, the equations gain
+//! F and M the force and torque on it, the equations gain
 //!
 //! ```text
-//! μ (∇w, ∇w′)_S − (λ, ε(w′))_S − (λ′, ε(w))_S = F·w′(c) + ½ T·curl w′ − μ (∇w′ᵀ n, g)_∂S
+//! μ (∇w, ∇w′)_S − (λ, ε(w′))_S − (λ′, ε(w))_S = F·w′(c) + ½ M·curl w′ − μ (∇w′ᵀ n, g)_∂S
 //! ```
+//!
+//! The normal n points out of the fluid, and so into S.
 //!
 //! The fluid's form (∇u, ∇v) lacks the part μ∇uᵀn of the true traction. On a closed wall that part
 //! does the work μ (∇w′ᵀ n, w + g), which for a rigid w is the first term and the last. The velocity g
@@ -88,7 +90,7 @@ impl<const D: usize> Border<D> {
         }
     }
 
-    /// Nitsche's terms in w and w′: −(w, γ v − t(v,q)), its transpose, and γ (w, w′).
+    /// Nitsche's terms in w and w′: −(w, β_W v − t(v,q)), its transpose, and β_W (w, w′).
     fn add_unfitted_wall(
         &mut self,
         problem: &Prepared<D>,
@@ -164,7 +166,7 @@ fn loads<const D: usize>(
             Data::Dirichlet(Some(g)) => g,
             Data::Dirichlet(None) | Data::Neumann(_) => continue,
         };
-        // The work of g on each component of each mode: γ (g, w′)_W + μ (∇w′ᵀ n, g).
+        // The work of g on each component of each mode: β_W (g, w′)_W + μ (∇w′ᵀ n, g).
         let mut forms = Vec::new();
         for (_, mode) in body.modes() {
             for c in 0..D {

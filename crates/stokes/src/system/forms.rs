@@ -4,11 +4,11 @@
 //! Find (u, p), with u = g at the nodes of fitted walls, such that for all (v, q)
 //!
 //! ```text
-//! interior(u,p; v,q) − (t(u,p), v)_W + (u, γ v − t(v,q))_W = (f, v) + (g, γ v − t(v,q))_W − (P, v·n)_N
+//! interior(u,p; v,q) − (t(u,p), v)_W + (u, β_W v − t(v,q))_W = (f, v) + (g, β_W v − t(v,q))_W − (P, v·n)_Γ_open
 //! ```
 //!
-//! Here t(u,p) = μ ∂u/∂n − p n, W is the unfitted part of the Dirichlet boundary, γ its penalty, and
-//! N the Neumann boundary. The terms on W are Nitsche's.
+//! Here t(u,p) = μ ∂u/∂n − p n, W is the unfitted part of the Dirichlet boundary, β_W = 4μβ0/h its
+//! penalty, and Γ_open the Neumann boundary. The terms on W are Nitsche's.
 
 use multimesh_form::{Form, ds};
 use multimesh_geometry::Frame;

@@ -4,8 +4,8 @@
 //! the free bodies' multipliers, the discrete equations are
 //!
 //! ```text
-//! ⎡ A ⊗ I + K    G ⎤ ⎡u⎤   ⎡f⎤
-//! ⎣     B       −C ⎦ ⎣p⎦ = ⎣q⎦      with u = T x + g.
+//! ⎡ A ⊗ I + K    G ⎤ ⎡u⎤   ⎡ f ⎤
+//! ⎣     B       −C ⎦ ⎣p⎦ = ⎣f_p⎦      with u = T x + g.
 //! ```
 //!
 //! A is one scalar matrix for all components, and K is whatever couples them: nothing, for the

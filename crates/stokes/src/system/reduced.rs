@@ -4,7 +4,7 @@
 //!
 //! ```text
 //! ⎡ Tᵀ(A ⊗ I + K)T    TᵀG ⎤ ⎡x⎤   ⎡ Tᵀ(f − (A ⊗ I + K) g) ⎤
-//! ⎣       B T         −C  ⎦ ⎣p⎦ = ⎣        q − B g        ⎦
+//! ⎣       B T         −C  ⎦ ⎣p⎦ = ⎣       f_p − B g       ⎦
 //! ```
 
 use std::array::from_fn;
