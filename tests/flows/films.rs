@@ -57,19 +57,17 @@ fn film_errors<const D: usize>(depth: f64, degree: usize) -> Result<f64, Error> 
 #[test]
 fn a_sheared_film_has_its_friction_lift_and_flux() {
     // The errors grow as the inverse cube of the depth.
-    for (share, bound) in [(0.06, 1e-10), (0.02, 2e-9), (1e-3, 2e-5), (0.6e-4, 5e-3)] {
+    for (share, bound) in [(0.06, 1e-11), (0.02, 2e-10), (1e-3, 5e-6), (0.6e-4, 5e-3)] {
         let errors = [
             film_errors::<2>(share * CELL, 2),
             film_errors::<3>(share * CELL, 2),
         ];
         let errors = errors.map(Result::unwrap);
-        println!("MEASURED {share} {errors:?}"); //TMP
         assert!(largest(errors) < bound, "{share}: {errors:?}");
     }
     for degree in [3, 4] {
         let error = film_errors::<2>(1.1e-3 * CELL, degree).unwrap();
-        println!("MEASURED k{degree} {error:?}"); //TMP
-        assert!(error < 1e-4, "k = {degree}: {error}");
+        assert!(error < 1e-5, "k = {degree}: {error}");
     }
 }
 

@@ -11,8 +11,9 @@ use crate::stacks::{Stack, WALL};
 pub const TOLERANCE: f64 = 1e-8;
 
 /// A gap that fills the share ε of its cells magnifies rounding errors: the velocity's by 1/ε, its
-/// gradient's by 1/ε² and the pressure's by 1/ε³. Below this share, so do the errors that pass.
-const NARROW: f64 = 0.25;
+/// gradient's by 1/ε² and the pressure's by 1/ε³. Below this share, so do the errors that pass. The
+/// overlay reports no share below about 1e-3, where the bounds are some ten times the worst errors seen.
+const NARROW: f64 = 0.125;
 
 /// Films under this share of their cells are closed, so no more than that may be lost of the fluid.
 const FILM_SHARE: f64 = 1e-4;

@@ -180,8 +180,12 @@ fn arbitrary_values<const D: usize>(tape: &Tape<D>) -> Vec<f64> {
             Step::Constant(bits) => f64::from_bits(bits),
             Step::Sum(a, b) => values[a] + values[b],
             Step::Product(a, b) => values[a] * values[b],
-            Step::Power(base, bits) => values[base].powf(f64::from_bits(bits)),
-            Step::Normal(_)
+            Step::Power(base, bits) if f64::from_bits(bits).fract() == 0.0 => {
+                values[base].powf(f64::from_bits(bits))
+            }
+            // A root is a variable of its own: on positive values √(f²) would pass for f.
+            Step::Power(..)
+            | Step::Normal(_)
             | Step::Size(..)
             | Step::Position(_)
             | Step::Function { .. }
@@ -189,4 +193,23 @@ fn arbitrary_values<const D: usize>(tape: &Tape<D>) -> Vec<f64> {
         });
     }
     values
+}
+
+#[cfg(test)]
+mod tests {
+    use multimesh_mesh::Mesh;
+    use multimesh_overlay::Overlay;
+    use multimesh_space::Space;
+
+    use crate::*;
+
+    #[test]
+    fn an_absolute_value_is_not_taken_for_its_argument() {
+        let mesh = Mesh::cuboid([-1.0; 2], [1.0; 2], [2; 2]).unwrap();
+        let space = Space::vector(&Overlay::new([mesh]).unwrap(), 1).unwrap();
+        let (u, v, x) = (trial(0), test(0), component(POSITION, 0));
+        let size = pow(x.clone() * x.clone(), 0.5);
+        let upwind = (size - x) * component(u, 0) * component(v, 1) * dX;
+        assert!(!upwind.structure(&space).unwrap().is_symmetric(0, 0));
+    }
 }

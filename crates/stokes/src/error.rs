@@ -64,6 +64,9 @@ pub enum Error {
     Solver(#[from] multimesh_solver::Error),
     /// All the fluid is in films that are too thin to be solved in their cells.
     OnlyFilms,
+    /// The forms have a term that the solver's blocks cannot take.
+    #[non_exhaustive]
+    Unsupported { what: &'static str },
 }
 
 /// What is wrong with one mesh.
@@ -145,7 +148,7 @@ impl BodyError {
             }
             Self::FreeWithFixedBoundary => "each boundary of a free body must move with it".into(),
             Self::FreeOutsideFluid => "a free body must be wholly in the fluid, \
-                 and this one overlaps a wall or another solid"
+                 and this one touches or overlaps a wall or another solid"
                 .into(),
             Self::MotionNotFinite { time } => {
                 format!("its motion is not a finite number at t = {time}")
@@ -220,6 +223,7 @@ impl Error {
             Self::OnlyFilms => {
                 "all the fluid is in gaps that are too thin for their cells to solve".into()
             }
+            Self::Unsupported { what } => format!("the solver cannot take {what}"),
             Self::Overlay(error) => error.reason(),
             Self::Space(error) => error.reason(),
             Self::Form(error) => error.reason(),
@@ -244,6 +248,7 @@ impl Error {
             | Self::Degrees { .. }
             | Self::Shape { .. }
             | Self::NoMesh { .. }
+            | Self::Unsupported { .. }
             | Self::Checkpoint => None,
         }
     }

@@ -10,12 +10,16 @@ use super::border::Border;
 use super::dirichlet;
 use super::engine::Engine;
 use super::forms::Forms;
-use super::free_body::FreeBodies;
+use super::free_body::{FreeBodies, FreeBody};
 use super::reactions::WallEquations;
 use super::reduced::Reduced;
 use super::setting::Setting;
 use crate::problem::prepared::Prepared;
 use crate::{Error, State};
+
+/// C vanishes on a constant if its entries cancel to this share of their sizes. Map coordinates round
+/// at 1e-9 of a cell, and a mass matrix does not cancel at all.
+const ROUNDING: f64 = 1e-6;
 
 /// The assembled equations of all nodes and free bodies, and their constraints.
 pub(crate) struct System<const D: usize> {
@@ -75,6 +79,7 @@ impl<const D: usize> System<D> {
     ) -> Result<Self, Error> {
         let blocks = Blocks::assemble(forms, &setting.space, assemblers)?;
         let free = FreeBodies::new(problem, setting, states)?;
+        require_supported(&blocks, &free, setting)?;
         Ok(Self {
             blocks,
             border: Border::new(problem, setting, &free)?,
@@ -144,4 +149,37 @@ impl<const D: usize> Constrained<D> {
         let x = self.map.free().iter().flat_map(|&dof| u[dof as usize]);
         x.chain(pressures.iter().copied()).collect()
     }
+}
+
+/// The border and the null space are worked out for terms like Stokes's own.
+fn require_supported<const D: usize>(
+    blocks: &Blocks<D>,
+    free: &FreeBodies<D>,
+    setting: &Setting<D>,
+) -> Result<(), Error> {
+    let runs_through_cells = |body: &FreeBody<D>| {
+        let mut segments = setting.boundary.of(body.mesh).iter();
+        segments.any(|segment| !segment.unfitted.is_empty())
+    };
+    let needs_stress =
+        |body: &FreeBody<D>| body.linear_modes().is_some() || runs_through_cells(body);
+    if blocks.coupling.is_some() && free.bodies.iter().any(needs_stress) {
+        return Err(Error::Unsupported {
+            what: "a term that couples the velocity's components, on a free body",
+        });
+    }
+    let sees_constants = |nodes: &Vec<u32>| {
+        let entries = || {
+            nodes
+                .iter()
+                .flat_map(|&node| blocks.pressure.row(node as usize).1)
+        };
+        entries().sum::<f64>().abs() > ROUNDING * entries().map(|entry| entry.abs()).sum::<f64>()
+    };
+    if setting.null_space.groups().iter().any(sees_constants) {
+        return Err(Error::Unsupported {
+            what: "a term that fixes the pressure's level, in sealed fluid",
+        });
+    }
+    Ok(())
 }

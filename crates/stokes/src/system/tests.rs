@@ -13,7 +13,7 @@ use super::blocks::{Assemblers, Blocks};
 use super::forms::Forms;
 use super::setting::Setting;
 use super::solve::{Solution, System};
-use crate::{Body, Condition, Error, Formulation, Solver, Stokes};
+use crate::{Body, Condition, Error, Formulation, Motion, Solver, Stokes};
 
 const U: Symbol = trial(0);
 const P: Symbol = trial(1);
@@ -40,8 +40,10 @@ impl<const D: usize> Channel<D> {
         let corner = from_fn(|axis| if axis == 1 { -0.1 } else { 0.4 });
         let patch = Mesh::cuboid(corner, corner.map(|x| x + 0.4), [cells / 2; D]).unwrap();
         let patch = Body::new(patch).rotate(Rotation::from_vector([0.0, 0.0, 0.3]));
-        let problem = Stokes::new(channel).with(patch).formulation(formulation);
+        Self::of(Stokes::new(channel).with(patch).formulation(formulation))
+    }
 
+    fn of(problem: Stokes<D>) -> Self {
         let mut solver = Solver::new(&problem.force([1.0; D])).unwrap();
         let overlay = solver.overlay().unwrap();
         let parts = [Space::vector(&overlay, 2), Space::scalar(&overlay, 1)];
@@ -216,4 +218,26 @@ fn a_term_that_fits_no_block_is_an_error() {
         no_trial,
         Err(Error::Form(multimesh_form::Error::Arity { .. }))
     ));
+}
+
+#[test]
+fn terms_that_the_border_or_the_null_space_would_get_wrong_are_errors() {
+    let square = |half: f64| [[-half, -half], [half, -half], [half, half], [-half, half]];
+    let cells = (0..4).flat_map(|i| [i, (i + 1) % 4, i + 4, (i + 1) % 4, (i + 1) % 4 + 4, i + 4]);
+    let collar = Mesh::new([square(0.2), square(0.4)].concat(), cells.collect()).unwrap();
+    let collar = collar
+        .with_boundary("wall", &[0, 1, 1, 2, 2, 3, 3, 0])
+        .unwrap();
+    let body = Body::new(collar).boundary("wall", Condition::wall());
+    let tank = Mesh::cuboid([-1.0; 2], [1.0; 2], [10; 2]).unwrap();
+    let tank = Channel::of(Stokes::new(tank).with(body.motion(Motion::free())));
+
+    assert!(
+        tank.solve(&tank.forms_with(Form::default()), Kind::Auto)
+            .is_ok()
+    );
+    for more in [strain(), -1e-3 * P * Q * dX] {
+        let outcome = tank.solve(&tank.forms_with(more), Kind::Auto);
+        assert!(matches!(outcome, Err(Error::Unsupported { .. })));
+    }
 }
