@@ -62,21 +62,21 @@ where
         let rows = rhs.par_iter_mut().enumerate().with_min_len(ROWS_PER_TASK);
         rows.for_each(|(index, rhs)| {
             test.for_each_in_column(index, |i, weight| {
-                row(i).for_each(|(j, entry)| {
+                for (j, entry) in row(i) {
                     if let Some(given) = trial.offset(j as usize) {
                         subtract_product(rhs, weight, entry, given);
                     }
-                });
+                }
             });
         });
     }
     let fill = |index: usize, entries: &mut Vec<(u32, [f64; W])>| {
         test.for_each_in_column(index, |i, left| {
-            row(i).for_each(|(j, entry)| {
+            for (j, entry) in row(i) {
                 trial.for_each_in_row(j as usize, |column, right| {
                     entries.push((column as u32, entry.map(|value| left * right * value)));
                 });
-            });
+            }
         });
     };
     Ok(Csr::from_fn(test.free().len(), trial.free().len(), fill)?)

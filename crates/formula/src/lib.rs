@@ -7,6 +7,7 @@ mod function;
 mod graph;
 mod node;
 mod parser;
+mod sin_cos;
 // `multimesh-case` shares this. It is no part of the interface.
 #[doc(hidden)]
 pub mod spelling;

@@ -11,6 +11,7 @@ use crate::{
     function::{Binary, Unary},
     graph::Graph,
     node::{Id, Node, Variable},
+    sin_cos::sin_cos,
 };
 
 /// Integer powers up to this become products. Past it, the rounding errors of squaring add up.
@@ -275,11 +276,7 @@ impl Run<'_> {
                         result[i] = Binary::GuardedMultiply.apply(known[a][i], known[b][i]);
                     }
                 }
-                Instruction::SinCos(a) => {
-                    for i in 0..length {
-                        (result[i], later[0][i]) = known[a][i].sin_cos();
-                    }
-                }
+                Instruction::SinCos(a) => sin_cos(&known[a], result, &mut later[0]),
                 Instruction::Cosine => {}
                 Instruction::Unary(function, a) => {
                     for i in 0..length {

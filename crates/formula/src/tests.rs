@@ -219,3 +219,31 @@ fn a_shared_sine_and_cosine_each_keep_their_place() {
         assert!((value - expected).abs() <= f64::EPSILON, "{value}");
     }
 }
+
+#[test]
+fn sine_and_cosine_agree_with_the_standard_library() {
+    let tape = Tape::new(&["sin(x)", "cos(x)"].map(parse));
+    for step in [
+        1e-200,
+        1e-9,
+        1.234e-4,
+        0.1,
+        PI / 4.0,
+        31.0 * PI / 2.0,
+        77.7,
+        1e200,
+    ] {
+        let angles: Vec<f64> = (-20_000..20_000).map(|i| f64::from(i) * step).collect();
+        let out = tape.evaluate(angles.as_chunks::<1>().0, 0.0);
+        let expected = angles
+            .iter()
+            .map(|x| x.sin())
+            .chain(angles.iter().map(|x| x.cos()));
+        for (value, expected) in out.into_iter().zip(expected) {
+            assert!(
+                (value - expected).abs() <= 2.0 * f64::EPSILON * expected.abs(),
+                "{step}: {value} {expected}"
+            );
+        }
+    }
+}

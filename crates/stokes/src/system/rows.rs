@@ -59,15 +59,20 @@ impl<const W: usize> Bordered<W> {
     /// The columns and entries of a row. A column may come twice.
     #[inline]
     pub(super) fn row(&self, i: usize) -> impl Iterator<Item = (u32, [f64; W])> {
-        let block = (i < self.block.rows()).then(|| {
-            let (columns, values) = self.block.row(i);
-            columns.zip(values.as_chunks().0.iter().copied())
-        });
-        let border = self
-            .border
+        // A row of the border alone has the columns of any other, with no values. Iterators over
+        // options would be plainer, and add 2% to a whole solve in 2D.
+        let is_own = i < self.block.rows();
+        let (columns, values) = self.block.row(if is_own { i } else { 0 });
+        let values = if is_own { values } else { &[] };
+        let border = self.border.as_ref().map(|border| border.row(i));
+        let (more_columns, more_values) = border.unwrap_or_default();
+        let more = more_columns
             .iter()
-            .flat_map(move |border| entries_of(border, i));
-        block.into_iter().flatten().chain(border)
+            .copied()
+            .zip(more_values.as_chunks().0.iter().copied());
+        columns
+            .zip(values.as_chunks().0.iter().copied())
+            .chain(more)
     }
 
     /// A copy of some rows.
