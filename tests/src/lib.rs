@@ -3,6 +3,7 @@
 pub mod bodies;
 mod bricks;
 pub mod layouts;
+pub mod obstacles;
 pub mod patch_test;
 pub mod slivers;
 pub mod solutions;

@@ -96,6 +96,7 @@ pub struct Method {
     pub cell_size: Option<CellSize>,
     pub average: Option<Average>,
     pub symmetric: Option<bool>,
+    pub refine: Option<bool>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -87,6 +87,8 @@ pub fn flow<const D: usize>(
             .iter()
             .map(|at| probe(flow, at))
             .collect(),
+        contacts: case.time.is_some().then(|| contacts(case, flow)),
+        first_contact: flow.first_contact(),
         solver: report::Solver {
             kind: if solver.kind == Kind::Direct {
                 "direct"
@@ -146,6 +148,17 @@ fn errors<const D: usize>(
     }))
 }
 
+fn contacts<const D: usize>(case: &Description, flow: &Flow<D>) -> Vec<report::Contact> {
+    let contact = |contact: stokes::Contact<D>| report::Contact {
+        meshes: contact
+            .meshes
+            .map(|mesh| case.meshes[mesh.0].name.value.clone()),
+        point: contact.point.to_vec(),
+        force: contact.force.to_vec(),
+    };
+    flow.contacts().into_iter().map(contact).collect()
+}
+
 fn probe<const D: usize>(flow: &Flow<D>, at: &Point) -> Probe {
     let found = flow.at(point(at));
     Probe {
@@ -195,6 +208,9 @@ fn results(snapshot: &Snapshot) -> Vec<f64> {
     }
     if let Some(errors) = errors {
         numbers.extend([errors.velocity_l2, errors.velocity_h1, errors.pressure_l2]);
+    }
+    for contact in snapshot.contacts.iter().flatten() {
+        numbers.extend(&contact.force);
     }
     for probe in probes {
         numbers.extend(probe.velocity.iter().flatten().chain(&probe.pressure));

@@ -48,6 +48,7 @@ impl<const D: usize> Problem<D> {
             .pressure_degree(case.method.pressure_degree)
             .viscosity(case.flow.viscosity)
             .formulation(formulation(&case.method))
+            .refine(case.method.refine.unwrap_or(true))
             .solver_options(options(&case.solver));
         let is_zero = |force: &description::Vector| {
             force

@@ -60,6 +60,8 @@ pub fn of_solve(out: &mut dyn Write, flow: &Snapshot) -> io::Result<()> {
     }
     loads.write(out, MOST_ROWS)?;
 
+    contacts(out, flow)?;
+
     let mut probes = Table::new(["probe", "velocity", "pressure"]);
     let outside = || "not in the fluid".to_owned();
     for probe in &flow.probes {
@@ -135,6 +137,23 @@ fn bodies(out: &mut dyn Write, geometry: &Geometry) -> io::Result<()> {
     }
     moving.write(out, MOST_ROWS)?;
     gone.write(out, MOST_ROWS)
+}
+
+fn contacts(out: &mut dyn Write, flow: &Snapshot) -> io::Result<()> {
+    let mut table = Table::new(["contact on", "from", "at", "force"]);
+    for contact in flow.contacts.iter().flatten() {
+        let [on, from] = contact.meshes.clone();
+        table.add([on, from, tuple(&contact.point), tuple(&contact.force)]);
+    }
+    table.write(out, MOST_ROWS)?;
+    if let Some(time) = flow.first_contact {
+        writeln!(
+            out,
+            "\nContact first changed a path at t = {}. From then on the results depend on `contact_gap`.",
+            number(time)
+        )?;
+    }
+    Ok(())
 }
 
 fn axial(value: Axial) -> String {

@@ -4,11 +4,13 @@ mod cuboid;
 mod error;
 mod mesh;
 mod placement;
+mod refine;
 mod topology;
 
 pub use error::{Error, MAX_CELLS};
 pub use mesh::{Across, CellId, FacetId, Mesh};
 pub use placement::{Placement, Rotation};
+pub use refine::Refined;
 
 #[cfg(test)]
 mod tests;

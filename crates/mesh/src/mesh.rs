@@ -166,6 +166,22 @@ impl<const D: usize> Mesh<D> {
         self
     }
 
+    /// Takes the named boundaries of a coarser mesh, given the parts of each of its facets.
+    pub(crate) fn with_boundaries_of(mut self, coarse: &Self, parts: &[Vec<FacetId>]) -> Self {
+        let mut boundaries = Vec::new();
+        for (name, facets) in coarse.boundaries.iter() {
+            let mut own: Vec<_> = facets
+                .iter()
+                .flat_map(|facet| &parts[facet.0])
+                .copied()
+                .collect();
+            own.sort_unstable();
+            boundaries.push((name.clone(), own));
+        }
+        self.boundaries = Arc::new(boundaries);
+        self
+    }
+
     /// The mesh in another place. It shares this one's topology, boundaries and tree structure.
     pub fn placed(&self, placement: &Placement<D>) -> Result<Self, Error> {
         if placement.is_identity() {

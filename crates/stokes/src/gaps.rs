@@ -5,6 +5,10 @@ use multimesh_geometry::{BoxTree, Simplex};
 use multimesh_mesh::FacetId;
 use multimesh_overlay::{Layer, MeshId};
 
+/// Two facets face each other if their normals are within 25° of opposite. Walls that meet at a
+/// wider angle make a corner, and not a gap.
+pub(crate) const FACING: f64 = -0.9;
+
 /// The background's rim and the solids' walls.
 pub(crate) struct Walls<'a, const D: usize> {
     layers: &'a [Layer<D>],
@@ -27,6 +31,11 @@ impl<'a, const D: usize> Walls<'a, D> {
             layers,
             tree: BoxTree::new(layers.len(), |i| *layers[i].mesh().bounds()),
         }
+    }
+
+    /// The normal, out of the fluid, of the facet at which a gap ends.
+    pub(crate) fn normal(&self, gap: &Gap<D>) -> [f64; D] {
+        self.layers[gap.mesh.0].mesh().facet(gap.facet).normal()
     }
 
     /// Visits the gaps narrower than `reach` from a facet to the walls of all meshes but `own`.

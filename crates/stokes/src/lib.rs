@@ -1,19 +1,20 @@
 #![doc = include_str!("../README.md")]
 
 mod error;
-mod films;
 mod flow;
+mod fluid;
 mod gaps;
 mod problem;
 mod solver;
 mod system;
 mod time;
+mod touch;
 
 pub use error::{BodyError, BoundaryName, Error};
 pub use flow::loads::Load;
 pub use flow::norms::{ErrorNorms, Exact};
 pub use flow::warnings::Warning;
-pub use flow::{Flow, Probe, Seconds};
+pub use flow::{Contact, Flow, Probe, Seconds};
 pub use problem::Stokes;
 pub use problem::body::Body;
 pub use problem::choices::{Average, CellSize};

@@ -10,10 +10,11 @@ use multimesh_overlay::{Layer, MeshId, Overlay};
 use multimesh_space::{Field, Space};
 use rayon::prelude::*;
 
-use crate::films::Fluid;
 use crate::flow::warnings;
+use crate::fluid::Fluid;
 use crate::problem::prepared::Prepared;
 use crate::system::{Assemblers, Guess, Setting, System};
+use crate::touch::Touch;
 use crate::{Error, Flow, Pose, Seconds, State, Stokes, Warning};
 
 /// Solves a problem again and again as its meshes are moved. It keeps each mesh's topology, search
@@ -41,14 +42,14 @@ pub struct Solver<const D: usize> {
     pub(crate) left: Vec<Option<f64>>,
     /// The layers as they were last placed.
     placed: Vec<Option<(Placement<D>, Layer<D>)>>,
-    built: Option<Fluid<D>>,
+    built: Option<Arc<Fluid<D>>>,
     assemblers: Assemblers<D>,
     last: Option<(Field<D>, Vec<State<D>>)>,
     /// What the preparation took, until a solve has reported it.
     unreported: f64,
 }
 
-type Solve<const D: usize> = fn(&mut Solver<D>, f64) -> Result<Flow<D>, Error>;
+type Solve<const D: usize> = fn(&mut Solver<D>, f64, &[Touch<D>]) -> Result<Flow<D>, Error>;
 
 /// Compiled here once for each dimension, and not again in every crate that uses it.
 static SOLVE: [&(dyn Any + Send + Sync); 2] = [
@@ -112,24 +113,14 @@ impl<const D: usize> Solver<D> {
 
     /// The geometry alone, for the meshes as they are placed now.
     pub fn overlay(&mut self) -> Result<Overlay<D>, Error> {
-        Ok(self.fluid()?.overlay)
+        Ok(self.fluid()?.overlay.clone())
     }
 
-    fn fluid(&mut self) -> Result<Fluid<D>, Error> {
+    pub(crate) fn fluid(&mut self) -> Result<Arc<Fluid<D>>, Error> {
         let layers = self.layers_at(&self.poses.clone())?;
-        let stays = |(now, then): (&Layer<D>, &Layer<D>)| now.mesh().coincides_with(then.mesh());
-        let is_current = |built: &Fluid<D>| layers.iter().zip(built.overlay.layers()).all(stays);
-        let fluid = match self.built.take().filter(is_current) {
+        let fluid = match self.built.take().filter(|built| built.is_of(&layers)) {
             Some(fluid) => fluid,
-            None => {
-                let overlay = Overlay::new(layers).map_err(|error| match error {
-                    multimesh_overlay::Error::OpenWall { mesh, .. } => {
-                        self.problem.bodies[mesh].error(error)
-                    }
-                    error => error.into(),
-                })?;
-                Fluid::new(overlay, self.problem.degrees[0])?
-            }
+            None => Arc::new(Fluid::new(&self.problem, layers)?),
         };
         Ok(self.built.insert(fluid).clone())
     }
@@ -183,9 +174,18 @@ impl<const D: usize> Solver<D> {
 
     /// The flow with the forces and velocities of a time, for the meshes as they are placed now.
     pub fn solve_at(&mut self, time: f64) -> Result<Flow<D>, Error> {
+        self.solve_holding(time, &[])
+    }
+
+    /// The same, with some contacts that neither close nor open.
+    pub(crate) fn solve_holding(
+        &mut self,
+        time: f64,
+        touches: &[Touch<D>],
+    ) -> Result<Flow<D>, Error> {
         SOLVE[D - 2]
             .downcast_ref::<Solve<D>>()
-            .expect("the dimension is 2 or 3")(self, time)
+            .expect("the dimension is 2 or 3")(self, time, touches)
     }
 
     /// The condition number of the linear system in the 2-norm, after scaling by the diagonals of
@@ -203,17 +203,21 @@ impl<const D: usize> Solver<D> {
         self.solve()
     }
 
-    fn assemble_and_solve(&mut self, time: f64) -> Result<Flow<D>, Error> {
-        let assembled = self.assemble(time)?;
+    fn assemble_and_solve(&mut self, time: f64, touches: &[Touch<D>]) -> Result<Flow<D>, Error> {
+        let mut assembled = self.assemble(time)?;
+        assembled
+            .system
+            .hold(touches, &self.problem, &assembled.states);
         self.finish(assembled)
     }
 
     fn assemble(&mut self, time: f64) -> Result<Assembled<D>, Error> {
         let mut clock = Clock(Instant::now());
-        let (states, overlay) = (self.states(time)?, self.overlay()?);
+        let (states, fluid) = (self.states(time)?, self.fluid()?);
+        let overlay = &fluid.overlay;
         let geometry = clock.lap() + std::mem::take(&mut self.unreported);
-        let (space, _) = rayon::join(|| self.space(&overlay), || overlay.pocket_count());
-        let setting = Setting::new(&self.problem, space?, &states, time)?;
+        let (space, _) = rayon::join(|| self.space(overlay), || overlay.pocket_count());
+        let setting = Setting::new(&self.problem, &fluid, space?, &states, time)?;
         let space = clock.lap();
         let system = System::assemble(&self.problem, &setting, &states, &mut self.assemblers)?;
         Ok(Assembled {

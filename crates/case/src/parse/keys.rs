@@ -17,6 +17,7 @@ pub(super) const METHOD: &[&str] = &[
     "cell_size",
     "average",
     "symmetric",
+    "refine",
 ];
 pub(super) const SOLVER: &[&str] = &["kind", "tolerance"];
 pub(super) const TIME: &[&str] = &["end", "steps", "contact_gap"];

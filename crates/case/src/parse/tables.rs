@@ -148,6 +148,7 @@ fn method(table: &Table, degree: usize, degree_field: Option<Field>) -> Result<M
         cell_size: table.optional("cell_size", |field| field.choice(&sizes))?,
         average: table.optional("average", average)?,
         symmetric: table.optional("symmetric", Field::boolean)?,
+        refine: table.optional("refine", Field::boolean)?,
     })
 }
 

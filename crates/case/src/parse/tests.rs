@@ -61,6 +61,7 @@ fn every_key_is_read() {
         cell_size = "diameter"
         average = 1
         symmetric = false
+        refine = false
         [[mesh]]
         name = "<a & b/'c'>"
         box = { min = [-15, -2], max = [15, 2], cells = [150, 20.0] }
@@ -107,6 +108,7 @@ fn every_key_is_read() {
         cell_size: Some(CellSize::Diameter),
         average: Some(Average::Upper(1.0)),
         symmetric: Some(false),
+        refine: Some(false),
     };
     assert_eq!(case.method, method);
 

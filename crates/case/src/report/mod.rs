@@ -67,6 +67,12 @@ pub struct Snapshot {
     pub boundaries: Vec<(String, Load)>,
     /// The flow at each of the case's probes.
     pub probes: Vec<Probe>,
+    /// With `[time]`, the contacts that push.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub contacts: Option<Vec<Contact>>,
+    /// With `[time]`, when contact first changed a path, if it has so far.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub first_contact: Option<f64>,
     /// How the linear system was solved.
     pub solver: Solver,
     /// What each stage took.
@@ -132,6 +138,18 @@ pub struct Load {
     pub torque: Axial,
     /// The flux out of the fluid.
     pub flux: f64,
+}
+
+/// A frictionless contact that holds a free body at its least gap.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Contact {
+    /// The names of the free body's mesh, and of the other.
+    pub meshes: [String; 2],
+    /// The middle of the gap.
+    pub point: Vec<f64>,
+    /// The force on the first.
+    pub force: Vec<f64>,
 }
 
 /// A spin or a torque.

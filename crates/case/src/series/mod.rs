@@ -123,7 +123,12 @@ impl Series {
                 .expect("there is a flow for each step, until one fails");
             let flow = problem.explain_step(flow, (step > 0).then(|| simulation.time_of(step)))?;
             if step == finished.count {
-                let record = record(problem, &simulation, &flow, &mut monitor)?;
+                let mut record = record(problem, &simulation, &flow, &mut monitor)?;
+                let earlier = finished
+                    .last
+                    .as_ref()
+                    .and_then(|last| last.report.first_contact);
+                record.report.first_contact = earlier.or(record.report.first_contact);
                 if let Some(writer) = &mut writer {
                     writer.add(&record, &flow)?;
                 }

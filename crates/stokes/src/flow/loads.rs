@@ -1,17 +1,28 @@
 //! The force, torque and flux on a boundary.
 //!
-//! Where the velocity is imposed at nodes, the traction is the residual of the weak form, which
+//! Where the velocity is imposed at nodes, the traction is the residual r of the weak form, which
 //! keeps the discrete balance of momentum. Every other share is a linear form in the test
 //! function. The nodal values of a rigid motion reproduce it, so one vector gives force and torque.
+//!
+//! A node on the edge of a boundary has one r for both sides. With t and t′ the integrals of the
+//! computed traction against its test function on this side and on the other, and ω this side's share
+//! of its patches' area, this side gets
+//!
+//! ```text
+//! t + ω (r − t − t′).
+//! ```
+//!
+//! So the parts of a wall always sum to the whole, and each is exact if the traction is.
 
-use std::collections::BTreeSet;
+use std::array::from_fn;
+use std::collections::BTreeMap;
 
-use multimesh_form::{Expr, Form, NORMAL, div, dot, ds, grad, inner, test};
-use multimesh_geometry::vector::{add, sub};
+use multimesh_form::{Expr, Form, Function, NORMAL, div, dot, ds, grad, inner, test};
+use multimesh_geometry::vector::{add, scale, sub};
 use multimesh_overlay::MeshId;
 
 use crate::problem::state::{cross, widen};
-use crate::system::boundary::Data;
+use crate::system::boundary::{Data, is_rigid};
 use crate::{Error, Flow};
 
 /// What the fluid does to a boundary, by the true stress μ(∇u + ∇uᵀ) − pI.
@@ -26,114 +37,213 @@ pub struct Load<const D: usize> {
     pub flux: f64,
 }
 
+/// The force that a boundary puts on the fluid, through one node's test function.
+struct Nodal<const D: usize> {
+    node: usize,
+    force: [f64; D],
+}
+
+/// The integrals over some patches of the boundary.
+#[derive(Default)]
+struct Integrals {
+    /// All of the traction that is not a residual.
+    traction: Form,
+    flux: Form,
+    /// The patches on which the velocity is imposed at nodes.
+    imposed: Vec<usize>,
+}
+
 impl<const D: usize> Flow<D> {
     /// The load on all that the fluid touches of a named boundary.
     pub fn load(&self, mesh: MeshId, boundary: &str) -> Result<Load<D>, Error> {
-        let body = self.problem.body(mesh)?;
-        let facets = body
-            .layer
-            .mesh()
-            .boundary(boundary)
-            .map_err(|cause| body.error(cause))?;
-        self.load_where(mesh, |facet| facets.binary_search(&facet).is_ok())
+        let (body, all) = (self.problem.body(mesh)?, self.overlay().boundary());
+        let facets = self.overlay().mesh(mesh).boundary(boundary);
+        let mut patches = Vec::new();
+        for &facet in facets.map_err(|cause| body.error(cause))? {
+            let first = all.partition_point(|patch| (patch.mesh(), patch.facet()) < (mesh, facet));
+            patches.extend(first..first + self.overlay().boundary_on(mesh, facet).len());
+        }
+        self.load_on(mesh, patches)
     }
 
     /// The load on all boundaries of a mesh together: on its solid, or for the background on the
     /// whole container.
     pub fn total_load(&self, mesh: MeshId) -> Result<Load<D>, Error> {
-        self.load_where(self.problem.body(mesh)?.id, |_| true)
+        let patches = self
+            .setting
+            .boundary
+            .patches_of(self.problem.body(mesh)?.id);
+        self.load_on(mesh, patches.collect())
     }
 
-    fn load_where(
-        &self,
-        mesh: MeshId,
-        includes: impl Fn(multimesh_mesh::FacetId) -> bool,
-    ) -> Result<Load<D>, Error> {
-        let (terms, space, patches) = (
-            &self.problem.terms,
-            &self.setting.space,
-            self.overlay().boundary(),
-        );
-        let (u, p, v, n) = (self.velocity(), self.pressure(), test(0), NORMAL);
-        let (nodes, state) = (space.parts()[0].nodes(), &self.solved_states[mesh.0]);
-        let inside = |patch: &usize| includes(patches[*patch].facet());
-        let over = |integrand: Expr, patches: &[usize]| {
-            if patches.is_empty() {
-                Form::default()
+    fn load_on(&self, mesh: MeshId, patches: Vec<usize>) -> Result<Load<D>, Error> {
+        let mut by_condition = BTreeMap::<usize, Vec<usize>>::new();
+        for patch in patches {
+            let condition = self.setting.boundary.segment_of(patch).condition;
+            by_condition.entry(condition).or_default().push(patch);
+        }
+        // Plain walls have the same integrands, and thousands of them may make up one body.
+        let (mut integrals, mut rigid) = (Integrals::default(), None::<(usize, Vec<usize>)>);
+        for (condition, patches) in by_condition {
+            if is_rigid(&self.problem, mesh, condition) {
+                rigid
+                    .get_or_insert((condition, Vec::new()))
+                    .1
+                    .extend(patches);
             } else {
-                integrand * ds.at(patches.iter().copied())
-            }
-        };
-
-        let (mut traction, mut flux) = (Form::default(), Form::default());
-        let (mut imposed, mut neighbours) = (BTreeSet::new(), Vec::new());
-        for segment in self.setting.boundary.of(mesh) {
-            let all: Vec<_> = segment.patches().filter(inside).collect();
-            // As div u = 0, μ ∇uᵀn needs only derivatives along the boundary, which are exact on a wall.
-            traction = traction + over(terms.mu * inner(dot(n, grad(u)) - div(u) * n, v), &all);
-            match Data::new(&self.problem, mesh, segment.condition, state, self.time())? {
-                Data::Neumann(outside) => {
-                    traction = traction
-                        + outside
-                            .map_or_else(Form::default, |outside| over(-outside * dot(v, n), &all));
-                    flux = flux + over(dot(u, n), &all);
-                }
-                Data::Dirichlet(wall) => {
-                    let (fitted, unfitted): (Vec<_>, Vec<_>) =
-                        all.iter().partition(|&&patch| patches[patch].is_fitted());
-                    let wall = wall.map_or_else(|| Expr::from([0.0; D]), Expr::from);
-                    traction = traction
-                        + over(
-                            inner(
-                                terms.traction(u, p)
-                                    - terms.wall_penalty() * (Expr::from(u) - &wall),
-                                v,
-                            ),
-                            &unfitted,
-                        );
-                    flux = flux + over(dot(u, n), &fitted) + over(dot(wall, n), &unfitted);
-                    imposed.extend(fitted.iter().flat_map(|&patch| nodes.on(&patches[patch])));
-                    neighbours.extend(segment.fitted.iter().filter(|patch| !inside(patch)));
-                }
+                self.add_integrals(mesh, condition, &patches, &mut integrals)?;
             }
         }
-        // The test function of a node on the boundary's edge spills onto the neighbour, whose share comes off.
-        neighbours.retain(|&patch: &usize| {
-            nodes
-                .on(&patches[patch])
-                .any(|node| imposed.contains(&node))
-        });
-        let spill = over(-inner(terms.traction(u, p), v), &neighbours).entries(space)?;
-        let spill = spill
-            .into_iter()
-            .filter(|(unknown, _)| imposed.contains(&(unknown / D)));
-        let shares = traction.entries(space)?.into_iter().chain(spill);
-        let shares = shares.map(|(unknown, value)| {
-            (
-                unknown / D,
-                std::array::from_fn(|c| if c == unknown % D { value } else { 0.0 }),
-            )
-        });
+        if let Some((condition, patches)) = rigid {
+            self.add_integrals(mesh, condition, &patches, &mut integrals)?;
+        }
 
         let mut load = Load {
             force: [0.0; D],
             torque: [0.0; 3],
-            flux: flux.value(self.overlay())?,
+            flux: integrals.flux.value(self.overlay())?,
         };
-        for (node, traction) in imposed
-            .iter()
-            .map(|node| (*node, self.reactions[node]))
-            .chain(shares)
+        let (nodes, centre) = (self.setting.velocity_nodes(), self.states[mesh.0].centre);
+        let residuals = self.residuals(integrals.imposed)?;
+        for Nodal { node, force } in residuals
+            .into_iter()
+            .chain(self.nodal(&integrals.traction)?)
         {
-            load.force = sub(load.force, traction);
-            load.torque = add(
-                load.torque,
-                cross(
-                    widen(traction),
-                    widen(sub(nodes.position(node), state.centre)),
-                ),
-            );
+            let arm = sub(nodes.position(node), centre);
+            load.force = sub(load.force, force);
+            load.torque = add(load.torque, cross(widen(force), widen(arm)));
         }
         Ok(load)
     }
+
+    fn add_integrals(
+        &self,
+        mesh: MeshId,
+        condition: usize,
+        patches: &[usize],
+        integrals: &mut Integrals,
+    ) -> Result<(), Error> {
+        let (terms, state) = (&self.problem.terms, &self.states[mesh.0]);
+        let (u, p, v, n) = (self.velocity(), self.pressure(), test(0), NORMAL);
+        // As div u = 0, μ ∇uᵀn needs only derivatives along the boundary, which are exact on a fitted wall.
+        let transposed = terms.mu * (dot(n, grad(u)) - div(u) * n);
+        let (traction, flux) = match Data::new(&self.problem, mesh, condition, state, self.time())?
+        {
+            Data::Neumann(outside) => {
+                let given = outside.map_or(transposed.clone(), |outside| transposed - outside * n);
+                (over(inner(given, v), patches), over(dot(u, n), patches))
+            }
+            Data::Dirichlet(g) => {
+                let all = self.overlay().boundary();
+                let (fitted, unfitted): (Vec<_>, Vec<_>) =
+                    patches.iter().partition(|&&patch| all[patch].is_fitted());
+                let g = g.map_or_else(|| Expr::from([0.0; D]), Expr::from);
+                let mut nitsche =
+                    terms.traction(u, p) - terms.wall_penalty() * (Expr::from(u) - &g);
+                // On an unfitted wall u only comes near to g. A rigid g has a known gradient.
+                nitsche = match is_rigid(&self.problem, mesh, condition) {
+                    true => nitsche + terms.mu * dot(n, rigid_gradient::<D>(state.spin)),
+                    false => nitsche + transposed.clone(),
+                };
+                integrals.imposed.extend(&fitted);
+                (
+                    over(inner(transposed, v), &fitted) + over(inner(nitsche, v), &unfitted),
+                    over(dot(u, n), &fitted) + over(dot(g, n), &unfitted),
+                )
+            }
+        };
+        integrals.traction = std::mem::take(&mut integrals.traction) + traction;
+        integrals.flux = std::mem::take(&mut integrals.flux) + flux;
+        Ok(())
+    }
+
+    /// The share of these patches in the residuals of their nodes.
+    fn residuals(&self, mut patches: Vec<usize>) -> Result<Vec<Nodal<D>>, Error> {
+        let (nodes, all) = (self.setting.velocity_nodes(), self.overlay().boundary());
+        patches.sort_unstable();
+        let mut own: Vec<_> = patches
+            .iter()
+            .flat_map(|&patch| nodes.on(&all[patch]))
+            .collect();
+        own.sort_unstable();
+        own.dedup();
+
+        let (mut residuals, mut shares) = (Vec::new(), BTreeMap::new());
+        // The patches at the edge, on this side and on the other.
+        let mut sides = [Vec::new(), Vec::new()];
+        for node in own {
+            let round = self.imposed_patches_at(node);
+            let side_of = |patch: usize| usize::from(patches.binary_search(&patch).is_err());
+            let mut areas = [0.0; 2];
+            if round.clone().any(|patch| side_of(patch) == 1) {
+                for patch in round {
+                    areas[side_of(patch)] += all[patch].measure().max(f64::MIN_POSITIVE);
+                    sides[side_of(patch)].push(patch);
+                }
+                shares.insert(node, areas[0] / (areas[0] + areas[1]));
+            }
+            let force = scale(*shares.get(&node).unwrap_or(&1.0), self.reactions[&node]);
+            residuals.push(Nodal { node, force });
+        }
+        let computed = self
+            .problem
+            .terms
+            .traction(self.velocity(), self.pressure());
+        for (side, weight) in sides.iter().zip([1.0, 0.0]) {
+            for Nodal { node, force } in
+                self.nodal(&over(inner(computed.clone(), test(0)), side))?
+            {
+                if let Some(share) = shares.get(&node) {
+                    let force = scale(weight - share, force);
+                    residuals.push(Nodal { node, force });
+                }
+            }
+        }
+        Ok(residuals)
+    }
+
+    /// The fitted Dirichlet patches that a node lies on.
+    fn imposed_patches_at(&self, node: usize) -> impl Iterator<Item = usize> + Clone {
+        let pairs = self.imposed.get_or_init(|| {
+            let (nodes, all) = (self.setting.velocity_nodes(), self.overlay().boundary());
+            let mut pairs = Vec::new();
+            for segment in &self.setting.boundary.segments {
+                match segment.data {
+                    Data::Dirichlet(_) => {}
+                    Data::Neumann(_) => continue,
+                }
+                for &patch in &segment.fitted {
+                    pairs.extend(nodes.on(&all[patch]).map(|node| (node, patch)));
+                }
+            }
+            pairs.sort_unstable();
+            pairs
+        });
+        let from = &pairs[pairs.partition_point(|&(other, _)| other < node)..];
+        from.iter()
+            .map_while(move |&(other, patch)| (other == node).then_some(patch))
+    }
+
+    /// The entries of a linear form in the velocity's test function.
+    fn nodal(&self, form: &Form) -> Result<impl Iterator<Item = Nodal<D>> + use<D>, Error> {
+        let entries = form.entries(&self.setting.space)?.into_iter();
+        Ok(entries.map(|(unknown, value)| Nodal {
+            node: unknown / D,
+            force: from_fn(|c| if c == unknown % D { value } else { 0.0 }),
+        }))
+    }
+}
+
+fn over(integrand: Expr, patches: &[usize]) -> Form {
+    if patches.is_empty() {
+        return Form::default();
+    }
+    integrand * ds.at(patches.iter().copied())
+}
+
+/// ∇(Ω × x), whose column j is Ω × e_j.
+fn rigid_gradient<const D: usize>(spin: [f64; 3]) -> Function {
+    let column = |j: usize| cross(spin, from_fn(|i| f64::from(i == j)));
+    let gradient: [[f64; D]; D] = from_fn(|i| from_fn(|j| column(j)[i]));
+    Function::tensor(move |_: [f64; D]| gradient).degree(0)
 }

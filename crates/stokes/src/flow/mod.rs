@@ -5,32 +5,48 @@ pub(crate) mod norms;
 pub(crate) mod warnings;
 
 use std::collections::BTreeMap;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
-use multimesh_overlay::Overlay;
+use multimesh_geometry::vector::{add, scale};
+use multimesh_overlay::{MeshId, Overlay};
 use multimesh_solver::Report;
 use multimesh_space::Field;
 
-use crate::films::Fluid;
+use crate::fluid::Fluid;
 use crate::problem::prepared::Prepared;
 use crate::system::{Setting, Solution};
+use crate::touch::Touch;
 use crate::{Error, State};
 
 /// The velocity and pressure for one position of the bodies, and what follows from them.
 #[derive(Debug)]
 pub struct Flow<const D: usize> {
     problem: Arc<Prepared<D>>,
-    fluid: Fluid<D>,
+    fluid: Arc<Fluid<D>>,
     setting: Setting<D>,
-    /// As the equations have them.
-    solved_states: Vec<State<D>>,
-    /// As the bodies move, which contact may change.
     pub(crate) states: Vec<State<D>>,
+    /// The active contacts, each with its push.
+    pub(crate) pushes: Vec<(Touch<D>, f64)>,
+    pub(crate) first_contact: Option<f64>,
     field: Field<D>,
     parts: [Field<D>; 2],
     reactions: BTreeMap<usize, [f64; D]>,
+    /// Each node of a fitted Dirichlet patch with that patch, in ascending order.
+    imposed: OnceLock<Vec<(usize, usize)>>,
     report: Report,
     pub(crate) seconds: Seconds,
+}
+
+/// A frictionless contact that holds a free body at its least gap.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Contact<const D: usize> {
+    /// The free body, and the other.
+    pub meshes: [MeshId; 2],
+    /// The middle of the gap.
+    pub point: [f64; D],
+    /// The force on the first. The second bears the opposite.
+    pub force: [f64; D],
 }
 
 /// The flow at one point.
@@ -76,7 +92,7 @@ impl std::ops::AddAssign for Seconds {
 impl<const D: usize> Flow<D> {
     pub(crate) fn new(
         problem: Arc<Prepared<D>>,
-        fluid: Fluid<D>,
+        fluid: Arc<Fluid<D>>,
         setting: Setting<D>,
         solution: Solution<D>,
     ) -> Result<Self, Error> {
@@ -84,15 +100,18 @@ impl<const D: usize> Flow<D> {
             field,
             states,
             reactions,
+            pushes,
             report,
         } = solution;
         let parts = [field.part(0)?, field.part(1)?];
         Ok(Self {
             problem,
             fluid,
+            first_contact: (!pushes.is_empty()).then_some(setting.time),
             setting,
-            solved_states: states.clone(),
             states,
+            pushes,
+            imposed: OnceLock::new(),
             field,
             parts,
             reactions,
@@ -106,7 +125,7 @@ impl<const D: usize> Flow<D> {
         self.setting.time
     }
 
-    /// The geometry.
+    /// The geometry. Its meshes are the problem's, or [refinements](crate::Stokes::refine) of them.
     pub fn overlay(&self) -> &Overlay<D> {
         self.setting.space.overlay()
     }
@@ -137,6 +156,23 @@ impl<const D: usize> Flow<D> {
     /// Where each mesh is and how it moves, from the background upwards.
     pub fn states(&self) -> &[State<D>] {
         &self.states
+    }
+
+    /// The contacts that push. Their forces are part of this solution, so a free body's load, applied
+    /// force and contacts balance. Only a [`Simulation`](crate::Simulation) has any.
+    pub fn contacts(&self) -> Vec<Contact<D>> {
+        let pushing = self.pushes.iter().filter(|&&(_, push)| push > 0.0);
+        let contact = |&(touch, push): &(Touch<D>, f64)| Contact {
+            meshes: touch.bodies.map(MeshId),
+            point: scale(0.5, add(touch.points[0], touch.points[1])),
+            force: scale(-push, touch.normal),
+        };
+        pushing.map(contact).collect()
+    }
+
+    /// In a simulation, the first time in the step to this flow at which contact changed a path.
+    pub fn first_contact(&self) -> Option<f64> {
+        self.first_contact
     }
 
     /// The number of velocity and pressure unknowns of the active cells.

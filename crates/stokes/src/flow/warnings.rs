@@ -5,17 +5,13 @@ use std::fmt;
 
 use multimesh_geometry::Frame;
 use multimesh_geometry::vector::{add, dot, scale};
-use multimesh_overlay::{MeshId, Overlay};
+use multimesh_overlay::MeshId;
 
 use crate::Flow;
 use crate::error::point;
-use crate::films::Fluid;
-use crate::gaps::Walls;
+use crate::fluid::Fluid;
+use crate::gaps::{FACING, Walls};
 use crate::problem::prepared::Prepared;
-
-/// Two facets face each other if their normals are within 25° of opposite. Walls that meet at a
-/// wider angle make a corner, and not a gap.
-const FACING: f64 = -0.9;
 
 /// Something doubtful about a problem that was solved all the same.
 #[derive(Clone, Debug, PartialEq)]
@@ -110,9 +106,10 @@ impl<const D: usize> Flow<D> {
 
 pub(crate) fn of_geometry<const D: usize>(
     problem: &Prepared<D>,
-    Fluid { overlay, closed }: &Fluid<D>,
+    fluid: &Fluid<D>,
     left: &[Option<f64>],
 ) -> Vec<Warning> {
+    let (overlay, closed) = (&fluid.overlay, &fluid.closed);
     let mut warnings = Vec::new();
     if let Some(near) = closed.first() {
         warnings.push(Warning::FilmsClosed {
@@ -158,7 +155,7 @@ pub(crate) fn of_geometry<const D: usize>(
         }
     }
     let name = |mesh: MeshId| problem.bodies[mesh.0].name.clone();
-    let gaps = unresolved_gaps(problem, overlay).into_iter();
+    let gaps = unresolved_gaps(problem, fluid).into_iter();
     warnings.extend(
         gaps.map(|(meshes, (gap, cell_size))| Warning::UnresolvedGap {
             names: meshes.map(name),
@@ -172,40 +169,26 @@ pub(crate) fn of_geometry<const D: usize>(
 /// For each pair of meshes, the narrowest gap between their walls that is less than a cell.
 fn unresolved_gaps<const D: usize>(
     problem: &Prepared<D>,
-    overlay: &Overlay<D>,
+    fluid: &Fluid<D>,
 ) -> BTreeMap<[MeshId; 2], (f64, f64)> {
+    let overlay = &fluid.overlay;
     let (walls, mut narrowest) = (Walls::new(overlay.layers()), BTreeMap::new());
     for patch in overlay.boundary().iter().filter(|patch| patch.mesh().0 > 0) {
-        let (mesh, cell_size) = (
-            patch.mesh(),
-            Frame::new(&overlay.active(patch.cell()).simplex()).height(),
-        );
+        let mesh = patch.mesh();
+        let cell_size = Frame::new(&overlay.active(patch.cell()).simplex()).height();
         for simplex in patch.simplices() {
             walls.for_each_near(mesh, simplex, cell_size, |gap| {
-                let body = &problem
-                    .bodies
-                    .get(gap.mesh.0)
-                    .filter(|body| !body.is_open(gap.facet));
-                let faces = || {
-                    dot(
-                        overlay.mesh(gap.mesh).facet(gap.facet).normal(),
-                        patch.normal(),
-                    ) < FACING
-                };
-                if body.is_some()
-                    && faces()
-                    && overlay
-                        .locate(scale(0.5, add(gap.points[0], gap.points[1])))
-                        .is_some()
+                let facet = fluid.user_facet(gap.mesh, gap.facet);
+                let middle = scale(0.5, add(gap.points[0], gap.points[1]));
+                if !problem.bodies[gap.mesh.0].is_open(facet)
+                    && dot(walls.normal(&gap), patch.normal()) < FACING
+                    && overlay.locate(middle).is_some()
                 {
-                    let entry = narrowest
-                        .entry([mesh.min(gap.mesh), mesh.max(gap.mesh)])
-                        .or_insert((gap.width, cell_size));
-                    *entry = if gap.width < entry.0 {
-                        (gap.width, cell_size)
-                    } else {
-                        *entry
-                    };
+                    let pair = [mesh.min(gap.mesh), mesh.max(gap.mesh)];
+                    let entry = narrowest.entry(pair).or_insert((gap.width, cell_size));
+                    if gap.width < entry.0 {
+                        *entry = (gap.width, cell_size);
+                    }
                 }
             });
         }

@@ -3,6 +3,7 @@
 pub(crate) mod body;
 pub(crate) mod choices;
 pub(crate) mod condition;
+mod faceting;
 pub(crate) mod formulation;
 pub(crate) mod motion;
 pub(crate) mod prepared;
@@ -30,6 +31,7 @@ pub struct Stokes<const D: usize> {
     wall_velocity: Option<Timed<Function>>,
     formulation: Formulation,
     options: Options,
+    refines: bool,
 }
 
 impl<const D: usize> Stokes<D> {
@@ -44,6 +46,7 @@ impl<const D: usize> Stokes<D> {
             wall_velocity: None,
             formulation: Formulation::robust(),
             options: Options::default(),
+            refines: true,
         }
     }
 
@@ -99,6 +102,12 @@ impl<const D: usize> Stokes<D> {
             formulation,
             ..self
         }
+    }
+
+    /// Sets whether cells are bisected where they are too large for another mesh's wall near them,
+    /// as they are by default. Without that, fluid can pass through a solid.
+    pub fn refine(self, refines: bool) -> Self {
+        Self { refines, ..self }
     }
 
     /// Sets how the linear system is solved.

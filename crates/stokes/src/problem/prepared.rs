@@ -1,13 +1,16 @@
 //! A problem that has been checked, with all that does not change as its bodies move.
 
+use std::sync::OnceLock;
+
 use multimesh_form::Function;
 use multimesh_geometry::vector::{add, sub};
-use multimesh_mesh::{FacetId, Placement};
+use multimesh_mesh::{FacetId, Mesh, Placement};
 use multimesh_overlay::{Layer, MeshId};
 use multimesh_solver::Options;
 use rayon::prelude::*;
 
 use super::condition::Kind;
+use super::faceting::sagitta;
 use super::state::axial;
 use super::terms::Terms;
 use crate::{Body, BodyError, BoundaryName, Error, Motion, Pose, State, Stokes, Timed};
@@ -20,6 +23,7 @@ pub(crate) struct Prepared<const D: usize> {
     pub(crate) force: Option<Timed<Function>>,
     pub(crate) wall_velocity: Option<Timed<Function>>,
     pub(crate) options: Options,
+    pub(crate) refines: bool,
 }
 
 #[derive(Debug)]
@@ -36,6 +40,8 @@ pub(crate) struct PreparedBody<const D: usize> {
     pub(crate) conditions: Vec<NamedCondition>,
     /// For each boundary facet, the condition that holds on it. An interface has none.
     pub(crate) governing: Vec<Option<usize>>,
+    has_motion: bool,
+    sagittas: OnceLock<Vec<f64>>,
 }
 
 #[derive(Debug)]
@@ -67,6 +73,7 @@ impl<const D: usize> Prepared<D> {
             force: problem.force.clone(),
             wall_velocity: problem.wall_velocity.clone(),
             options: problem.options.clone(),
+            refines: problem.refines,
         })
     }
 
@@ -155,6 +162,8 @@ impl<const D: usize> PreparedBody<D> {
             motion,
             conditions,
             governing,
+            has_motion: body.motion.is_some(),
+            sagittas: OnceLock::new(),
         })
     }
 
@@ -173,6 +182,32 @@ impl<const D: usize> PreparedBody<D> {
 
     pub(crate) fn is_open(&self, facet: FacetId) -> bool {
         self.condition_on(facet).is_some_and(Kind::is_open)
+    }
+
+    /// Whether the fluid may be made to move at a boundary facet.
+    pub(crate) fn moves_on(&self, facet: FacetId) -> bool {
+        match self.condition_on(facet) {
+            Some(Kind::Velocity(_) | Kind::Wall { swim: Some(_) }) => true,
+            Some(Kind::Wall { swim: None }) => self.has_motion,
+            Some(Kind::Open { .. }) | None => false,
+        }
+    }
+
+    /// For each boundary facet, how far it may lie from the curved wall that it stands in for.
+    pub(crate) fn sagittas(&self) -> &[f64] {
+        self.sagittas.get_or_init(|| {
+            let rim = self.layer.mesh().rim();
+            let of_facet =
+                |facet: usize| self.governing[facet].map_or(0.0, |_| sagitta(rim, facet));
+            (0..self.governing.len()).map(of_facet).collect()
+        })
+    }
+
+    /// The layer of a mesh that was made from this body's, and has its named boundaries.
+    pub(crate) fn layer_of(&self, mesh: Mesh<D>) -> Result<Layer<D>, Error> {
+        let walls = self.conditions.iter().filter(|_| self.id.0 > 0);
+        Layer::with_solid(mesh, walls.filter_map(|wall| wall.name.as_ref()))
+            .map_err(|cause| self.error(cause))
     }
 
     pub(crate) fn label(&self, condition: usize) -> BoundaryName {

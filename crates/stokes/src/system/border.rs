@@ -40,6 +40,8 @@ pub(super) struct Border<const D: usize> {
     pub(super) schur: Vec<Entry<1>>,
     /// The right-hand side of each mode.
     pub(super) loads: Vec<[f64; D]>,
+    /// The right-hand side of each contact's multiplier. Those come last.
+    pub(super) closing_speeds: Vec<f64>,
 }
 
 impl<const D: usize> Border<D> {

@@ -10,8 +10,9 @@ use std::ops::Range;
 
 use multimesh_form::{Function, Measure, ds};
 use multimesh_geometry::vector::{add, sub};
-use multimesh_overlay::{MeshId, Overlay};
+use multimesh_overlay::MeshId;
 
+use crate::fluid::Fluid;
 use crate::problem::condition::Kind;
 use crate::problem::prepared::Prepared;
 use crate::{Error, State, Timed};
@@ -22,6 +23,8 @@ pub(crate) struct Boundary {
     pub(crate) segments: Vec<Segment>,
     /// Where each body's segments start, and where the last one's end.
     starts: Vec<usize>,
+    /// The segment of each patch.
+    owners: Vec<usize>,
 }
 
 /// The part of the fluid's boundary on which one condition holds.
@@ -65,7 +68,7 @@ impl Segment {
 impl Boundary {
     pub(crate) fn new<const D: usize>(
         problem: &Prepared<D>,
-        overlay: &Overlay<D>,
+        fluid: &Fluid<D>,
         states: &[State<D>],
         time: f64,
     ) -> Result<Self, Error> {
@@ -82,17 +85,31 @@ impl Boundary {
             }
             starts.push(segments.len());
         }
-        for (position, patch) in overlay.boundary().iter().enumerate() {
-            let mesh = patch.mesh().0;
-            let condition = problem.bodies[mesh].governing[patch.facet().0];
-            let segment = &mut segments[starts[mesh] + condition.expect("a wall has a condition")];
+        let mut owners = Vec::new();
+        for (position, patch) in fluid.overlay.boundary().iter().enumerate() {
+            let (mesh, facet) = (
+                patch.mesh().0,
+                fluid.user_facet(patch.mesh(), patch.facet()),
+            );
+            let condition = problem.bodies[mesh].governing[facet.0];
+            owners.push(starts[mesh] + condition.expect("a wall has a condition"));
+            let segment = &mut segments[owners[position]];
             if patch.is_fitted() {
                 segment.fitted.push(position);
             } else {
                 segment.unfitted.push(position);
             }
         }
-        Ok(Self { segments, starts })
+        Ok(Self {
+            segments,
+            starts,
+            owners,
+        })
+    }
+
+    /// The segment that a patch belongs to.
+    pub(crate) fn segment_of(&self, patch: usize) -> &Segment {
+        &self.segments[self.owners[patch]]
     }
 
     /// The segments of one body.
@@ -139,6 +156,19 @@ impl Data {
                 Self::Dirichlet(Some(swimming(slip, state).named(&name("slip"))))
             }
         })
+    }
+}
+
+/// Whether a condition gives the fluid its body's rigid motion, and nothing else.
+pub(crate) fn is_rigid<const D: usize>(
+    problem: &Prepared<D>,
+    mesh: MeshId,
+    condition: usize,
+) -> bool {
+    let body = &problem.bodies[mesh.0];
+    match body.conditions[condition].kind {
+        Kind::Wall { swim: None } => problem.wall_velocity.is_none() || body.motion.is_free(),
+        Kind::Wall { swim: Some(_) } | Kind::Velocity(_) | Kind::Open { .. } => false,
     }
 }
 

@@ -11,6 +11,7 @@ use rayon::prelude::*;
 
 use super::boundary::{Boundary, Data};
 use super::flux::Flux;
+use crate::fluid::Fluid;
 use crate::problem::prepared::Prepared;
 use crate::{BoundaryName, Error};
 
@@ -18,6 +19,10 @@ use crate::{BoundaryName, Error};
 /// through which a tangential velocity leaks a little. Ten times less would refuse a turning body
 /// with uneven facets, and ten times more would let an inflow pass that is wrong by 1%.
 const FACETING: f64 = 1e-3;
+
+/// Where a moving wall runs into another, the place is uncertain by their sagittas, and so the flux
+/// by that times the wall's speed. This many are allowed: two such places, with two walls each.
+const SAGITTAS: f64 = 4.0;
 
 /// Below this share of ∫|g| over the whole boundary, a net flux is round-off. That of map
 /// coordinates, 1e-16 of 1e7, sets it.
@@ -39,6 +44,7 @@ const PATCHES_PER_TASK: usize = 64;
 /// The components, in the numbering of [`Overlay::pocket_of`].
 pub(super) struct Components<'a, const D: usize> {
     problem: &'a Prepared<D>,
+    fluid: &'a Fluid<D>,
     overlay: &'a Overlay<D>,
     boundary: &'a Boundary,
     /// Whether each has a Neumann boundary.
@@ -51,6 +57,8 @@ pub(super) struct Components<'a, const D: usize> {
 struct Balance {
     total: Flux,
     sources: Vec<Source>,
+    /// The greatest speed of a wall that slides on another.
+    sliding_speed: f64,
 }
 
 /// The net flux out of one component through one segment of the boundary.
@@ -63,11 +71,13 @@ struct Source {
 impl<'a, const D: usize> Components<'a, D> {
     pub(super) fn new(
         problem: &'a Prepared<D>,
-        overlay: &'a Overlay<D>,
+        fluid: &'a Fluid<D>,
         boundary: &'a Boundary,
     ) -> Self {
+        let overlay = &fluid.overlay;
         let mut components = Self {
             problem,
+            fluid,
             overlay,
             boundary,
             open: vec![false; overlay.pocket_count()],
@@ -114,10 +124,19 @@ impl<'a, const D: usize> Components<'a, D> {
         }
 
         let mut mismatch = 0.0_f64;
-        for (component, Balance { total, sources }) in balances.iter().enumerate() {
+        let seams = self.seams(&balances);
+        for (
+            component,
+            Balance {
+                total,
+                sources,
+                sliding_speed,
+            },
+        ) in balances.iter().enumerate()
+        {
             // At a step both rules can err to the same side, so their difference counts twice.
             let excess = total.net.abs() - 2.0 * total.doubt - round_off;
-            if excess > FACETING * total.speed {
+            if excess > FACETING * total.speed + sliding_speed * seams[component] {
                 return Err(Error::Sealed {
                     near: self.point_in(component),
                     boundaries: self.names_of_greatest(sources),
@@ -170,10 +189,33 @@ impl<'a, const D: usize> Components<'a, D> {
             let tasks = patches.par_iter().with_min_len(PATCHES_PER_TASK);
             let fluxes: Vec<_> = tasks.map(flux).collect();
             for (&patch, flux) in patches.iter().zip(fluxes) {
-                balances[self.beside(patch)].add(index, flux?);
+                let (balance, flux) = (&mut balances[self.beside(patch)], flux?);
+                balance.add(index, flux);
+                if self.fluid.slides[segment.mesh.0] {
+                    let speed = flux.speed / self.overlay.boundary()[patch].measure();
+                    balance.sliding_speed = balance.sliding_speed.max(speed);
+                }
             }
         }
         Ok(balances)
+    }
+
+    /// For each component with a sliding wall, the area by which faceting leaves its seams uncertain.
+    fn seams(&self, balances: &[Balance]) -> Vec<f64> {
+        let (mut sagittas, mut areas) = (vec![0.0_f64; balances.len()], vec![0.0; balances.len()]);
+        for (position, patch) in self.overlay.boundary().iter().enumerate() {
+            let component = self.beside(position);
+            if balances[component].sliding_speed > 0.0 {
+                let facet = self.fluid.user_facet(patch.mesh(), patch.facet());
+                let sagitta = self.problem.bodies[patch.mesh().0].sagittas()[facet.0];
+                sagittas[component] = sagittas[component].max(sagitta);
+                areas[component] += patch.measure();
+            }
+        }
+        // A seam is a point in 2D, and in 3D about as long as its component.
+        let seam =
+            |(sagitta, area): (f64, f64)| SAGITTAS * sagitta * area.sqrt().powi(D as i32 - 2);
+        sagittas.into_iter().zip(areas).map(seam).collect()
     }
 
     fn names_of_greatest(&self, sources: &[Source]) -> Vec<BoundaryName> {

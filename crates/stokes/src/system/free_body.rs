@@ -18,13 +18,9 @@ use multimesh_geometry::vector::{add, scale};
 use multimesh_overlay::MeshId;
 
 use super::setting::Setting;
+use crate::State;
 use crate::problem::prepared::{Prepared, PreparedBody};
 use crate::problem::state::{cross, narrow, widen};
-use crate::{BodyError, Error, State};
-
-/// A free body has lost some of its wall if the fluid touches less than this share of it. The
-/// margin is for the rounding of areas at map coordinates, which is some 1e-9.
-const WETTED: f64 = 1.0 - 1e-6;
 
 /// A shape function of a free body's velocity.
 #[derive(Clone, Copy, PartialEq)]
@@ -70,11 +66,7 @@ pub(super) struct FreeBodies<const D: usize> {
 }
 
 impl<const D: usize> FreeBodies<D> {
-    pub(super) fn new(
-        problem: &Prepared<D>,
-        setting: &Setting<D>,
-        states: &[State<D>],
-    ) -> Result<Self, Error> {
+    pub(super) fn new(problem: &Prepared<D>, setting: &Setting<D>, states: &[State<D>]) -> Self {
         let mut all = Self {
             bodies: Vec::new(),
             velocity_count: setting.velocity_nodes().count(),
@@ -82,11 +74,10 @@ impl<const D: usize> FreeBodies<D> {
         };
         for (body, state) in problem.bodies.iter().zip(states) {
             if body.motion.is_free() && state.left.is_none() {
-                require_wetted(body, setting)?;
                 all.push(body, state, surroundings(body.id, setting));
             }
         }
-        Ok(all)
+        all
     }
 
     fn push(&mut self, body: &PreparedBody<D>, state: &State<D>, surroundings: Surroundings) {
@@ -175,26 +166,6 @@ impl<const D: usize> FreeBody<D> {
 /// The unit vector along an axis.
 pub(super) fn unit<const N: usize>(axis: usize) -> [f64; N] {
     from_fn(|i| f64::from(i == axis))
-}
-
-/// The balance of a free body's loads assumes that fluid lies all round it.
-fn require_wetted<const D: usize>(
-    body: &PreparedBody<D>,
-    setting: &Setting<D>,
-) -> Result<(), Error> {
-    let (all, own) = (
-        setting.space.overlay().boundary(),
-        setting.boundary.patches_of(body.id),
-    );
-    let wetted: f64 = own.map(|patch| all[patch].measure()).sum();
-    let facets = body.layer.wall().iter();
-    let whole: f64 = facets
-        .map(|&facet| body.layer.mesh().facet(facet).measure())
-        .sum();
-    if wetted < WETTED * whole {
-        return Err(body.error(BodyError::FreeOutsideFluid));
-    }
-    Ok(())
 }
 
 fn surroundings<const D: usize>(mesh: MeshId, setting: &Setting<D>) -> Surroundings {

@@ -18,7 +18,7 @@
 //! | Check that the problem has a solution, and find the pressure's null space | [`components`], [`flux`], [`null_space`] |
 //! | Write the forms | [`forms`] |
 //! | Assemble them over all nodes | [`blocks`] |
-//! | Add the free bodies' rows and columns | [`free_body`], [`border`] |
+//! | Add the free bodies' rows and columns | [`free_body`], [`border`], [`contacts`] |
 //! | Build the map u = T x + g | [`dirichlet`] |
 //! | Eliminate the constraints | [`reduced`] |
 //! | Hand the matrices to the solver | [`engine`] |
@@ -28,6 +28,7 @@ mod blocks;
 mod border;
 pub(crate) mod boundary;
 mod components;
+mod contacts;
 mod dirichlet;
 mod engine;
 mod flux;

@@ -61,7 +61,8 @@ impl<const D: usize> Reduced<D> {
         let scalar = Bordered::new(blocks.scalar, border.scalar, [n, n])?;
         let (mut loads, mut pressure_rhs) = (blocks.velocity_load, blocks.pressure_load);
         loads.extend(border.loads);
-        pressure_rhs.resize(m, 0.0);
+        pressure_rhs.resize(m - border.closing_speeds.len(), 0.0);
+        pressure_rhs.extend(border.closing_speeds);
         let coupling = blocks.coupling;
         let walls = WallEquations::new(map, &scalar, coupling.as_ref(), &gradient, &loads)?;
 

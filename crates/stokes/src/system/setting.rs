@@ -5,8 +5,13 @@ use multimesh_space::{Nodes, Space};
 use super::boundary::Boundary;
 use super::components::Components;
 use super::null_space::NullSpace;
-use crate::problem::prepared::Prepared;
-use crate::{Error, State};
+use crate::fluid::Fluid;
+use crate::problem::prepared::{Prepared, PreparedBody};
+use crate::{BodyError, Error, State};
+
+/// A free body has lost some of its wall if the fluid touches less than this share of it. The
+/// margin is for the rounding of areas at map coordinates, which is some 1e-9.
+const WETTED: f64 = 1.0 - 1e-6;
 
 /// The space and the boundary conditions at one time, for a problem that has a solution.
 #[derive(Debug)]
@@ -23,12 +28,18 @@ pub(crate) struct Setting<const D: usize> {
 impl<const D: usize> Setting<D> {
     pub(crate) fn new(
         problem: &Prepared<D>,
+        fluid: &Fluid<D>,
         space: Space<D>,
         states: &[State<D>],
         time: f64,
     ) -> Result<Self, Error> {
-        let boundary = Boundary::new(problem, space.overlay(), states, time)?;
-        let components = Components::new(problem, space.overlay(), &boundary);
+        let boundary = Boundary::new(problem, fluid, states, time)?;
+        for (body, state) in problem.bodies.iter().zip(states) {
+            if body.motion.is_free() && state.left.is_none() {
+                require_wetted(body, fluid, &boundary)?;
+            }
+        }
+        let components = Components::new(problem, fluid, &boundary);
         components.require_held()?;
         let flux_mismatch = components.require_balanced()?;
         let null_space = NullSpace::new(space.parts()[1].nodes(), components.are_open());
@@ -48,4 +59,22 @@ impl<const D: usize> Setting<D> {
     pub(crate) fn pressure_nodes(&self) -> &Nodes<D> {
         self.space.parts()[1].nodes()
     }
+}
+
+/// The balance of a free body's loads assumes that fluid lies all round it.
+fn require_wetted<const D: usize>(
+    body: &PreparedBody<D>,
+    fluid: &Fluid<D>,
+    boundary: &Boundary,
+) -> Result<(), Error> {
+    let (all, own) = (fluid.overlay.boundary(), boundary.patches_of(body.id));
+    let wetted: f64 = own.map(|patch| all[patch].measure()).sum();
+    let facets = body.layer.wall().iter();
+    let whole: f64 = facets
+        .map(|&facet| body.layer.mesh().facet(facet).measure())
+        .sum();
+    if wetted < WETTED * whole {
+        return Err(body.error(BodyError::FreeOutsideFluid));
+    }
+    Ok(())
 }

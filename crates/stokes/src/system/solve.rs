@@ -7,6 +7,7 @@ use multimesh_space::{ConstraintMap, Field};
 
 use super::blocks::{Assemblers, Blocks};
 use super::border::Border;
+use super::contacts::add_contacts;
 use super::dirichlet;
 use super::engine::Engine;
 use super::forms::Forms;
@@ -15,6 +16,7 @@ use super::reactions::WallEquations;
 use super::reduced::Reduced;
 use super::setting::Setting;
 use crate::problem::prepared::Prepared;
+use crate::touch::Touch;
 use crate::{Error, State};
 
 /// C vanishes on a constant if its entries cancel to this share of their sizes. Map coordinates round
@@ -27,6 +29,7 @@ pub(crate) struct System<const D: usize> {
     border: Border<D>,
     free: FreeBodies<D>,
     map: ConstraintMap<D>,
+    touches: Vec<Touch<D>>,
 }
 
 /// A flow to start the iteration from.
@@ -42,6 +45,8 @@ pub(crate) struct Solution<const D: usize> {
     pub(crate) states: Vec<State<D>>,
     /// The force on the fluid at each node of a fitted wall.
     pub(crate) reactions: BTreeMap<usize, [f64; D]>,
+    /// The active contacts, each with its push.
+    pub(crate) pushes: Vec<(Touch<D>, f64)>,
     pub(crate) report: Report,
 }
 
@@ -78,24 +83,37 @@ impl<const D: usize> System<D> {
         assemblers: &mut Assemblers<D>,
     ) -> Result<Self, Error> {
         let blocks = Blocks::assemble(forms, &setting.space, assemblers)?;
-        let free = FreeBodies::new(problem, setting, states)?;
+        let free = FreeBodies::new(problem, setting, states);
         require_supported(&blocks, &free, setting)?;
         Ok(Self {
             blocks,
             border: Border::new(problem, setting, &free)?,
             map: dirichlet::constraints(problem, setting, &free)?,
             free,
+            touches: Vec::new(),
         })
+    }
+
+    /// Adds contacts that neither close nor open. `states` has what is prescribed of each motion.
+    pub(crate) fn hold(
+        &mut self,
+        touches: &[Touch<D>],
+        problem: &Prepared<D>,
+        states: &[State<D>],
+    ) {
+        add_contacts(touches, problem, states, &mut self.free, &mut self.border);
+        self.touches.extend(touches);
     }
 
     /// `states` has what is prescribed of each body's motion.
     pub(crate) fn solve(
-        self,
+        mut self,
         setting: &Setting<D>,
         mut states: Vec<State<D>>,
         guess: Option<Guess<D>>,
         options: &Options,
     ) -> Result<Solution<D>, Error> {
+        let touches = std::mem::take(&mut self.touches);
         let system = self.constrain(setting)?;
         let mut x = guess.map_or_else(Vec::new, |guess| system.start_from(&guess));
         x.resize(system.engine.size(), 0.0);
@@ -107,6 +125,7 @@ impl<const D: usize> System<D> {
         for body in &system.free.bodies {
             body.read_motion(&u, &mut states[body.mesh.0]);
         }
+        let pushes = p[p.len() - touches.len()..].to_vec();
         let p = &mut p[..setting.pressure_nodes().count()];
         setting.null_space.centre(&setting.space, p)?;
         let reactions = system.walls.reactions(&u, p);
@@ -116,6 +135,7 @@ impl<const D: usize> System<D> {
             field: Field::new(&setting.space, [u.as_flattened(), p].concat())?,
             states,
             reactions,
+            pushes: touches.into_iter().zip(pushes).collect(),
             report,
         })
     }

@@ -45,10 +45,17 @@ impl<const D: usize> Channel<D> {
 
     fn of(problem: Stokes<D>) -> Self {
         let mut solver = Solver::new(&problem.force([1.0; D])).unwrap();
-        let overlay = solver.overlay().unwrap();
+        let fluid = solver.fluid().unwrap();
+        let overlay = fluid.overlay.clone();
         let parts = [Space::vector(&overlay, 2), Space::scalar(&overlay, 1)];
         let space = Space::mixed(parts.map(Result::unwrap)).unwrap();
-        let setting = Setting::new(&solver.problem, space, &solver.states(0.0).unwrap(), 0.0);
+        let setting = Setting::new(
+            &solver.problem,
+            &fluid,
+            space,
+            &solver.states(0.0).unwrap(),
+            0.0,
+        );
         Self {
             setting: setting.unwrap(),
             solver,

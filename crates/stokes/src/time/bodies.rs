@@ -6,6 +6,7 @@ use std::time::Instant;
 use multimesh_geometry::Frame;
 
 use super::contact::{Contact, NEAR, Search};
+use super::resting::Resting;
 use crate::problem::prepared::{Prepared, PreparedBody};
 use crate::{Error, Flow, Pose, Seconds, Solver};
 
@@ -19,8 +20,21 @@ pub(super) struct Bodies<const D: usize> {
     pub(super) solver: Solver<D>,
     /// The least gap of each body that is free.
     gaps: Vec<Option<f64>>,
+    resting: Resting<D>,
+    /// A move, a solve and the next move all ask for the contacts at the same poses.
+    last_search: Option<Found<D>>,
     /// The time spent since this was last taken.
     pub(super) seconds: Seconds,
+}
+
+/// The contacts at some poses and a time, within each body's reach.
+#[derive(Debug)]
+struct Found<const D: usize> {
+    poses: Vec<Pose<D>>,
+    time: f64,
+    least_gaps: Vec<Option<f64>>,
+    reaches: Vec<f64>,
+    contacts: Vec<Contact<D>>,
 }
 
 impl<const D: usize> Bodies<D> {
@@ -32,6 +46,8 @@ impl<const D: usize> Bodies<D> {
         Self {
             gaps: solver.problem.bodies.iter().map(default_gap).collect(),
             solver,
+            resting: Resting::default(),
+            last_search: None,
             seconds: Seconds::default(),
         }
     }
@@ -55,9 +71,12 @@ impl<const D: usize> Bodies<D> {
         (0..self.gaps.len()).any(|body| self.least_gap(body).is_some())
     }
 
-    /// The flow at the present poses.
+    /// The flow at the present poses, with their contacts.
     pub(super) fn solve(&mut self, time: f64) -> Result<Flow<D>, Error> {
-        let flow = self.solver.solve_at(time)?;
+        let mut contacts = self.contacts_now(time)?;
+        contacts.retain(|contact| contact.holds_back() && contact.is_closed());
+        let closed = contacts.iter().map(|contact| contact.touch).collect();
+        let flow = self.resting.solve(&mut self.solver, closed, time)?;
         self.seconds += flow.seconds;
         Ok(flow)
     }
@@ -72,33 +91,53 @@ impl<const D: usize> Bodies<D> {
         if !self.any_is_free() {
             return Ok(Vec::new());
         }
-        let start = Instant::now();
-        let layers = self.solver.layers_at(poses)?;
         let least_gaps: Vec<_> = (0..poses.len()).map(|body| self.least_gap(body)).collect();
         let reach = |body: usize| NEAR * least_gaps[body].unwrap_or(0.0) + further(body);
         let reaches: Vec<_> = (0..poses.len()).map(reach).collect();
+        if let Some(found) = &self.last_search
+            && (&found.poses[..], found.time, &found.least_gaps) == (poses, time, &least_gaps)
+            && found
+                .reaches
+                .iter()
+                .zip(&reaches)
+                .all(|(then, now)| then >= now)
+        {
+            let is_within = |contact: &&Contact<D>| contact.gap < reaches[contact.touch.bodies[0]];
+            return Ok(found.contacts.iter().filter(is_within).copied().collect());
+        }
+        let start = Instant::now();
+        let layers = self.solver.layers_at(poses)?;
         let contacts = Search::new(self.problem(), &layers, &least_gaps, time).all(&reaches);
         self.seconds.geometry += start.elapsed().as_secs_f64();
+        self.last_search = Some(Found {
+            poses: poses.to_vec(),
+            time,
+            least_gaps,
+            reaches,
+            contacts: contacts.clone(),
+        });
         Ok(contacts)
     }
 
     /// The contacts that are near at the present poses.
-    pub(super) fn contacts_now(&mut self, time: f64) -> Result<Vec<Contact<D>>, Error> {
+    fn contacts_now(&mut self, time: f64) -> Result<Vec<Contact<D>>, Error> {
         self.contacts(&self.solver.poses.clone(), time, |_| 0.0)
     }
 
-    /// Takes out the free bodies that are near a boundary which lets them out.
-    pub(super) fn take_out_leavers(&mut self, time: f64) -> Result<(), Error> {
+    /// Takes out the free bodies that are near a boundary which lets them out. Says if there were any.
+    pub(super) fn take_out_leavers(&mut self, time: f64) -> Result<bool, Error> {
+        let mut any_left = false;
         for contact in self.contacts_now(time)? {
-            let body = contact.bodies[0];
+            let body = contact.touch.bodies[0];
             // A rotor on a fixed axle stays, however near its blades come.
             let translation = &self.problem().bodies[body].motion.translation;
             let travels = translation.free || translation.value.at(time) != [0.0; D];
             if travels && contact.is_exit && contact.is_near() {
                 self.solver.left[body] = Some(time);
+                any_left = true;
             }
         }
-        Ok(())
+        Ok(any_left)
     }
 }
 

@@ -14,10 +14,10 @@ use multimesh_geometry::vector::{dot, norm, scale, sub};
 use multimesh_overlay::{Layer, MeshId};
 use rayon::prelude::*;
 
-use crate::State;
 use crate::gaps::{Gap, Walls};
 use crate::problem::condition::Kind;
 use crate::problem::prepared::Prepared;
+use crate::touch::Touch;
 
 /// A contact is near within this many least gaps. From there on it limits the velocities, and no
 /// longer the length of a substep, which would otherwise shrink without end.
@@ -32,14 +32,9 @@ pub(super) const SLACK: f64 = 0.01;
 const OUTWARD: f64 = 0.1;
 
 /// A point of a free body's wall that is near another wall.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Debug)]
 pub(super) struct Contact<const D: usize> {
-    /// The free body, and the other.
-    pub(super) bodies: [usize; 2],
-    /// The nearest point on each.
-    pub(super) points: [[f64; D]; 2],
-    /// From the first body to the second.
-    pub(super) normal: [f64; D],
+    pub(super) touch: Touch<D>,
     pub(super) gap: f64,
     /// The gap that the two are kept at.
     pub(super) least: f64,
@@ -48,10 +43,9 @@ pub(super) struct Contact<const D: usize> {
 }
 
 impl<const D: usize> Contact<D> {
-    /// −d(gap)/dt.
-    pub(super) fn closing_speed(&self, states: &[State<D>]) -> f64 {
-        let [own, other] = [0, 1].map(|i| states[self.bodies[i]].velocity_at(self.points[i]));
-        dot(sub(own, other), self.normal)
+    /// Whether it can push. With no gap there is no normal.
+    pub(super) fn holds_back(&self) -> bool {
+        !self.is_exit && self.gap > 0.0
     }
 
     pub(super) fn is_near(&self) -> bool {
@@ -117,9 +111,11 @@ impl<'a, const D: usize> Search<'a, D> {
                 });
             for gap in nearest.into_values() {
                 contacts.push(Contact {
-                    bodies: [body, gap.mesh.0],
-                    points: gap.points,
-                    normal: scale(1.0 / gap.width, sub(gap.points[1], gap.points[0])),
+                    touch: Touch {
+                        bodies: [body, gap.mesh.0],
+                        points: gap.points,
+                        normal: scale(1.0 / gap.width, sub(gap.points[1], gap.points[0])),
+                    },
                     gap: gap.width,
                     least: own_least.min(self.least_gaps[gap.mesh.0].unwrap_or(own_least)),
                     is_exit: self.is_exit(&gap),

@@ -7,15 +7,16 @@
 //! ```
 //!
 //! It is of the second order, and takes one solve at X* and one at the new X. With no free body V is
-//! known, and the solve at X* is left out.
+//! known, and the solve at X* is left out. If the new X is X*, as for bodies at rest, the other is.
 
 use multimesh_geometry::vector::{add, scale};
 
 use super::advance::Interval;
 use super::bodies::Bodies;
-use super::moving::moved;
+use super::moving::{Rates, moved};
+use super::resting::settled;
 use super::step_size::first_substep;
-use crate::{Error, Flow, State};
+use crate::{Error, Flow};
 
 /// A body is jammed if a substep fails when halved this often, to 1/65,536 of what its rates allow.
 const MOST_HALVINGS: usize = 16;
@@ -23,47 +24,70 @@ const MOST_HALVINGS: usize = 16;
 /// Or if one step takes this many substeps. It keeps a run from hanging.
 const MOST_SUBSTEPS: usize = 10_000;
 
-/// Moves the bodies, whose states at `time` are given, on to `end`, and solves there.
+/// A substep that was taken.
+struct Taken<const D: usize> {
+    interval: Interval,
+    /// The flow at its end, if that is known already.
+    flow: Option<Flow<D>>,
+    /// When a contact first stopped a body in it.
+    stopped: Option<f64>,
+}
+
+/// What to move on with from a flow.
+pub(super) fn rates_of<const D: usize>(bodies: &Bodies<D>, flow: &Flow<D>) -> Rates<D> {
+    Rates {
+        states: settled(bodies.problem(), flow),
+        pushing: flow.pushes.iter().map(|&(touch, _)| touch).collect(),
+    }
+}
+
+/// Moves the bodies, whose rates at `time` are given, on to `end`, and solves there.
 pub(super) fn step<const D: usize>(
     bodies: &mut Bodies<D>,
-    mut states: Vec<State<D>>,
+    mut rates: Rates<D>,
     mut time: f64,
     end: f64,
 ) -> Result<Flow<D>, Error> {
     // The body to name if there is a jam: the last one to have had the narrowest gap.
     let mut tightest = 0;
+    let mut first_contact = (!rates.pushing.is_empty()).then_some(time);
     for _ in 0..MOST_SUBSTEPS {
         let rest = Interval {
             start: time,
             length: end - time,
         };
-        let substep = first_substep(bodies, &states, rest)?;
+        let substep = first_substep(bodies, &rates.states, rest)?;
         if let Some(contact) = substep
             .contacts
             .iter()
             .min_by(|a, b| a.gap.total_cmp(&b.gap))
         {
-            tightest = contact.bodies[0];
+            tightest = contact.touch.bodies[0];
         }
+        // The last substep ends at `end` exactly.
+        let end_of = |interval: Interval| match interval.length >= rest.length {
+            true => end,
+            false => interval.end(),
+        };
         let longest = Interval {
             length: substep.length,
             ..rest
         };
-        let Some(taken) = take_or_halve(bodies, &states, longest)? else {
+        let Some(taken) = take_or_halve(bodies, &rates, longest, end_of)? else {
             break;
         };
-        // The last substep ends at `end` exactly.
-        time = if taken.length >= rest.length {
-            end
-        } else {
-            taken.end()
+        time = end_of(taken.interval);
+        let any_left = bodies.take_out_leavers(time)?;
+        let mut flow = match taken.flow.filter(|_| !any_left) {
+            Some(flow) => flow,
+            None => bodies.solve(time)?,
         };
-        bodies.take_out_leavers(time)?;
-        let flow = bodies.solve(time)?;
+        first_contact = first_contact.or(taken.stopped).or(flow.first_contact);
         if time == end {
+            flow.first_contact = first_contact;
             return Ok(flow);
         }
-        states = flow.states;
+        rates = rates_of(bodies, &flow);
     }
     Err(Error::Jammed {
         name: bodies.problem().bodies[tightest].name.clone(),
@@ -71,15 +95,16 @@ pub(super) fn step<const D: usize>(
     })
 }
 
-/// Takes the substep, or its first half, or quarter, and so on. Returns what it took.
+/// Takes the substep, or its first half, or quarter, and so on.
 fn take_or_halve<const D: usize>(
     bodies: &mut Bodies<D>,
-    states: &[State<D>],
+    rates: &Rates<D>,
     mut interval: Interval,
-) -> Result<Option<Interval>, Error> {
+    end_of: impl Fn(Interval) -> f64,
+) -> Result<Option<Taken<D>>, Error> {
     for _ in 0..=MOST_HALVINGS {
-        if try_substep(bodies, states, interval)? {
-            return Ok(Some(interval));
+        if let Some(taken) = try_substep(bodies, rates, interval, end_of(interval))? {
+            return Ok(Some(taken));
         }
         interval.length *= 0.5;
     }
@@ -89,24 +114,40 @@ fn take_or_halve<const D: usize>(
 /// Moves the bodies by one substep, unless that would make walls cross.
 fn try_substep<const D: usize>(
     bodies: &mut Bodies<D>,
-    states: &[State<D>],
+    rates: &Rates<D>,
     interval: Interval,
-) -> Result<bool, Error> {
-    let Some(predicted) = moved(bodies, states.to_vec(), interval)? else {
-        return Ok(false);
+    end: f64,
+) -> Result<Option<Taken<D>>, Error> {
+    let Some(predicted) = moved(bodies, rates.clone(), interval)? else {
+        return Ok(None);
     };
-    bodies.solver.poses = predicted;
+    bodies.solver.poses = predicted.poses;
     if !bodies.any_is_free() {
-        return Ok(true);
+        return Ok(Some(Taken {
+            interval,
+            flow: None,
+            stopped: None,
+        }));
     }
-    let mut means = states.to_vec();
-    for (mean, ahead) in means.iter_mut().zip(bodies.solve(interval.end())?.states) {
+    let flow = bodies.solve(end)?;
+    let ahead = rates_of(bodies, &flow);
+    let mut means = rates.states.clone();
+    for (mean, ahead) in means.iter_mut().zip(&ahead.states) {
         mean.velocity = scale(0.5, add(mean.velocity, ahead.velocity));
         mean.spin = scale(0.5, add(mean.spin, ahead.spin));
     }
-    let Some(corrected) = moved(bodies, means, interval)? else {
-        return Ok(false);
+    let means = Rates {
+        states: means,
+        pushing: ahead.pushing,
     };
-    bodies.solver.poses = corrected;
-    Ok(true)
+    let Some(corrected) = moved(bodies, means, interval)? else {
+        return Ok(None);
+    };
+    let is_same = corrected.poses == bodies.solver.poses;
+    bodies.solver.poses = corrected.poses;
+    Ok(Some(Taken {
+        interval,
+        flow: is_same.then_some(flow),
+        stopped: corrected.stopped,
+    }))
 }

@@ -17,7 +17,8 @@
 //! | [`moving`] | A move at known rates that keeps the gaps |
 //! | [`advance`] | Integrating one body's rigid motion |
 //! | [`bodies`], [`contact`] | Where the bodies are, and where they nearly touch |
-//! | [`projection`] | The nearest motion that closes no gap too fast |
+//! | [`resting`] | The flow in which closed contacts hold |
+//! | [`projection`], [`triangle`] | The nearest motion that closes no gap too fast |
 
 mod advance;
 mod bodies;
@@ -26,5 +27,7 @@ mod contact;
 mod heun;
 mod moving;
 mod projection;
+mod resting;
 pub(crate) mod simulation;
 mod step_size;
+mod triangle;

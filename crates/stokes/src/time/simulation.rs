@@ -3,9 +3,9 @@
 use super::bodies::Bodies;
 use super::checkpoint::{BodyCheckpoint, Checkpoint};
 use super::heun;
-use super::projection::rest_on_contacts;
+use super::moving::Rates;
 use crate::error::require_positive;
-use crate::{Error, Flow, Seconds, Solver, State, Stokes};
+use crate::{Error, Flow, Seconds, Solver, Stokes};
 
 /// The flows of a problem at t = 0 and after each of some equal steps, as an iterator that ends
 /// after its first error.
@@ -32,8 +32,8 @@ pub struct Simulation<const D: usize> {
     steps: usize,
     /// The step whose flow comes next.
     next: usize,
-    /// The bodies' states at the last solve, unless the run has only just started or resumed.
-    states: Option<Vec<State<D>>>,
+    /// The bodies' rates at the last solve, unless the run has only just started or resumed.
+    rates: Option<Rates<D>>,
     failed: bool,
 }
 
@@ -47,7 +47,7 @@ impl<const D: usize> Simulation<D> {
             end,
             steps,
             next: 0,
-            states: None,
+            rates: None,
             failed: false,
         })
     }
@@ -61,8 +61,8 @@ impl<const D: usize> Simulation<D> {
 
     /// The checkpoint of the last flow that was handed out, if there has been one and no error.
     pub fn checkpoint(&self) -> Option<Checkpoint<D>> {
-        let states = self.states.as_ref().filter(|_| !self.failed)?;
-        let bodies = states.iter().map(|state| BodyCheckpoint {
+        let rates = self.rates.as_ref().filter(|_| !self.failed)?;
+        let bodies = rates.states.iter().map(|state| BodyCheckpoint {
             pose: state.pose,
             left: state.left,
         });
@@ -81,7 +81,7 @@ impl<const D: usize> Simulation<D> {
         self.bodies.seconds = Seconds::default();
         Ok(Self {
             next: checkpoint.step,
-            states: None,
+            rates: None,
             failed: false,
             ..self
         })
@@ -94,16 +94,14 @@ impl<const D: usize> Simulation<D> {
 
     fn next_flow(&mut self) -> Result<Flow<D>, Error> {
         let end = self.time_of(self.next);
-        let mut flow = match self.states.take() {
-            Some(states) => {
+        let mut flow = match self.rates.take() {
+            Some(rates) => {
                 let start = self.time_of(self.next - 1);
-                heun::step(&mut self.bodies, states, start, end)?
+                heun::step(&mut self.bodies, rates, start, end)?
             }
             None => self.bodies.solve(end)?,
         };
-        self.states = Some(flow.states.clone());
-        let contacts = self.bodies.contacts_now(end)?;
-        rest_on_contacts(self.bodies.problem(), &contacts, &mut flow.states);
+        self.rates = Some(heun::rates_of(&self.bodies, &flow));
         flow.seconds = std::mem::take(&mut self.bodies.seconds);
         self.next += 1;
         Ok(flow)

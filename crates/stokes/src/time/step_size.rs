@@ -11,6 +11,7 @@ use multimesh_geometry::{Bounds, BoxTree};
 use super::advance::Interval;
 use super::bodies::Bodies;
 use super::contact::Contact;
+use super::resting::wall_speed;
 use crate::{Error, State};
 
 /// A gap may close by this share of itself. The resistance of a gap grows as it shrinks, so a much
@@ -70,18 +71,10 @@ pub(super) fn first_substep<const D: usize>(
     let reach = |body: usize| length * (speeds[body] + fastest[body]) / CLOSING;
     let contacts = bodies.contacts(&poses, interval.start, reach)?;
     for contact in contacts.iter().filter(|contact| !contact.is_near()) {
-        length = length.min(CLOSING * contact.gap / contact.closing_speed(states).max(0.0));
+        length = length.min(CLOSING * contact.gap / contact.touch.closing_speed(states).max(0.0));
     }
     Ok(Substep {
         length: interval.length / (interval.length / length).ceil(),
         contacts,
     })
-}
-
-/// A bound on the speed of any point of a body's wall.
-fn wall_speed<const D: usize>(state: &State<D>, radius: f64) -> f64 {
-    match state.left {
-        Some(_) => 0.0,
-        None => norm(state.velocity) + norm(state.spin) * radius,
-    }
 }

@@ -1,0 +1,293 @@
+//! Local conforming refinement, by Rivara's longest-edge bisection (1984).
+//!
+//! An edge is split only when it is the longest of every cell round it, and then all those cells
+//! are cut through its midpoint at once, so the mesh conforms at all times. A cell round it with a
+//! longer edge has that one split first. Lengths grow along such a path, so it ends.
+
+use std::array::from_fn;
+
+use multimesh_geometry::Simplex;
+use multimesh_geometry::vector::{add, dot, scale, sub};
+
+use crate::{Across, CellId, Error, FacetId, MAX_CELLS, Mesh};
+
+/// A refined mesh, and where its cells and boundary facets came from.
+#[derive(Clone, Debug)]
+#[doc(alias = "bisection", alias = "AMR")]
+pub struct Refined<const D: usize> {
+    mesh: Mesh<D>,
+    cells: Vec<CellId>,
+    facets: Vec<FacetId>,
+}
+
+impl<const D: usize> Refined<D> {
+    /// The mesh. It has the vertices of the original first, and the same named boundaries.
+    pub fn mesh(&self) -> &Mesh<D> {
+        &self.mesh
+    }
+
+    /// The cell of the original that a cell lies in.
+    pub fn parent_cell(&self, cell: CellId) -> CellId {
+        self.cells[cell.0]
+    }
+
+    /// The boundary facet of the original that a boundary facet lies on.
+    pub fn parent_facet(&self, facet: FacetId) -> FacetId {
+        self.facets[facet.0]
+    }
+}
+
+impl<const D: usize> Mesh<D> {
+    /// Bisects each of `cells`, and then its parts, for as long as they are `too_large`. Other cells
+    /// are bisected where the mesh would not conform otherwise.
+    ///
+    /// ```
+    /// use multimesh_mesh::Mesh;
+    ///
+    /// let mesh = Mesh::cuboid([0.0, 0.0], [1.0, 1.0], [2, 2])?;
+    /// let at_origin = |cell: &multimesh_geometry::Simplex<2>| cell.corners().contains(&[0.0, 0.0]);
+    /// let refined = mesh.refined(mesh.cells(), |cell| at_origin(cell) && cell.diameter() > 1e-3)?;
+    /// assert!(refined.mesh().cell_count() < 100 && refined.mesh().volume() == 1.0);
+    /// # Ok::<(), multimesh_mesh::Error>(())
+    /// ```
+    pub fn refined(
+        &self,
+        cells: impl IntoIterator<Item = CellId>,
+        too_large: impl Fn(&Simplex<D>) -> bool,
+    ) -> Result<Refined<D>, Error> {
+        let mut bisection = Bisection::new(self, cells);
+        while let Some(cell) = bisection.pending.pop() {
+            if too_large(&bisection.simplex(cell)) {
+                bisection.bisect(cell)?;
+            }
+        }
+        bisection.finish(self)
+    }
+}
+
+/// The two vertices of an edge, in ascending order.
+type Edge = [u32; 2];
+
+/// Only the first `D + 1` entries of each array count.
+#[derive(Clone, Copy)]
+struct Cell {
+    vertices: [u32; 4],
+    /// The original's boundary facet that the facet opposite each corner lies on.
+    facets: [Option<FacetId>; 4],
+    parent: CellId,
+}
+
+struct Bisection<const D: usize> {
+    vertices: Vec<[f64; D]>,
+    cells: Vec<Cell>,
+    /// The cells round each vertex.
+    stars: Vec<Vec<u32>>,
+    /// Of each of the original's cells, whether the caller chose it.
+    is_chosen: Vec<bool>,
+    /// The parts of chosen cells that have not been judged yet.
+    pending: Vec<u32>,
+}
+
+impl<const D: usize> Bisection<D> {
+    fn new(mesh: &Mesh<D>, chosen: impl IntoIterator<Item = CellId>) -> Self {
+        let mut bisection = Self {
+            vertices: mesh.vertices().to_vec(),
+            cells: Vec::with_capacity(mesh.cell_count()),
+            stars: vec![Vec::new(); mesh.vertices().len()],
+            is_chosen: vec![false; mesh.cell_count()],
+            pending: Vec::new(),
+        };
+        for cell in mesh.cells() {
+            let vertices = mesh.cell_vertices(cell);
+            for &vertex in vertices {
+                bisection.stars[vertex as usize].push(cell.0 as u32);
+            }
+            bisection.cells.push(Cell {
+                vertices: from_fn(|corner| vertices[corner.min(D)]),
+                facets: from_fn(|corner| match mesh.across(cell, corner.min(D)) {
+                    Across::Boundary(facet) => Some(facet),
+                    Across::Cell(_) => None,
+                }),
+                parent: cell,
+            });
+        }
+        for cell in chosen {
+            bisection.is_chosen[cell.0] = true;
+            bisection.pending.push(cell.0 as u32);
+        }
+        bisection
+    }
+
+    fn corners(&self, cell: u32) -> &[u32] {
+        &self.cells[cell as usize].vertices[..=D]
+    }
+
+    fn simplex(&self, cell: u32) -> Simplex<D> {
+        Simplex::cell(|corner| self.vertices[self.corners(cell)[corner] as usize])
+    }
+
+    /// Ties go by the vertices' numbers, so that all cells rank their edges alike.
+    fn longest_edge(&self, cell: u32) -> Edge {
+        let corners = self.corners(cell);
+        let mut longest = (0.0, [0; 2]);
+        for (i, &a) in corners.iter().enumerate() {
+            for &b in &corners[..i] {
+                let way = sub(self.vertices[a as usize], self.vertices[b as usize]);
+                let rank = (dot(way, way), [a.min(b), a.max(b)]);
+                if rank > longest {
+                    longest = rank;
+                }
+            }
+        }
+        longest.1
+    }
+
+    fn bisect(&mut self, cell: u32) -> Result<(), Error> {
+        let mut path = vec![self.longest_edge(cell)];
+        while let Some(&edge) = path.last() {
+            let star = self.stars[edge[0] as usize].iter().copied();
+            let round: Vec<_> = star
+                .filter(|&cell| self.corners(cell).contains(&edge[1]))
+                .collect();
+            let mut longest = round.iter().map(|&cell| self.longest_edge(cell));
+            match longest.find(|&other| other != edge) {
+                Some(longer) => path.push(longer),
+                None => {
+                    self.split(edge, &round)?;
+                    path.pop();
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// Cuts all the cells round an edge through its midpoint.
+    fn split(&mut self, [a, b]: Edge, round: &[u32]) -> Result<(), Error> {
+        let ends = [a, b].map(|end| self.vertices[end as usize]);
+        let midpoint = add(scale(0.5, ends[0]), scale(0.5, ends[1]));
+        if ends.contains(&midpoint) {
+            let cell = self.cells[round[0] as usize].parent.0;
+            return Err(Error::FlatCell { cell });
+        }
+        if self.cells.len() + round.len() > MAX_CELLS {
+            return Err(Error::TooLarge);
+        }
+        let middle = self.vertices.len() as u32;
+        self.vertices.push(midpoint);
+        self.stars.push(round.to_vec());
+        self.stars[b as usize].retain(|cell| !round.contains(cell));
+        for &old in round {
+            let (whole, new) = (self.cells[old as usize], self.cells.len() as u32);
+            self.cells[old as usize] = whole.half(a, b, middle);
+            self.cells.push(whole.half(b, a, middle));
+            for &vertex in &self.cells[new as usize].vertices[..=D] {
+                self.stars[vertex as usize].push(new);
+            }
+            if self.is_chosen[whole.parent.0] {
+                self.pending.extend([old, new]);
+            }
+        }
+        Ok(())
+    }
+
+    fn finish(self, original: &Mesh<D>) -> Result<Refined<D>, Error> {
+        let corners = self.cells.iter().flat_map(|cell| &cell.vertices[..=D]);
+        let mesh = Mesh::new(self.vertices, corners.copied().collect())?;
+        let mut children = vec![Vec::new(); original.boundary_facets().len()];
+        let mut facets = Vec::new();
+        for facet in mesh.boundary_facets() {
+            let (cell, corner) = mesh.facet_cell(facet);
+            let parent = self.cells[cell.0].facets[corner].expect("the mesh conforms");
+            children[parent.0].push(facet);
+            facets.push(parent);
+        }
+        Ok(Refined {
+            mesh: mesh.with_boundaries_of(original, &children),
+            cells: self.cells.iter().map(|cell| cell.parent).collect(),
+            facets,
+        })
+    }
+}
+
+impl Cell {
+    /// The half at the end `kept` of an edge.
+    fn half(mut self, kept: u32, dropped: u32, middle: u32) -> Self {
+        for corner in 0..4 {
+            if self.vertices[corner] == dropped {
+                self.vertices[corner] = middle;
+            } else if self.vertices[corner] == kept {
+                self.facets[corner] = None;
+            }
+        }
+        self
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use multimesh_geometry::Frame;
+    use multimesh_geometry::vector::norm;
+
+    use super::*;
+    use crate::Rotation;
+
+    /// Grades a stretched, turned box towards a point on its floor.
+    fn graded<const D: usize>() {
+        let size = from_fn(|axis| [4.0, 1.0, 0.7][axis]);
+        let turn = Rotation::from_vector([0.0, 0.0, 0.4]);
+        let mesh = Mesh::cuboid([0.0; D], size, [2; D]).unwrap();
+        let mesh = mesh.mapped(|x| turn.apply(x)).unwrap();
+        let target = turn.apply(from_fn(|axis| [1.3, 0.0, 0.2][axis]));
+        let too_large =
+            |cell: &Simplex<D>| cell.diameter() > norm(sub(cell.centroid(), target)).max(1e-3);
+        let refined = mesh.refined(mesh.cells(), too_large).unwrap();
+        let fine = refined.mesh();
+
+        let quality = |mesh: &Mesh<D>| {
+            let cells = mesh.cells().map(|cell| mesh.cell(cell));
+            let ratios = cells.map(|cell| Frame::new(&cell).height() / cell.diameter());
+            ratios.fold(1.0, f64::min)
+        };
+        assert!(fine.cells().all(|cell| !too_large(&fine.cell(cell))));
+        assert!(quality(fine) > 0.2 * quality(&mesh));
+        assert!(fine.cell_count() < [1000, 30_000][D - 2]);
+
+        let mut volumes = vec![0.0; mesh.cell_count()];
+        for cell in fine.cells() {
+            volumes[refined.parent_cell(cell).0] += fine.cell(cell).measure();
+        }
+        assert!(
+            mesh.cells()
+                .all(|cell| (volumes[cell.0] - mesh.cell(cell).measure()).abs() < 1e-13)
+        );
+        // A hanging node would add to the boundary.
+        let mut areas = vec![0.0; mesh.boundary_facets().len()];
+        for facet in fine.boundary_facets() {
+            areas[refined.parent_facet(facet).0] += fine.facet(facet).measure();
+        }
+        assert!(
+            mesh.boundary_facets()
+                .all(|facet| (areas[facet.0] - mesh.facet(facet).measure()).abs() < 1e-13)
+        );
+        for name in mesh.boundary_names() {
+            let parents = mesh.boundary(name).unwrap();
+            let children = fine
+                .boundary_facets()
+                .filter(|&facet| parents.contains(&refined.parent_facet(facet)));
+            assert_eq!(fine.boundary(name).unwrap(), children.collect::<Vec<_>>());
+        }
+    }
+
+    #[test]
+    fn a_graded_mesh_conforms_and_keeps_its_boundaries_and_its_quality() {
+        graded::<2>();
+        graded::<3>();
+    }
+
+    #[test]
+    fn refining_without_end_is_an_error() {
+        let mesh = Mesh::cuboid([1.0; 2], [2.0; 2], [1; 2]).unwrap();
+        let endless = mesh.refined(mesh.cells(), |cell| cell.corners().contains(&[1.0; 2]));
+        assert!(matches!(endless, Err(Error::FlatCell { .. })));
+    }
+}

@@ -1,0 +1,80 @@
+//! Casting a ray at a surface, in floating point. It only measures features, so a ray that slips
+//! between two facets does no harm.
+
+use multimesh_geometry::vector::{add, dot, norm, scale, sub};
+use multimesh_geometry::{Bounds, Simplex, Surface, TreeNode};
+
+/// A ray hits a facet if it comes within this share of the facet's size: far above rounding, and
+/// far below anything that matters to a cell's size.
+const NEAR: f64 = 1e-6;
+
+#[derive(Clone, Copy)]
+pub(super) struct Ray<const D: usize> {
+    pub(super) origin: [f64; D],
+    /// A unit vector.
+    pub(super) direction: [f64; D],
+}
+
+/// The side from which a ray must come to a facet of a mesh's rim.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Crossing {
+    IntoMesh,
+    OutOfMesh,
+}
+
+impl<const D: usize> Ray<D> {
+    /// The distance to the first facet that `counts`, or `reach` if none is nearer.
+    pub(super) fn distance_to(
+        &self,
+        surface: &Surface<D>,
+        crossing: Crossing,
+        counts: impl Fn(usize) -> bool,
+        mut reach: f64,
+    ) -> f64 {
+        let mut branches: Vec<TreeNode<D>> = vec![surface.tree().root()];
+        while let Some(branch) = branches.pop() {
+            if !self.meets(branch.bounds(), reach) {
+                continue;
+            }
+            if let Some(children) = branch.children() {
+                branches.extend(children);
+                continue;
+            }
+            for &facet in branch.items() {
+                if let Some(distance) = self.hit(&surface.facets()[facet as usize], crossing)
+                    && counts(facet as usize)
+                {
+                    reach = reach.min(distance);
+                }
+            }
+        }
+        reach
+    }
+
+    /// The slab test.
+    fn meets(&self, bounds: &Bounds<D>, reach: f64) -> bool {
+        let bounds = bounds.grown(NEAR * bounds.size());
+        let (mut enters, mut leaves) = (0.0_f64, reach);
+        for axis in 0..D {
+            let [a, b] = [bounds.min[axis], bounds.max[axis]]
+                .map(|side| (side - self.origin[axis]) / self.direction[axis]);
+            (enters, leaves) = (enters.max(a.min(b)), leaves.min(a.max(b)));
+        }
+        enters <= leaves && enters.is_finite()
+    }
+
+    fn hit(&self, facet: &Simplex<D>, crossing: Crossing) -> Option<f64> {
+        let (normal, near) = (facet.normal(), NEAR * facet.diameter());
+        let slope = dot(normal, self.direction);
+        if slope == 0.0 || (slope > 0.0) != (crossing == Crossing::OutOfMesh) {
+            return None;
+        }
+        let distance = dot(normal, sub(facet.corners()[0], self.origin)) / slope;
+        let point = add(self.origin, scale(distance, self.direction));
+        let is_on = || {
+            facet.bounds().grown(near).meets(&Bounds::around(&[point]))
+                && norm(sub(facet.nearest(point), point)) <= near
+        };
+        (distance >= -near && is_on()).then_some(distance.max(0.0))
+    }
+}

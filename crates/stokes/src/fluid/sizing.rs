@@ -1,0 +1,176 @@
+//! How large the cells of other meshes may be near a wall.
+//!
+//! A lower cell that reaches under a collar is tied to the collar's cells by the overlap's
+//! penalties. If it reaches round a thin solid, or into a narrow gap, it ties places of very
+//! different pressure together, and fluid passes from one to the other through that cell.
+//!
+//! So each wall facet, with centroid x, asks for a size s. A cell with centroid c and diameter h is
+//! too large if for some facet
+//!
+//! ```text
+//! h > max(s, GRADING · |c − x|).
+//! ```
+//!
+//! s follows the solid's thickness behind the facet and the gap in front of it, each measured along
+//! its normal. It is never less than the facet's own cell, since no more accuracy is to be had. Nor is
+//! it less than the collar's width: a cell of that size cannot reach from the rim to the wall.
+
+use multimesh_geometry::vector::{dot, scale, sub};
+use multimesh_geometry::{Bounds, BoxTree, Simplex};
+use multimesh_mesh::FacetId;
+use multimesh_overlay::{MeshId, Overlay};
+use rayon::prelude::*;
+
+use super::ray::{Crossing, Ray};
+use crate::problem::prepared::Prepared;
+
+fn knob(name: &str, default: f64) -> f64 {
+    std::env::var(name).map_or(default, |v| v.parse().unwrap())
+} //TMP
+use std::sync::LazyLock; //TMP
+static PER_THICKNESS: LazyLock<f64> = LazyLock::new(|| knob("K_T", 0.4)); //TMP
+static PER_GAP: LazyLock<f64> = LazyLock::new(|| knob("K_G", 1.0)); //TMP
+static PER_WIDTH: LazyLock<f64> = LazyLock::new(|| knob("K_W", 1.0)); //TMP
+static GRADING: LazyLock<f64> = LazyLock::new(|| knob("K_D", 1.0)); //TMP
+static PER_OWN_CELL_ABOVE: LazyLock<f64> = LazyLock::new(|| knob("K_U", 3.0)); //TMP
+static PER_OWN_CELL: LazyLock<f64> = LazyLock::new(|| knob("K_O", 1.0)); //TMP
+
+/// What one wall facet asks for.
+struct Request<const D: usize> {
+    mesh: MeshId,
+    point: [f64; D],
+    /// The size for the meshes below the wall's own, and for those above it.
+    below: f64,
+    above: f64,
+}
+
+pub(super) struct Sizes<const D: usize> {
+    requests: Vec<Request<D>>,
+    tree: BoxTree<D>,
+    least: f64,
+}
+
+impl<const D: usize> Sizes<D> {
+    /// `None` if no wall asks for anything.
+    pub(super) fn new(problem: &Prepared<D>, overlay: &Overlay<D>) -> Option<Self> {
+        if overlay.layers().len() == 1 {
+            return None;
+        }
+        let wetted = overlay.boundary().iter();
+        let mut facets: Vec<_> = wetted.map(|patch| (patch.mesh(), patch.facet())).collect();
+        facets.dedup();
+        let features = Features::new(problem, overlay);
+        let requests: Vec<_> = facets
+            .par_iter()
+            .filter_map(|&(mesh, facet)| features.request(mesh, facet))
+            .collect();
+        let sizes = requests.iter().map(|asked| asked.below.min(asked.above));
+        Some(Self {
+            least: sizes.reduce(f64::min)?,
+            tree: BoxTree::new(requests.len(), |i| Bounds::around(&[requests[i].point])),
+            requests,
+        })
+    }
+
+    pub(super) fn is_too_large(&self, mesh: MeshId, cell: &Simplex<D>) -> bool {
+        let diameter = cell.diameter();
+        if diameter <= self.least {
+            return false;
+        }
+        let (centroid, reach) = (cell.centroid(), diameter / *GRADING);
+        let near = Bounds::around(&[centroid]).grown(reach);
+        self.tree.any_meeting(&near, |request| {
+            let asked = &self.requests[request];
+            let size = if mesh < asked.mesh {
+                asked.below
+            } else {
+                asked.above
+            };
+            let way = sub(asked.point, centroid);
+            mesh != asked.mesh && diameter > size && dot(way, way) < reach * reach
+        })
+    }
+}
+
+/// Measures the walls.
+struct Features<'a, const D: usize> {
+    problem: &'a Prepared<D>,
+    overlay: &'a Overlay<D>,
+    meshes: BoxTree<D>,
+    /// The longest side of the box round each solid's wall. The background has no limit.
+    extents: Vec<f64>,
+}
+
+impl<'a, const D: usize> Features<'a, D> {
+    fn new(problem: &'a Prepared<D>, overlay: &'a Overlay<D>) -> Self {
+        let mut extents = vec![f64::INFINITY];
+        for body in &problem.bodies[1..] {
+            let facets = body.layer.wall().iter();
+            let boxes = facets.map(|&facet| body.layer.mesh().facet(facet).bounds());
+            let all = boxes.reduce(|all, one| all.union(&one));
+            extents.push(all.map_or(0.0, |all| all.size()));
+        }
+        let bounds = |mesh: usize| *overlay.mesh(MeshId(mesh)).bounds();
+        Self {
+            problem,
+            overlay,
+            meshes: BoxTree::new(extents.len(), bounds),
+            extents,
+        }
+    }
+
+    fn request(&self, id: MeshId, facet: FacetId) -> Option<Request<D>> {
+        let (body, mesh) = (&self.problem.bodies[id.0], self.overlay.mesh(id));
+        let shape = mesh.facet(facet);
+        let backwards = Ray {
+            origin: shape.centroid(),
+            direction: shape.normal(),
+        };
+        let has_condition = |facet| body.condition_on(FacetId(facet)).is_some();
+        let extent = self.extents[id.0];
+        let thickness =
+            backwards.distance_to(mesh.rim(), Crossing::IntoMesh, has_condition, extent);
+        if thickness.is_infinite() {
+            return None;
+        }
+        let for_thickness = *PER_THICKNESS * thickness;
+        let own_cell = mesh.cell(mesh.facet_cell(facet).0).diameter();
+
+        let forwards = Ray {
+            direction: scale(-1.0, backwards.direction),
+            ..backwards
+        };
+        let mut below = f64::INFINITY;
+        if id.0 > 0 {
+            let across = 2.0 * mesh.bounds().size();
+            let width = forwards.distance_to(mesh.rim(), Crossing::OutOfMesh, |_| true, across);
+            let for_gap = *PER_GAP * self.gap(&forwards, for_thickness / *PER_GAP);
+            below = for_gap
+                .max(*PER_WIDTH * width)
+                .max(*PER_OWN_CELL * own_cell);
+        }
+        Some(Request {
+            mesh: id,
+            point: backwards.origin,
+            below,
+            above: for_thickness.max(*PER_OWN_CELL_ABOVE * own_cell),
+        })
+    }
+
+    /// The distance along a ray to the first wall of any mesh, or `reach` if none is nearer.
+    fn gap(&self, ray: &Ray<D>, mut reach: f64) -> f64 {
+        let near = Bounds::around(&[ray.origin]).grown(reach);
+        self.meshes.for_each_meeting(&near, |mesh| {
+            let (body, rim) = (
+                &self.problem.bodies[mesh],
+                self.overlay.mesh(MeshId(mesh)).rim(),
+            );
+            let is_wall = |facet| {
+                let condition = body.condition_on(FacetId(facet));
+                condition.is_some_and(|condition| !condition.is_open())
+            };
+            reach = ray.distance_to(rim, Crossing::OutOfMesh, is_wall, reach);
+        });
+        reach
+    }
+}
