@@ -1,9 +1,13 @@
 //! Free bodies near walls, each other and open boundaries.
 
-use multimesh::geometry::vector::{norm, sub};
+use std::array::from_fn;
+
+use multimesh::geometry::vector::{add, norm, sub};
 use multimesh::prelude::*;
 use multimesh::stokes::{Error, State};
 use multimesh_tests::bodies::{grid_round, shell, solid};
+
+use crate::{difference, largest};
 
 const GAP: f64 = 0.02;
 
@@ -197,4 +201,162 @@ fn a_rotor_on_an_axle_stays_beside_an_open_boundary() {
     )
     .unwrap();
     assert!(states[2][1].left.is_none() && states[2][1].spin[2] > 0.0);
+}
+
+/// The flows of a simulation with the usual least gap.
+fn flows<const D: usize>(problem: &Stokes<D>, end: f64, steps: usize) -> Vec<Flow<D>> {
+    let simulation = Simulation::new(problem, end, steps).unwrap();
+    simulation
+        .contact_gap(GAP)
+        .unwrap()
+        .map(Result::unwrap)
+        .collect()
+}
+
+/// The sum of the fluid's force and the contacts' on a mesh.
+fn borne<const D: usize>(flow: &Flow<D>, mesh: MeshId) -> [f64; D] {
+    let mut sum = flow.total_load(mesh).unwrap().force;
+    for contact in flow.contacts() {
+        match contact.meshes.iter().position(|&other| other == mesh) {
+            Some(0) => sum = add(sum, contact.force),
+            Some(_) => sum = sub(sum, contact.force),
+            None => {}
+        }
+    }
+    sum
+}
+
+/// Solids that settle leave the fluid at rest, and the contacts with their whole weight.
+fn settles<const D: usize>(tank: Mesh<D>, solids: &[Body<D>]) {
+    let weight = from_fn(|axis| if axis == 1 { -100.0 } else { 0.0 });
+    let heavy = solids
+        .iter()
+        .map(|solid| solid.clone().motion(Motion::free().force(weight)));
+    let flows = flows(&Stokes::new(tank).with_all(heavy), 3e6, 3);
+    let (first, last) = (&flows[0], &flows[3]);
+    assert!(first.contacts().is_empty() && first.first_contact().is_none());
+    assert!(
+        flows[1]
+            .first_contact()
+            .is_some_and(|time| 0.0 < time && time < 5.0)
+    );
+    assert!(largest(last.velocity().values().iter().copied()) < 1e-7);
+    for mesh in 1..=solids.len() {
+        assert!(norm(add(borne(last, MeshId(mesh)), weight)) < 1e-6);
+        assert!(norm(last.total_load(MeshId(mesh)).unwrap().force) < 1e-5);
+        assert!(
+            norm(sub(
+                last.states()[mesh].centre,
+                flows[2].states()[mesh].centre
+            )) < 1e-9
+        );
+    }
+}
+
+#[test]
+fn settled_bodies_stop_the_flow_however_long_the_step() {
+    let tank = || Mesh::cuboid([-1.5, 0.0], [1.5, 3.0], [12; 2]).unwrap();
+    let round = solid(shell([0.5; 2], [0.8; 2], 12, 3)).rotate(Rotation::degrees(2.0));
+    let lines = [-0.5, -0.3, -0.1, 0.1, 0.3, 0.5];
+    let block = solid(grid_round([&lines; 2], |[x, y]| x.abs().max(y.abs()) < 0.3));
+    let oval = solid(shell([0.5, 0.3], [0.8, 0.6], 6, 3)).rotate(Rotation::degrees(20.0));
+    settles(tank(), &[round.clone().translate([0.3, 0.7])]);
+    settles(
+        tank(),
+        &[block.rotate(Rotation::degrees(10.0)).translate([0.3, 0.5])],
+    );
+    settles(tank(), &[oval.translate([0.3, 0.5])]);
+    let narrow = Mesh::cuboid([-1.15, 0.0], [1.15, 3.0], [9, 12]).unwrap();
+    settles(
+        narrow,
+        &[[-0.56, 0.6], [0.57, 0.6], [0.02, 1.6]].map(|at| round.clone().translate(at)),
+    );
+
+    let tank = Mesh::cuboid([-1.0, 0.0, -1.0], [1.0, 2.0, 1.0], [4; 3]).unwrap();
+    let lines = [-0.5, -0.3, 0.0, 0.3, 0.5];
+    let cube = solid(grid_round([&lines; 3], |x| x.iter().all(|x| x.abs() < 0.3)));
+    settles(tank, &[cube.translate([0.1, 0.35, 0.0])]);
+}
+
+/// NGSolve has the flux 0.00079 and the force 171.2, with the ball fixed on its seat.
+#[test]
+fn a_seated_check_valve_holds_back_the_flow() {
+    let half_width = |x: f64| 0.5 - 0.38 * ((x - 1.0) / 0.6).clamp(0.0, 1.0);
+    let cone = Mesh::cuboid([0.0, -1.0], [2.2, 1.0], [33, 10]).unwrap();
+    let cone = Body::new(cone.mapped(|[x, y]| [x, y * half_width(x)]).unwrap())
+        .boundary("xmin", Condition::pressure(500.0))
+        .boundary("xmax", Condition::outflow());
+    let ball = solid(shell([0.2; 2], [0.32; 2], 10, 5))
+        .rotate(Rotation::degrees(45.0))
+        .translate([1.39, 0.0]);
+    let problem = Stokes::new(cone)
+        .with(ball.motion(Motion::free()))
+        .degree(3);
+    let simulation = Simulation::new(&problem, 100.0, 2).unwrap();
+    let flow = simulation
+        .contact_gap(0.00876)
+        .unwrap()
+        .last()
+        .unwrap()
+        .unwrap();
+
+    let (state, force) = (flow.states()[1], flow.total_load(MeshId(1)).unwrap().force);
+    let flux = flow.load(MeshId(0), "xmax").unwrap().flux;
+    assert!(norm(state.velocity) + norm(state.spin) < 1e-9, "{state:?}");
+    assert!(
+        (flux / 0.00079 - 1.0).abs() < 0.03 && (force[0] / 171.2 - 1.0).abs() < 2e-3,
+        "{flux} {force:?}"
+    );
+    assert!(flow.contacts().len() == 2 && norm(borne(&flow, MeshId(1))) < 1e-7);
+}
+
+#[test]
+fn a_disc_that_slides_on_the_floor_has_the_flow_of_its_motion_and_no_torque() {
+    let round = solid(shell([0.5; 2], [0.8; 2], 12, 3));
+    let dragged = round
+        .clone()
+        .translate([-0.5, 0.53])
+        .motion(Motion::free().force([20.0, -2000.0]));
+    for flow in &flows(&Stokes::new(tank()).with(dragged), 2.0, 4)[1..] {
+        assert_eq!(flow.contacts().len(), 1);
+        let (state, contact) = (flow.states()[1], flow.contacts()[0]);
+        assert!(
+            state.velocity[0] > 0.1 && state.velocity[1].abs() < 1e-10,
+            "{state:?}"
+        );
+        assert!(
+            (contact.point[0] - state.centre[0]).abs() < 1.1e-3 && contact.force[0].abs() < 1e-9
+        );
+
+        let towed = round
+            .clone()
+            .rotate(state.pose.rotation)
+            .translate(state.pose.translation);
+        let towed = towed.motion(Motion::fixed().velocity(state.velocity).spin(state.spin));
+        let again = Stokes::new(tank()).with(towed).solve().unwrap();
+        assert!(difference(again.velocity(), flow.velocity()) < 1e-9);
+        assert!(norm(add(borne(flow, MeshId(1)), [20.0, -2000.0])) < 1e-6);
+    }
+}
+
+#[test]
+fn a_contact_lets_go_when_the_load_turns_round() {
+    let load = Motion::free().force(Timed::new(|t| [0.0, 100.0 * (t - 1.0)]));
+    let flows = flows(
+        &Stokes::new(tank()).with(disc([0.0, 0.52], [0.0; 2]).motion(load)),
+        1.5,
+        3,
+    );
+    let pushes = flows.iter().map(|flow| {
+        flow.contacts()
+            .iter()
+            .map(|contact| contact.force[1])
+            .sum::<f64>()
+    });
+    let pushes: Vec<_> = pushes.collect();
+    assert!(
+        (pushes[1] - 50.0).abs() < 1e-6 && pushes[3] == 0.0,
+        "{pushes:?}"
+    );
+    assert!(flows[3].states()[1].velocity[1] > 0.01);
 }

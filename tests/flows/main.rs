@@ -1,10 +1,13 @@
 //! Stokes flow and forms, against known solutions.
 
 mod accuracy;
+mod clearance;
 mod contact;
 mod films;
 mod forms;
 mod iterations;
+mod leaks;
+mod loads;
 mod motion;
 mod refusals;
 mod walls;

@@ -239,8 +239,10 @@ fn doubtful_geometry_earns_warnings() {
         matches!(&warnings(Body::new(post()).translate([1.0, 0.5]))[..], [Warning::OpenHole { name, .. }] if name == "post")
     );
     let speck = solid(shell([0.01; 2], [0.02; 2], 4, 1)).translate([1.03, 0.4]);
+    assert_eq!(warnings(speck.clone()), []);
+    let unrefined = Stokes::new(channel()).with(speck).refine(false);
     assert!(matches!(
-        warnings(speck)[..],
+        unrefined.solve().unwrap().warnings()[..],
         [Warning::CoarseSurroundings { .. }]
     ));
     let narrow = warnings(solid(post()).translate([1.0, 0.205]));

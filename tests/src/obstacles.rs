@@ -86,8 +86,8 @@ impl<const D: usize> Obstacles<D> {
     }
 
     /// The greatest deviation from the flow on the fine background, each on the scale of its kind.
-    pub fn deviation(&self, refine: bool) -> Result<f64, Error> {
-        let found = self.results(self.problem(self.cells).refine(refine))?;
+    pub fn deviation(&self) -> Result<f64, Error> {
+        let found = self.results(self.problem(self.cells))?;
         let fine = from_fn(|axis| FINE[D - 2] * if axis == 0 { LENGTH as usize } else { 1 });
         let known = self.results(self.problem(fine))?;
         let deviation = |found: &[f64], known: &[f64], least: f64| {

@@ -11,10 +11,11 @@ mod time;
 mod touch;
 
 pub use error::{BodyError, BoundaryName, Error};
+pub use flow::contacts::Contact;
 pub use flow::loads::Load;
 pub use flow::norms::{ErrorNorms, Exact};
 pub use flow::warnings::Warning;
-pub use flow::{Contact, Flow, Probe, Seconds};
+pub use flow::{Flow, Probe, Seconds};
 pub use problem::Stokes;
 pub use problem::body::Body;
 pub use problem::choices::{Average, CellSize};

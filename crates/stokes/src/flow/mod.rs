@@ -1,5 +1,6 @@
 //! A solved flow.
 
+pub(crate) mod contacts;
 pub(crate) mod loads;
 pub(crate) mod norms;
 pub(crate) mod warnings;
@@ -7,8 +8,7 @@ pub(crate) mod warnings;
 use std::collections::BTreeMap;
 use std::sync::{Arc, OnceLock};
 
-use multimesh_geometry::vector::{add, scale};
-use multimesh_overlay::{MeshId, Overlay};
+use multimesh_overlay::Overlay;
 use multimesh_solver::Report;
 use multimesh_space::Field;
 
@@ -35,18 +35,6 @@ pub struct Flow<const D: usize> {
     imposed: OnceLock<Vec<(usize, usize)>>,
     report: Report,
     pub(crate) seconds: Seconds,
-}
-
-/// A frictionless contact that holds a free body at its least gap.
-#[derive(Clone, Copy, Debug, PartialEq)]
-#[non_exhaustive]
-pub struct Contact<const D: usize> {
-    /// The free body, and the other.
-    pub meshes: [MeshId; 2],
-    /// The middle of the gap.
-    pub point: [f64; D],
-    /// The force on the first. The second bears the opposite.
-    pub force: [f64; D],
 }
 
 /// The flow at one point.
@@ -156,23 +144,6 @@ impl<const D: usize> Flow<D> {
     /// Where each mesh is and how it moves, from the background upwards.
     pub fn states(&self) -> &[State<D>] {
         &self.states
-    }
-
-    /// The contacts that push. Their forces are part of this solution, so a free body's load, applied
-    /// force and contacts balance. Only a [`Simulation`](crate::Simulation) has any.
-    pub fn contacts(&self) -> Vec<Contact<D>> {
-        let pushing = self.pushes.iter().filter(|&&(_, push)| push > 0.0);
-        let contact = |&(touch, push): &(Touch<D>, f64)| Contact {
-            meshes: touch.bodies.map(MeshId),
-            point: scale(0.5, add(touch.points[0], touch.points[1])),
-            force: scale(-push, touch.normal),
-        };
-        pushing.map(contact).collect()
-    }
-
-    /// In a simulation, the first time in the step to this flow at which contact changed a path.
-    pub fn first_contact(&self) -> Option<f64> {
-        self.first_contact
     }
 
     /// The number of velocity and pressure unknowns of the active cells.

@@ -73,7 +73,7 @@ impl<const D: usize> Fluid<D> {
     }
 
     fn refine(&mut self, problem: &Prepared<D>) -> Result<(), Error> {
-        let Some(sizes) = Sizes::new(problem, &self.overlay) else {
+        let Some(sizes) = Sizes::new(problem, &self.overlay, &self.slides) else {
             return Ok(());
         };
         let overlay = &self.overlay;

@@ -4,8 +4,8 @@
 //! penalties. If it reaches round a thin solid, or into a narrow gap, it ties places of very
 //! different pressure together, and fluid passes from one to the other through that cell.
 //!
-//! So each wall facet, with centroid x, asks for a size s. A cell with centroid c and diameter h is
-//! too large if for some facet
+//! So each wall facet, with centroid x, asks for a size s. A cell's size h is its diameter over √D,
+//! the side of a cube that it could have come from. With centroid c, it is too large if for some facet
 //!
 //! ```text
 //! h > max(s, GRADING · |c − x|).
@@ -13,7 +13,8 @@
 //!
 //! s follows the solid's thickness behind the facet and the gap in front of it, each measured along
 //! its normal. It is never less than the facet's own cell, since no more accuracy is to be had. Nor is
-//! it less than the collar's width: a cell of that size cannot reach from the rim to the wall.
+//! it much less than the collar's width: a cell of that size cannot reach from the rim to the wall.
+//! Where a moving wall meets another the pressure has no bound, and the gap counts as zero.
 
 use multimesh_geometry::vector::{dot, scale, sub};
 use multimesh_geometry::{Bounds, BoxTree, Simplex};
@@ -22,18 +23,19 @@ use multimesh_overlay::{MeshId, Overlay};
 use rayon::prelude::*;
 
 use super::ray::{Crossing, Ray};
+use crate::gaps::Walls;
 use crate::problem::prepared::Prepared;
 
 fn knob(name: &str, default: f64) -> f64 {
     std::env::var(name).map_or(default, |v| v.parse().unwrap())
 } //TMP
 use std::sync::LazyLock; //TMP
-static PER_THICKNESS: LazyLock<f64> = LazyLock::new(|| knob("K_T", 0.4)); //TMP
-static PER_GAP: LazyLock<f64> = LazyLock::new(|| knob("K_G", 1.0)); //TMP
+static PER_THICKNESS: LazyLock<f64> = LazyLock::new(|| knob("K_T", 0.25)); //TMP
+static PER_GAP: LazyLock<f64> = LazyLock::new(|| knob("K_G", 1.4)); //TMP
 static PER_WIDTH: LazyLock<f64> = LazyLock::new(|| knob("K_W", 1.0)); //TMP
-static GRADING: LazyLock<f64> = LazyLock::new(|| knob("K_D", 1.0)); //TMP
-static PER_OWN_CELL_ABOVE: LazyLock<f64> = LazyLock::new(|| knob("K_U", 3.0)); //TMP
-static PER_OWN_CELL: LazyLock<f64> = LazyLock::new(|| knob("K_O", 1.0)); //TMP
+static GRADING: LazyLock<f64> = LazyLock::new(|| knob("K_D", 0.85)); //TMP
+static PER_OWN_CELL_ABOVE: LazyLock<f64> = LazyLock::new(|| knob("K_U", 2.0)); //TMP
+static PER_OWN_CELL: LazyLock<f64> = LazyLock::new(|| knob("K_O", 0.5)); //TMP
 
 /// What one wall facet asks for.
 struct Request<const D: usize> {
@@ -52,14 +54,18 @@ pub(super) struct Sizes<const D: usize> {
 
 impl<const D: usize> Sizes<D> {
     /// `None` if no wall asks for anything.
-    pub(super) fn new(problem: &Prepared<D>, overlay: &Overlay<D>) -> Option<Self> {
+    pub(super) fn new(
+        problem: &Prepared<D>,
+        overlay: &Overlay<D>,
+        slides: &[bool],
+    ) -> Option<Self> {
         if overlay.layers().len() == 1 {
             return None;
         }
         let wetted = overlay.boundary().iter();
         let mut facets: Vec<_> = wetted.map(|patch| (patch.mesh(), patch.facet())).collect();
         facets.dedup();
-        let features = Features::new(problem, overlay);
+        let features = Features::new(problem, overlay, slides);
         let requests: Vec<_> = facets
             .par_iter()
             .filter_map(|&(mesh, facet)| features.request(mesh, facet))
@@ -73,36 +79,42 @@ impl<const D: usize> Sizes<D> {
     }
 
     pub(super) fn is_too_large(&self, mesh: MeshId, cell: &Simplex<D>) -> bool {
-        let diameter = cell.diameter();
-        if diameter <= self.least {
+        let size = size_of(cell);
+        if size <= self.least {
             return false;
         }
-        let (centroid, reach) = (cell.centroid(), diameter / *GRADING);
+        let (centroid, reach) = (cell.centroid(), size / *GRADING);
         let near = Bounds::around(&[centroid]).grown(reach);
         self.tree.any_meeting(&near, |request| {
             let asked = &self.requests[request];
-            let size = if mesh < asked.mesh {
+            let allowed = if mesh < asked.mesh {
                 asked.below
             } else {
                 asked.above
             };
             let way = sub(asked.point, centroid);
-            mesh != asked.mesh && diameter > size && dot(way, way) < reach * reach
+            mesh != asked.mesh && size > allowed && dot(way, way) < reach * reach
         })
     }
+}
+
+fn size_of<const D: usize>(cell: &Simplex<D>) -> f64 {
+    cell.diameter() / (D as f64).sqrt()
 }
 
 /// Measures the walls.
 struct Features<'a, const D: usize> {
     problem: &'a Prepared<D>,
     overlay: &'a Overlay<D>,
+    slides: &'a [bool],
+    walls: Walls<'a, D>,
     meshes: BoxTree<D>,
     /// The longest side of the box round each solid's wall. The background has no limit.
     extents: Vec<f64>,
 }
 
 impl<'a, const D: usize> Features<'a, D> {
-    fn new(problem: &'a Prepared<D>, overlay: &'a Overlay<D>) -> Self {
+    fn new(problem: &'a Prepared<D>, overlay: &'a Overlay<D>, slides: &'a [bool]) -> Self {
         let mut extents = vec![f64::INFINITY];
         for body in &problem.bodies[1..] {
             let facets = body.layer.wall().iter();
@@ -114,6 +126,8 @@ impl<'a, const D: usize> Features<'a, D> {
         Self {
             problem,
             overlay,
+            slides,
+            walls: Walls::new(overlay.layers()),
             meshes: BoxTree::new(extents.len(), bounds),
             extents,
         }
@@ -134,7 +148,7 @@ impl<'a, const D: usize> Features<'a, D> {
             return None;
         }
         let for_thickness = *PER_THICKNESS * thickness;
-        let own_cell = mesh.cell(mesh.facet_cell(facet).0).diameter();
+        let own_cell = size_of(&mesh.cell(mesh.facet_cell(facet).0));
 
         let forwards = Ray {
             direction: scale(-1.0, backwards.direction),
@@ -144,16 +158,20 @@ impl<'a, const D: usize> Features<'a, D> {
         if id.0 > 0 {
             let across = 2.0 * mesh.bounds().size();
             let width = forwards.distance_to(mesh.rim(), Crossing::OutOfMesh, |_| true, across);
-            let for_gap = *PER_GAP * self.gap(&forwards, for_thickness / *PER_GAP);
-            below = for_gap
-                .max(*PER_WIDTH * width)
-                .max(*PER_OWN_CELL * own_cell);
+            let for_width = *PER_WIDTH * width / (D as f64).sqrt();
+            let for_solid = for_width + for_thickness;
+            let mut for_gap = *PER_GAP * self.gap(&forwards, for_solid / *PER_GAP);
+            if self.slides[id.0] {
+                self.walls
+                    .for_each_near(id, &shape, own_cell, |_| for_gap = 0.0);
+            }
+            below = for_gap.max(for_width).max(*PER_OWN_CELL * own_cell);
         }
         Some(Request {
             mesh: id,
             point: backwards.origin,
             below,
-            above: for_thickness.max(*PER_OWN_CELL_ABOVE * own_cell),
+            above: (0.2 * thickness).max(*PER_OWN_CELL_ABOVE * own_cell),
         })
     }
 

@@ -4,11 +4,14 @@
 use std::time::Instant;
 
 use multimesh_geometry::Frame;
+use multimesh_geometry::vector::{norm, sub};
 
+use super::ball::Ball;
 use super::contact::{Contact, NEAR, Search};
-use super::resting::Resting;
+use super::resting::{Resting, wall_speed};
 use crate::problem::prepared::{Prepared, PreparedBody};
-use crate::{Error, Flow, Pose, Seconds, Solver};
+use crate::system::boundary::is_rigid;
+use crate::{Error, Flow, Pose, Seconds, Solver, State};
 
 /// The least gap, in heights of the cells on a free body's wall. In a narrower one the cells miss
 /// the force of lubrication, and a wider one keeps bodies visibly apart.
@@ -20,6 +23,8 @@ pub(super) struct Bodies<const D: usize> {
     pub(super) solver: Solver<D>,
     /// The least gap of each body that is free.
     gaps: Vec<Option<f64>>,
+    /// Of the solids that are round, in their meshes' own coordinates.
+    balls: Vec<Option<Ball<D>>>,
     resting: Resting<D>,
     /// A move, a solve and the next move all ask for the contacts at the same poses.
     last_search: Option<Found<D>>,
@@ -45,6 +50,12 @@ impl<const D: usize> Bodies<D> {
         };
         Self {
             gaps: solver.problem.bodies.iter().map(default_gap).collect(),
+            balls: solver
+                .problem
+                .bodies
+                .iter()
+                .map(|body| Ball::of(&body.layer))
+                .collect(),
             solver,
             resting: Resting::default(),
             last_search: None,
@@ -65,6 +76,20 @@ impl<const D: usize> Bodies<D> {
     /// The least gap of a body that is free, and still in the fluid.
     pub(super) fn least_gap(&self, body: usize) -> Option<f64> {
         self.gaps[body].filter(|_| self.solver.left[body].is_none())
+    }
+
+    /// A bound on the speed at which a body's wall can come nearer to another. A free ball that is
+    /// not a swimmer may spin on the spot as fast as it likes.
+    pub(super) fn approach_speed(&self, body: usize, state: &State<D>) -> f64 {
+        let prepared = &self.problem().bodies[body];
+        let is_plain = (0..prepared.conditions.len())
+            .all(|condition| is_rigid(self.problem(), prepared.id, condition));
+        let suits = |ball: &Ball<D>| is_plain && self.gaps[body].is_some_and(|gap| ball.suits(gap));
+        let arm = match self.balls[body].filter(suits) {
+            Some(ball) => norm(sub(ball.centre, prepared.centre)),
+            None => prepared.radius,
+        };
+        wall_speed(state, arm)
     }
 
     pub(super) fn any_is_free(&self) -> bool {
@@ -107,7 +132,12 @@ impl<const D: usize> Bodies<D> {
         }
         let start = Instant::now();
         let layers = self.solver.layers_at(poses)?;
-        let contacts = Search::new(self.problem(), &layers, &least_gaps, time).all(&reaches);
+        let place = |body: &PreparedBody<D>| {
+            let ball = self.balls[body.id.0]?;
+            Some(ball.placed(&body.placement(&poses[body.id.0])))
+        };
+        let balls = self.problem().bodies.iter().map(place).collect();
+        let contacts = Search::new(self.problem(), &layers, &least_gaps, balls, time).all(&reaches);
         self.seconds.geometry += start.elapsed().as_secs_f64();
         self.last_search = Some(Found {
             poses: poses.to_vec(),

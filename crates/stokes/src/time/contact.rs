@@ -8,19 +8,20 @@
 //! gap = |x₁ − x₀|,     n = (x₁ − x₀)/gap,     d(gap)/dt = −(u₀(x₀) − u₁(x₁))·n
 //! ```
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
-use multimesh_geometry::vector::{dot, norm, scale, sub};
+use multimesh_geometry::vector::{add, dot, norm, scale, sub};
 use multimesh_overlay::{Layer, MeshId};
 use rayon::prelude::*;
 
+use super::ball::Ball;
 use crate::gaps::{Gap, Walls};
 use crate::problem::condition::Kind;
 use crate::problem::prepared::Prepared;
 use crate::touch::Touch;
 
-/// A contact is near within this many least gaps. From there on it limits the velocities, and no
-/// longer the length of a substep, which would otherwise shrink without end.
+/// A contact is near within this many least gaps. Near contacts are always looked for, and a body
+/// that is near a way out has left.
 pub(super) const NEAR: f64 = 2.0;
 
 /// A gap within this share of the least gap counts as being at it. Curved paths miss the least gap
@@ -64,6 +65,8 @@ pub(super) struct Search<'a, const D: usize> {
     walls: Walls<'a, D>,
     /// Of the free bodies that are in the fluid.
     least_gaps: &'a [Option<f64>],
+    /// Of the solids that are round, where they are now.
+    balls: Vec<Option<Ball<D>>>,
     time: f64,
 }
 
@@ -72,6 +75,7 @@ impl<'a, const D: usize> Search<'a, D> {
         problem: &'a Prepared<D>,
         layers: &'a [Layer<D>],
         least_gaps: &'a [Option<f64>],
+        balls: Vec<Option<Ball<D>>>,
         time: f64,
     ) -> Self {
         Self {
@@ -79,12 +83,12 @@ impl<'a, const D: usize> Search<'a, D> {
             layers,
             walls: Walls::new(layers),
             least_gaps,
+            balls,
             time,
         }
     }
 
-    /// For each facet of each free body, the nearest point of each other mesh's wall that is within
-    /// that body's reach.
+    /// The contacts of each free body that are within its reach.
     pub(super) fn all(&self, reaches: &[f64]) -> Vec<Contact<D>> {
         let bodies = (0..self.layers.len()).into_par_iter();
         bodies
@@ -93,9 +97,17 @@ impl<'a, const D: usize> Search<'a, D> {
     }
 
     fn of_body(&self, body: usize, reach: f64) -> Vec<Contact<D>> {
-        let Some(own_least) = self.least_gaps[body] else {
+        let Some(least) = self.least_gaps[body] else {
             return Vec::new();
         };
+        match self.balls[body].filter(|ball| ball.suits(least)) {
+            Some(ball) => self.of_ball(body, &ball, reach),
+            None => self.of_facets(body, reach),
+        }
+    }
+
+    /// For each facet, the nearest point of each other mesh's wall.
+    fn of_facets(&self, body: usize, reach: f64) -> Vec<Contact<D>> {
         let mut contacts = Vec::new();
         for &facet in self.layers[body].wall() {
             // An open boundary must not hide a wall of the same mesh that is a little further.
@@ -109,20 +121,66 @@ impl<'a, const D: usize> Search<'a, D> {
                         *best = gap;
                     }
                 });
-            for gap in nearest.into_values() {
-                contacts.push(Contact {
-                    touch: Touch {
-                        bodies: [body, gap.mesh.0],
-                        points: gap.points,
-                        normal: scale(1.0 / gap.width, sub(gap.points[1], gap.points[0])),
-                    },
-                    gap: gap.width,
-                    least: own_least.min(self.least_gaps[gap.mesh.0].unwrap_or(own_least)),
-                    is_exit: self.is_exit(&gap),
-                });
+            contacts.extend(nearest.values().map(|gap| self.contact(body, gap)));
+        }
+        contacts
+    }
+
+    /// A patch towards each place where a wall is nearest to the centre.
+    fn of_ball(&self, body: usize, ball: &Ball<D>, reach: f64) -> Vec<Contact<D>> {
+        let mut from_centre = Vec::new();
+        for is_open in [false, true] {
+            let counts =
+                |mesh: MeshId, facet| self.problem.bodies[mesh.0].is_open(facet) == is_open;
+            let far = ball.radius + reach;
+            from_centre.extend(
+                self.walls
+                    .locally_nearest(MeshId(body), ball.centre, far, counts),
+            );
+        }
+        let (mut contacts, mut balls_met) = (Vec::new(), BTreeSet::new());
+        for mut gap in from_centre {
+            let least = self.least_between(body, gap.mesh.0);
+            if let Some(other) = self.balls[gap.mesh.0].filter(|other| other.suits(least)) {
+                if !balls_met.insert(gap.mesh) {
+                    continue;
+                }
+                let way = sub(other.centre, ball.centre);
+                gap.width = norm(way) - other.radius;
+                gap.points[1] = add(ball.centre, scale(gap.width / norm(way), way));
+            }
+            let normal = scale(1.0 / gap.width, sub(gap.points[1], ball.centre));
+            gap.points[0] = add(ball.centre, scale(ball.radius, normal));
+            gap.width = (gap.width - ball.radius).max(0.0);
+            let mut contact = self.contact(body, &gap);
+            contact.touch.normal = normal;
+            for offset in ball.patch(normal) {
+                contact.touch.points = gap.points.map(|point| add(point, offset));
+                contacts.push(contact);
             }
         }
         contacts
+    }
+
+    fn contact(&self, body: usize, gap: &Gap<D>) -> Contact<D> {
+        Contact {
+            touch: Touch {
+                bodies: [body, gap.mesh.0],
+                points: gap.points,
+                normal: scale(1.0 / gap.width, sub(gap.points[1], gap.points[0])),
+            },
+            gap: gap.width,
+            least: self.least_between(body, gap.mesh.0),
+            is_exit: self.is_exit(gap),
+        }
+    }
+
+    /// Of two free bodies, the smaller least gap counts.
+    fn least_between(&self, body: usize, other: usize) -> f64 {
+        let gaps = [body, other]
+            .into_iter()
+            .filter_map(|body| self.least_gaps[body]);
+        gaps.fold(f64::INFINITY, f64::min)
     }
 
     fn is_exit(&self, gap: &Gap<D>) -> bool {

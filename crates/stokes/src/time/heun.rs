@@ -132,7 +132,10 @@ fn try_substep<const D: usize>(
     let flow = bodies.solve(end)?;
     let ahead = rates_of(bodies, &flow);
     let mut means = rates.states.clone();
-    for (mean, ahead) in means.iter_mut().zip(&ahead.states) {
+    let [before, after] = [rates, &ahead].map(Rates::contact_counts);
+    // A body that has met a contact has a new velocity, which says nothing of its way there.
+    for body in (0..means.len()).filter(|&body| after[body] <= before[body]) {
+        let (mean, ahead) = (&mut means[body], &ahead.states[body]);
         mean.velocity = scale(0.5, add(mean.velocity, ahead.velocity));
         mean.spin = scale(0.5, add(mean.spin, ahead.spin));
     }

@@ -16,11 +16,12 @@
 //! | [`step_size`] | How long a substep may be |
 //! | [`moving`] | A move at known rates that keeps the gaps |
 //! | [`advance`] | Integrating one body's rigid motion |
-//! | [`bodies`], [`contact`] | Where the bodies are, and where they nearly touch |
+//! | [`bodies`], [`contact`], [`ball`] | Where the bodies are, and where they nearly touch |
 //! | [`resting`] | The flow in which closed contacts hold |
 //! | [`projection`], [`triangle`] | The nearest motion that closes no gap too fast |
 
 mod advance;
+mod ball;
 mod bodies;
 pub(crate) mod checkpoint;
 mod contact;

@@ -15,9 +15,7 @@ use super::advance::{Interval, advance, take_mean_of_prescribed};
 use super::bodies::Bodies;
 use super::contact::{Contact, SLACK};
 use super::projection::{Limit, project};
-use super::resting::wall_speed;
 use super::step_size::first_substep;
-use crate::problem::prepared::Prepared;
 use crate::touch::Touch;
 use crate::{Error, Pose, State};
 
@@ -35,8 +33,13 @@ const MOST_PUSHES: usize = 8;
 /// Contacts are closed again in the first pushes only, so that this can never be what fails.
 const MOST_PULLS: usize = 3;
 
-/// A contact is the continuation of another if their normals' product is above this: 25°.
-const SAME_CONTACT: f64 = 0.9;
+/// A contact is the continuation of another if their normals' product is above this: 37°, which
+/// two equal balls can roll round each other in one substep.
+const SAME_CONTACT: f64 = 0.8;
+
+/// It is looked for this many radii away, since a straight step of one radius leaves a ball by a
+/// quarter of that.
+const MOST_DRIFT: f64 = 0.3;
 
 /// Gaps have no sign. Below this share of the one that it should keep, a gap may be one between walls
 /// that have crossed, and the way out is not known.
@@ -47,6 +50,17 @@ const MAY_HAVE_CROSSED: f64 = 0.1;
 pub(super) struct Rates<const D: usize> {
     pub(super) states: Vec<State<D>>,
     pub(super) pushing: Vec<Touch<D>>,
+}
+
+impl<const D: usize> Rates<D> {
+    /// How many contacts push on each body.
+    pub(super) fn contact_counts(&self) -> Vec<usize> {
+        let mut counts = vec![0; self.states.len()];
+        for body in self.pushing.iter().flat_map(|touch| touch.bodies) {
+            counts[body] += 1;
+        }
+        counts
+    }
 }
 
 pub(super) struct Move<const D: usize> {
@@ -82,7 +96,7 @@ pub(super) fn moved<const D: usize>(
     };
     let (limits, before): (Vec<_>, _) = (contacts.iter().map(limit).collect(), states.clone());
     let projection = project(bodies.problem(), &limits, &mut states);
-    if goes_too_far(bodies.problem(), &states, interval.length) {
+    if goes_too_far(bodies, &states, interval.length) {
         return Ok(None);
     }
     let arrivals = projection.active.iter().map(|&index| {
@@ -106,9 +120,12 @@ pub(super) fn moved<const D: usize>(
     Ok(poses.map(|poses| Move { poses, stopped }))
 }
 
-fn goes_too_far<const D: usize>(problem: &Prepared<D>, states: &[State<D>], time: f64) -> bool {
-    let mut free = problem.bodies.iter().filter(|body| body.motion.is_free());
-    free.any(|body| time * wall_speed(&states[body.id.0], body.radius) > LONGEST_WAY * body.radius)
+fn goes_too_far<const D: usize>(bodies: &Bodies<D>, states: &[State<D>], time: f64) -> bool {
+    let mut free = (0..states.len()).filter(|&body| bodies.least_gap(body).is_some());
+    free.any(|body| {
+        let way = time * bodies.approach_speed(body, &states[body]);
+        way > LONGEST_WAY * bodies.problem().bodies[body].radius
+    })
 }
 
 /// The projection of the poses.
@@ -119,9 +136,13 @@ fn corrected<const D: usize>(
     pushing: &[Touch<D>],
     time: f64,
 ) -> Result<Option<Vec<Pose<D>>>, Error> {
+    let mut drifts = vec![0.0; states.len()];
+    for body in pushing.iter().map(|touch| touch.bodies[0]) {
+        drifts[body] = MOST_DRIFT * bodies.problem().bodies[body].radius;
+    }
     for round in 0..MOST_PUSHES {
         let poses: Vec<_> = states.iter().map(|state| state.pose).collect();
-        let mut contacts = bodies.contacts(&poses, time, |_| 0.0)?;
+        let mut contacts = bodies.contacts(&poses, time, |body| drifts[body])?;
         if contacts
             .iter()
             .any(|contact| contact.gap <= MAY_HAVE_CROSSED * floors.of(contact))
@@ -151,7 +172,7 @@ fn corrected<const D: usize>(
             (state.velocity, state.spin) = ([0.0; D], [0.0; 3]);
         }
         project(bodies.problem(), &limits, &mut states);
-        if goes_too_far(bodies.problem(), &states, 1.0) {
+        if goes_too_far(bodies, &states, 1.0) {
             return Ok(None);
         }
         for state in &mut states {

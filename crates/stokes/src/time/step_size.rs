@@ -2,8 +2,13 @@
 //!
 //! ```text
 //! τ · (speed of any wall near a free body) ≤ STRIDE · (that body's radius)
-//! τ · (closing speed of a gap)             ≤ CLOSING · gap,     unless the gap is near already
+//! τ · (closing speed of a gap)             ≤ CLOSING · gap,     unless that contact is closed
 //! ```
+//!
+//! A body that tips about one contact stops exactly when its next corner comes down. It would
+//! otherwise overshoot the side that it comes to rest on, and rock for ever.
+
+use std::collections::BTreeSet;
 
 use multimesh_geometry::vector::norm;
 use multimesh_geometry::{Bounds, BoxTree};
@@ -11,7 +16,6 @@ use multimesh_geometry::{Bounds, BoxTree};
 use super::advance::Interval;
 use super::bodies::Bodies;
 use super::contact::Contact;
-use super::resting::wall_speed;
 use crate::{Error, State};
 
 /// A gap may close by this share of itself. The resistance of a gap grows as it shrinks, so a much
@@ -43,11 +47,8 @@ pub(super) fn first_substep<const D: usize>(
         .iter()
         .map(|body| body.radius)
         .collect();
-    let speeds: Vec<_> = states
-        .iter()
-        .zip(&radii)
-        .map(|(state, &radius)| wall_speed(state, radius))
-        .collect();
+    let speed = |body: usize| bodies.approach_speed(body, &states[body]);
+    let speeds: Vec<_> = (0..states.len()).map(speed).collect();
     let swept = |body: usize| {
         let way =
             interval.length * norm(states[body].velocity) + bodies.least_gap(body).unwrap_or(0.0);
@@ -70,8 +71,17 @@ pub(super) fn first_substep<const D: usize>(
     let poses: Vec<_> = states.iter().map(|state| state.pose).collect();
     let reach = |body: usize| length * (speeds[body] + fastest[body]) / CLOSING;
     let contacts = bodies.contacts(&poses, interval.start, reach)?;
-    for contact in contacts.iter().filter(|contact| !contact.is_near()) {
-        length = length.min(CLOSING * contact.gap / contact.touch.closing_speed(states).max(0.0));
+    let closed = contacts.iter().filter(|contact| contact.is_closed());
+    let touching: BTreeSet<_> = closed.map(|contact| contact.touch.bodies).collect();
+    for contact in &contacts {
+        if contact.is_closed() || (contact.is_exit && contact.is_near()) {
+            continue;
+        }
+        let mut room = CLOSING * contact.gap;
+        if touching.contains(&contact.touch.bodies) {
+            room = room.min(contact.gap - contact.least);
+        }
+        length = length.min(room / contact.touch.closing_speed(states).max(0.0));
     }
     Ok(Substep {
         length: interval.length / (interval.length / length).ceil(),
