@@ -1,7 +1,7 @@
 //! The entities that a measure stands for: the cells and patches on which it integrates.
 
 use multimesh_geometry::Simplex;
-use multimesh_overlay::{ActiveId, BoundaryPatch, Overlay, Patch};
+use multimesh_overlay::{ActiveId, MeshId, Overlay, Patch};
 
 use crate::Error;
 use crate::compile::plan::Output;
@@ -129,24 +129,26 @@ fn on_boundary<'a, const D: usize>(
     selections: &[Selection],
 ) -> Result<Vec<Entity<'a, D>>, Error> {
     let all = overlay.boundary();
-    // A body's few patches are not sought among those of a thousand others.
-    let mut chosen: Vec<_> = match selections.first() {
-        Some(Selection::Among(list)) => list.to_vec(),
-        _ => (0..all.len()).collect(),
-    };
+    let mut chosen: Option<Vec<usize>> = None;
     for selection in selections {
-        match selection {
+        let list = match selection {
             Selection::Among(list) if list.last() >= Some(&all.len()) => {
                 return Err(Error::OtherOverlay);
             }
-            Selection::Among(list) => chosen.retain(|i| list.binary_search(i).is_ok()),
-            Selection::Named(mesh, name) => {
-                let layer = overlay.layers().get(mesh.0).ok_or(Error::OtherOverlay)?;
-                let facets = layer.mesh().boundary(name)?;
-                let has = |patch: &BoundaryPatch<D>| facets.binary_search(&patch.facet()).is_ok();
-                chosen.retain(|&i| all[i].mesh() == *mesh && has(&all[i]));
-            }
-            Selection::Fitted(fitted) => chosen.retain(|&i| all[i].is_fitted() == *fitted),
+            Selection::Among(list) => list.to_vec(),
+            Selection::Named(mesh, name) => named_patches(overlay, *mesh, name)?,
+            Selection::Fitted(_) => continue,
+        };
+        match &mut chosen {
+            Some(chosen) => chosen.retain(|i| list.binary_search(i).is_ok()),
+            None => chosen = Some(list),
+        }
+    }
+    // Only now, so that a body's few patches are not sought among those of a thousand others.
+    let mut chosen = chosen.unwrap_or_else(|| (0..all.len()).collect());
+    for selection in selections {
+        if let Selection::Fitted(fitted) = selection {
+            chosen.retain(|&i| all[i].is_fitted() == *fitted);
         }
     }
     let entities = chosen.into_iter().map(|i| Entity {
@@ -155,4 +157,19 @@ fn on_boundary<'a, const D: usize>(
         normal: all[i].normal(),
     });
     Ok(entities.collect())
+}
+
+/// The positions of the patches on a named boundary, in ascending order.
+fn named_patches<const D: usize>(
+    overlay: &Overlay<D>,
+    mesh: MeshId,
+    name: &str,
+) -> Result<Vec<usize>, Error> {
+    let layer = overlay.layers().get(mesh.0).ok_or(Error::OtherOverlay)?;
+    let (all, mut patches) = (overlay.boundary(), Vec::new());
+    for &facet in layer.mesh().boundary(name)? {
+        let first = all.partition_point(|patch| (patch.mesh(), patch.facet()) < (mesh, facet));
+        patches.extend(first..first + overlay.boundary_on(mesh, facet).len());
+    }
+    Ok(patches)
 }

@@ -17,7 +17,7 @@
 //! | List the entities of each measure | `entities` |
 //! | Divide them into runs, and share those among the threads | `runs`, and `uncut` for uncut cells |
 //! | Integrate each A_e | `local` |
-//! | Number a run's nodes, and sum F_r | `workspace`, `global::scatter` |
+//! | Number a run's nodes, and sum F_r | `workspace`, `numbering`, `global::scatter` |
 //! | Sum the fragments into A | `global::merge` |
 
 mod assembler;
@@ -26,6 +26,7 @@ mod entities;
 mod forms;
 mod global;
 mod local;
+mod numbering;
 mod runs;
 mod uncut;
 mod workspace;

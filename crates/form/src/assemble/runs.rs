@@ -36,7 +36,7 @@ pub(super) fn assemble<const D: usize>(
     entities: &[Entity<D>],
 ) -> Result<Vec<Contribution>, Error> {
     let share = entities.len().div_ceil(FEWEST_RUNS).max(SHORTEST);
-    let workspaces = Workspaces::new(kernel);
+    let workspaces = Workspaces::new(kernel, entities.len());
     let results: Vec<_> = entities
         .par_chunks(length(kernel).min(share))
         .with_max_len(1)
@@ -49,20 +49,23 @@ pub(super) fn assemble<const D: usize>(
 /// Lends each thread a workspace, so that a sweep touches no more fresh memory than that.
 pub(super) struct Workspaces<'a, const D: usize> {
     kernel: &'a Kernel<'a, D>,
+    /// How many the sweep has, at most.
+    entities: usize,
     idle: Mutex<Vec<Workspace<'a, D>>>,
 }
 
 impl<'a, const D: usize> Workspaces<'a, D> {
-    pub fn new(kernel: &'a Kernel<'a, D>) -> Self {
+    pub fn new(kernel: &'a Kernel<'a, D>, entities: usize) -> Self {
         Self {
             kernel,
+            entities,
             idle: Mutex::default(),
         }
     }
 
     pub fn assemble(&self, run: &[Entity<D>]) -> Result<Contribution, Error> {
         let lent = self.idle().pop();
-        let mut workspace = lent.unwrap_or_else(|| Workspace::new(self.kernel));
+        let mut workspace = lent.unwrap_or_else(|| Workspace::new(self.kernel, self.entities));
         let contribution = workspace.assemble(run)?;
         self.idle().push(workspace);
         Ok(contribution)

@@ -87,7 +87,7 @@ impl<const D: usize> KeptSums<D> {
         let jobs = jobs(&kernel, last.as_ref());
         let sweeper = Sweeper {
             kernel: &kernel,
-            workspaces: Workspaces::new(&kernel),
+            workspaces: Workspaces::new(&kernel, kernel.overlay.active_count()),
             near_walls: kernel.overlay.corner_copies().map(|(id, _)| id).collect(),
             keeps_nothing: self.keeps_nothing,
         };

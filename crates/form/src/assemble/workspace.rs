@@ -3,11 +3,10 @@
 
 use std::sync::Arc;
 
-use multimesh_space::Nodes;
-
 use super::entities::Entity;
 use super::global::{Contribution, Fragment, LocalMatrices, Numbers, Scatter, Sums};
 use super::local::{Integrator, Kernel};
+use super::numbering::{Numbering, RunNodes};
 use crate::Error;
 
 /// One thread's memory.
@@ -16,31 +15,28 @@ pub(super) struct Workspace<'a, const D: usize> {
     integrator: Integrator<'a, D>,
     /// The local matrices of all entities of the run.
     locals: Vec<f64>,
-    /// For each node of a basis, one more than its number in the run. All zero between uses.
-    numbers: Vec<u32>,
+    numbering: Numbering,
     /// For each basis, the entities' lists of nodes one after another, in the run's numbers.
     lists: Vec<Vec<u32>>,
     scatter: Scatter,
 }
 
-/// The nodes that a run has of one basis.
-#[derive(Default)]
-struct RunNodes {
-    /// In ascending order. A node's number in the run is its index here.
-    nodes: Vec<u32>,
-    /// Where each first comes in the entities' lists.
-    positions: Vec<u32>,
-}
-
 impl<'a, const D: usize> Workspace<'a, D> {
-    pub fn new(kernel: &'a Kernel<'a, D>) -> Self {
+    /// For a sweep over so many entities.
+    pub fn new(kernel: &'a Kernel<'a, D>, entities: usize) -> Self {
         let bases = &kernel.plan.bases;
-        let most_nodes = bases.iter().map(Nodes::count).max().unwrap_or(0);
+        let (mut listed, mut most_nodes) = (0, 0);
+        for (basis, nodes) in bases.iter().enumerate() {
+            if kernel.has_rows_or_columns_in(basis) {
+                listed += entities * kernel.plan.sides * nodes.element().node_count();
+                most_nodes = nodes.count().max(most_nodes);
+            }
+        }
         Self {
             kernel,
             integrator: Integrator::new(kernel),
             locals: Vec::new(),
-            numbers: super::zeros(most_nodes),
+            numbering: Numbering::new(listed, most_nodes),
             lists: vec![Vec::new(); bases.len()],
             scatter: Scatter::default(),
         }
@@ -102,26 +98,6 @@ impl<'a, const D: usize> Workspace<'a, D> {
                 list.extend_from_slice(plan.bases[basis].of(cell));
             }
         }
-        // A node is in the high half and its position in the low, as integers sort faster than pairs.
-        let mut firsts = Vec::new();
-        for (position, &node) in list.iter().enumerate() {
-            if std::mem::replace(&mut self.numbers[node as usize], 1) == 0 {
-                firsts.push(u64::from(node) << 32 | position as u64);
-            }
-        }
-        firsts.sort_unstable();
-        let nodes: Vec<_> = firsts.iter().map(|&first| (first >> 32) as u32).collect();
-        let positions = firsts.iter().map(|&first| first as u32).collect();
-
-        for (number, &node) in (1..).zip(&nodes) {
-            self.numbers[node as usize] = number;
-        }
-        for node in list {
-            *node = self.numbers[*node as usize] - 1;
-        }
-        for &node in &nodes {
-            self.numbers[node as usize] = 0;
-        }
-        RunNodes { nodes, positions }
+        self.numbering.renumber(list)
     }
 }
