@@ -1,5 +1,7 @@
 //! What can go wrong.
 
+use crate::options::Kind;
+
 /// An error from building or solving a linear system.
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
 #[non_exhaustive]
@@ -20,6 +22,8 @@ pub enum Error {
         residual: f64,
         /// The relative residual asked for.
         tolerance: f64,
+        /// The way that was tried last; never [`Kind::Auto`].
+        kind: Kind,
     },
     /// A factorisation needs more memory than can be had.
     TooLarge,
@@ -36,6 +40,7 @@ impl Error {
                 iterations,
                 residual,
                 tolerance,
+                ..
             } => format!(
                 "the relative residual is {residual:.1e} after {iterations} iterations, \
                  and the tolerance is {tolerance:.1e}"

@@ -6,6 +6,7 @@ mod minres;
 
 use crate::Operator;
 use crate::error::{Error, require, require_vector};
+use crate::options::Kind;
 use crate::vector::combine;
 
 /// A Krylov method.
@@ -133,6 +134,7 @@ impl Krylov {
                     iterations,
                     residual,
                     tolerance,
+                    kind: Kind::Iterative,
                 });
             }
             previous = residual;

@@ -309,6 +309,7 @@ impl Run<'_> {
             iterations,
             residual,
             tolerance,
+            kind: self.report.kind,
         })
     }
 }
