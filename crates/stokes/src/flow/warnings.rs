@@ -1,17 +1,22 @@
 //! What is allowed, but seldom meant.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::fmt;
 
 use multimesh_geometry::Frame;
 use multimesh_geometry::vector::{add, dot, scale};
 use multimesh_overlay::MeshId;
 
-use crate::Flow;
 use crate::error::point;
 use crate::fluid::Fluid;
 use crate::gaps::{FACING, Walls};
 use crate::problem::prepared::Prepared;
+use crate::{BoundaryName, Flow};
+
+/// The ghost penalty extends polynomials from one cell to the next, which magnifies round-off more
+/// with each degree. Under a box that is turned across the floor, a linear pressure comes back to
+/// 2e-13 at degree 4, to 3e-11 at degree 5 and to 1e-7 at degree 7.
+const HIGHEST_UNFITTED_DEGREE: usize = 4;
 
 /// Something doubtful about a problem that was solved all the same.
 #[derive(Clone, Debug, PartialEq)]
@@ -44,6 +49,12 @@ pub enum Warning {
     /// Some fluid between walls is too thin to be solved in its cells, and was taken out.
     #[non_exhaustive]
     FilmsClosed { count: usize, near: Vec<f64> },
+    /// The fluid's boundary runs through a mesh's cells, and the degree is too high for that.
+    #[non_exhaustive]
+    DegreeLosesDigits { name: String, degree: usize },
+    /// A known solution does not satisfy the condition on an open boundary.
+    #[non_exhaustive]
+    ExactMissesOpenBoundary { boundary: BoundaryName, share: f64 },
 }
 
 impl fmt::Display for Warning {
@@ -76,6 +87,14 @@ impl fmt::Display for Warning {
             Self::FluxAbsorbed { share } => write!(
                 out,
                 "the given velocities miss the balance of inflow and outflow by {share:.1e} of their size; the difference is spread over the fluid"
+            ),
+            Self::DegreeLosesDigits { name, degree } => write!(
+                out,
+                "a wall or open boundary runs through the cells of mesh `{name}`, where degree {degree} loses digits, most of all in the pressure; keep the degree to {HIGHEST_UNFITTED_DEGREE}, and use more cells"
+            ),
+            Self::ExactMissesOpenBoundary { boundary, share } => write!(
+                out,
+                "the exact solution misses the condition μ ∂u/∂n − p n = −P n on the open boundary {boundary} by {share:.1e} of the stress, so the errors will not go to zero; make that boundary a wall, or give it the pressure P that fits"
             ),
             Self::FilmsClosed { count, near } => {
                 write!(out, "the film of fluid near {}", point(near))?;
@@ -155,6 +174,14 @@ pub(crate) fn of_geometry<const D: usize>(
         }
     }
     let name = |mesh: MeshId| problem.bodies[mesh.0].name.clone();
+    let degree = problem.degrees[0];
+    if degree > HIGHEST_UNFITTED_DEGREE {
+        let cells = overlay.ghosts().iter().map(|patch| patch.cells()[0]);
+        let meshes: BTreeSet<_> = cells.map(|cell| overlay.active(cell).mesh()).collect();
+        for name in meshes.into_iter().map(name) {
+            warnings.push(Warning::DegreeLosesDigits { name, degree });
+        }
+    }
     let gaps = unresolved_gaps(problem, fluid).into_iter();
     warnings.extend(
         gaps.map(|(meshes, (gap, cell_size))| Warning::UnresolvedGap {
