@@ -4,7 +4,7 @@ use std::{path::Path, sync::Arc};
 
 use crate::{
     description::Description, error::Error, observer::Observer, options::Options, outline, parse,
-    report, run,
+    report, run, threads,
 };
 
 /// A case file that has been read, and is sound as far as the file alone can show.
@@ -37,15 +37,18 @@ impl Case {
         options: &Options,
         observer: &dyn Observer,
     ) -> Result<report::Check, Error> {
-        run::on_threads(options, || run::check(&self.0, options, observer))
+        threads::install(options, observer, || run::check(&self.0, options, observer))
     }
 
     /// Solves for the flow or, with `[time]`, for the flow at each step.
+    ///
+    /// A file that cannot be written is no error. It gets a warning, and is listed in the report as
+    /// [`unwritten`](report::Solve::unwritten).
     pub fn solve(
         &self,
         options: &Options,
         observer: &dyn Observer,
     ) -> Result<report::Solve, Error> {
-        run::on_threads(options, || run::solve(&self.0, options, observer))
+        threads::install(options, observer, || run::solve(&self.0, options, observer))
     }
 }

@@ -1,6 +1,6 @@
 //! A case as plain data that remembers where each value was written.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use multimesh_formula::Formula;
 
@@ -175,8 +175,23 @@ pub enum Shape {
         max: Vec<f64>,
         cells: Vec<usize>,
     },
-    /// Already joined to the case file's directory.
-    File(PathBuf),
+    File(MeshPath),
+}
+
+/// What the path of a mesh file may mean, already joined to the case file's directory.
+#[derive(Clone, Debug, PartialEq)]
+pub struct MeshPath {
+    /// In the order in which they are tried.
+    pub readings: Vec<PathBuf>,
+    /// The one to name if none exists.
+    pub likeliest: PathBuf,
+}
+
+impl MeshPath {
+    pub fn find(&self) -> &Path {
+        let found = self.readings.iter().find(|path| path.exists());
+        found.unwrap_or(&self.likeliest)
+    }
 }
 
 impl Shape {

@@ -1,11 +1,11 @@
 //! Why a case gives no report, and how that is shown.
 
 use std::{
-    fmt, io,
+    fmt,
     path::{Path, PathBuf},
 };
 
-use crate::text::printable;
+use crate::text::{number, printable};
 
 /// How many characters of a long line are shown on each side of the fault.
 const CONTEXT: usize = 60;
@@ -89,18 +89,12 @@ impl Error {
         }
     }
 
-    /// What turns the system's error into a failure to write a file.
-    pub(crate) fn writing(path: &Path) -> impl Fn(io::Error) -> Self {
-        move |error| Self::failed(&format!("cannot write {}: {error}", path.display()), None)
-    }
-
-    /// A failure to write. An error in reading is bad input, and gets a place in the case file.
-    pub(crate) fn of_output(error: multimesh::io::Error) -> Self {
-        Self::failed(&error.reason(), error.hint())
-    }
-
-    pub(crate) fn of_picture(error: multimesh::plot::Error) -> Self {
-        Self::failed(&error.to_string(), None)
+    /// The same error, in the step of a run that ends at this time.
+    pub(crate) fn in_step_to(self, time: f64) -> Self {
+        Self {
+            reason: format!("in the step to t = {}: {}", number(time), self.reason),
+            ..self
+        }
     }
 
     fn new(kind: ErrorKind, reason: &str, hint: Option<&str>) -> Self {

@@ -1,41 +1,27 @@
 //! Formulas as the library's functions.
 
-use std::sync::{Arc, OnceLock};
+use std::sync::Arc;
 
 use multimesh::{form::Function, stokes::Timed};
 use multimesh_formula::{Formula, Tape, Variable};
 
-use crate::source::{Span, Spanned};
+use crate::{
+    source::{Span, Spanned},
+    unsound::{Log, Role, Unsound},
+};
 
-/// A value of a formula that is not a finite number.
-#[derive(Debug)]
-pub struct Unsound {
-    pub span: Span,
-    pub value: f64,
-    /// Empty if the formula is in t alone.
-    pub point: Vec<f64>,
-    pub time: Option<f64>,
-    /// Whether it is a derivative of what is written there.
-    pub derived: bool,
-}
-
-/// Makes functions that note the first unsound value that any of them gives. The library refuses
-/// such a value, but cannot know where its formula was written.
+/// Makes functions that note each value of theirs that is not finite.
 #[derive(Clone, Default)]
 pub struct Functions {
-    unsound: Arc<OnceLock<Unsound>>,
-    derived: bool,
+    pub unsound: Log,
+    role: Role,
 }
 
 impl Functions {
-    pub fn unsound(&self) -> Option<&Unsound> {
-        self.unsound.get()
-    }
-
-    /// The same, for formulas that are derivatives of those in the file.
-    pub fn derived(&self) -> Self {
+    /// The same, for formulas in another role.
+    pub fn in_role(&self, role: Role) -> Self {
         Self {
-            derived: true,
+            role,
             ..self.clone()
         }
     }
@@ -108,16 +94,14 @@ impl Compiled {
     }
 
     fn note(&self, formula: usize, point: &[f64], time: f64, value: f64) {
-        _ = self.functions.unsound.set(Unsound {
+        self.functions.unsound.note(Unsound {
             span: self.spans[formula],
             value,
-            point: if self.uniform {
-                Vec::new()
-            } else {
-                point.to_vec()
-            },
-            time: (!self.steady).then_some(time),
-            derived: self.functions.derived,
+            role: self.functions.role,
+            point: point.to_vec(),
+            time,
+            uniform: self.uniform,
+            steady: self.steady,
         });
     }
 }

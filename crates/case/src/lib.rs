@@ -23,6 +23,9 @@ mod run;
 mod series;
 mod source;
 pub mod text;
+mod threads;
+mod unsound;
+mod warnings;
 
 pub use case::Case;
 pub use error::{Error, ErrorKind};

@@ -109,6 +109,15 @@ pub fn flow<const D: usize>(
     Ok(snapshot)
 }
 
+/// What is doubtful about a flow, and about `[exact]` as its measure.
+pub fn warnings<const D: usize>(problem: &Problem<D>, flow: &Flow<D>) -> Vec<stokes::Warning> {
+    let mut warnings = flow.warnings();
+    if let Some(exact) = problem.exact(flow.time()) {
+        warnings.extend(flow.warnings_against(&exact));
+    }
+    warnings
+}
+
 /// The library's times, with more for the geometry.
 pub fn seconds(took: stokes::Seconds, geometry: f64) -> Seconds {
     Seconds {

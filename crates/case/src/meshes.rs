@@ -14,6 +14,7 @@ use crate::{
     error::Error,
     monitor::Monitor,
     parse,
+    warnings::Warned,
 };
 
 /// The mesh files of a case, each read once however many meshes use it.
@@ -73,11 +74,7 @@ impl Files {
         parse::check_dimension(case, dimension)?;
         for ((_, path), (_, gmsh)) in distinct.iter().zip(&read) {
             for warning in gmsh.warnings() {
-                let text = format!(
-                    "{}: {warning}",
-                    path.file_name().unwrap_or_default().display()
-                );
-                monitor.warn(&text, &text);
+                monitor.warn(Warned::of_file(path, warning));
             }
         }
         Ok(Self {
@@ -141,7 +138,7 @@ impl Files {
 
 fn path(mesh: &description::Mesh) -> Option<&Path> {
     match &mesh.shape.value {
-        Shape::File(path) => Some(path),
+        Shape::File(path) => Some(path.find()),
         Shape::Box { .. } => None,
     }
 }

@@ -17,10 +17,12 @@ pub trait Observer: Sync {
     /// Step 0 is the flow at t = 0. A resumed run starts with the last step that it had.
     fn step(&self, step: usize, steps: usize, report: &Snapshot) {}
 
-    /// Something is doubtful. Each warning comes once in a run, and is in its report too.
+    /// Something is doubtful. Each kind of warning comes once in a run, with a count if it is about
+    /// several things, and is in its report too. If the count grows later, the report has the last,
+    /// and so has a [note](Self::note) at the end.
     fn warning(&self, text: &str) {}
 
-    /// Something was assumed that the user may want to know of.
+    /// Something was assumed or found that the user may want to know of.
     fn note(&self, text: &str) {}
 
     /// Whether to end the run, with an error of the kind [`Cancelled`](crate::ErrorKind::Cancelled).

@@ -25,7 +25,8 @@ impl Default for Options {
 }
 
 impl Options {
-    /// The number of threads, or 0 for one for each core. They belong to the one run, and end with it.
+    /// The number of threads, or 0 for one for each core, as far as limits on memory leave room.
+    /// They belong to the one run, and end with it.
     pub fn threads(self, threads: usize) -> Self {
         Self { threads, ..self }
     }
@@ -44,7 +45,8 @@ impl Options {
     }
 
     /// Whether the report that is returned has its [`steps`](crate::report::Solve::steps). Without
-    /// them, memory does not grow with the run. The report in the directory always has them.
+    /// them, memory does not grow with the run. The report in the directory always has them,
+    /// and if that cannot be written, so has the one that is returned.
     pub fn keep_steps(self, keep_steps: bool) -> Self {
         Self { keep_steps, ..self }
     }

@@ -1,6 +1,10 @@
 //! The output directory. The names of its files are fixed, so that nothing in a case steers a path.
+//!
+//! A file that cannot be written never ends a run: the failure is noted, and becomes a warning.
 
 use std::{
+    cell::RefCell,
+    collections::BTreeSet,
     fs,
     io::{self, Write},
     path::{Path, PathBuf},
@@ -14,8 +18,10 @@ use multimesh::{
 
 use crate::{
     error::Error,
+    monitor::Monitor,
     problem::Problem,
     text::{self, printable},
+    warnings::Warned,
 };
 
 pub const REPORT: &str = "report.json";
@@ -24,8 +30,13 @@ pub const FIELDS: &str = "flow.vtu";
 pub const FLOW_PICTURE: &str = "flow.png";
 const MESH_PICTURE: &str = "meshes.png";
 
-#[derive(Clone)]
-pub struct Output(PathBuf);
+pub struct Output {
+    directory: PathBuf,
+    /// The names that could not be written.
+    unwritten: RefCell<BTreeSet<String>>,
+    /// The warnings of them that have not been handed on.
+    warnings: RefCell<Vec<Warned>>,
+}
 
 impl Output {
     /// Makes the directory, so that a wrong path is found before the work and not after.
@@ -37,53 +48,84 @@ impl Output {
                 "give --out a directory that you may write to",
             )
         })?;
-        Ok(Self(path.to_owned()))
+        Ok(Self {
+            directory: path.to_owned(),
+            unwritten: RefCell::default(),
+            warnings: RefCell::default(),
+        })
     }
 
     pub fn path(&self, name: &str) -> PathBuf {
-        self.0.join(name)
+        self.directory.join(name)
+    }
+
+    /// Does something to a file, and notes a failure.
+    pub fn attempt<T>(&self, name: &str, work: impl FnOnce(&Path) -> io::Result<T>) -> Option<T> {
+        let path = self.path(name);
+        let error = match work(&path) {
+            Ok(done) => return Some(done),
+            Err(error) => error,
+        };
+        if self.unwritten.borrow_mut().insert(name.to_owned()) {
+            // All that is in one folder is of one kind.
+            let kind = name.split('/').next().unwrap_or(name);
+            let text = format!("cannot write {}: {error}", path.display());
+            self.warnings
+                .borrow_mut()
+                .push(Warned::new(kind, name, text));
+        }
+        None
+    }
+
+    /// Gives the warnings of the failures so far.
+    pub fn warn(&self, monitor: &mut Monitor) {
+        for warned in self.warnings.take() {
+            monitor.warn(warned);
+        }
+        monitor.tell();
+    }
+
+    pub fn has_failed(&self, name: &str) -> bool {
+        self.unwritten.borrow().contains(name)
+    }
+
+    pub fn unwritten(&self) -> Vec<PathBuf> {
+        let names = self.unwritten.borrow();
+        names.iter().map(|name| self.path(name)).collect()
     }
 
     /// Writes a file whole, or not at all.
-    pub fn write(
-        &self,
-        name: &str,
-        contents: impl FnOnce(&mut dyn Write) -> io::Result<()>,
-    ) -> Result<(), Error> {
-        write_whole(self.path(name), contents).map_err(Error::of_output)
+    pub fn write(&self, name: &str, contents: impl FnOnce(&mut dyn Write) -> io::Result<()>) {
+        self.attempt(name, |path| write_whole(path, contents).map_err(cause));
     }
 
-    pub fn bytes(&self, name: &str, bytes: &[u8]) -> Result<(), Error> {
-        self.write(name, |file| file.write_all(bytes))
-    }
-
-    pub fn picture(&self, name: &str, png: Result<Vec<u8>, plot::Error>) -> Result<(), Error> {
-        self.bytes(name, &png.map_err(Error::of_picture)?)
-    }
-
-    pub fn fields<const D: usize>(&self, name: &str, flow: &Flow<D>) -> Result<(), Error> {
-        let fields = [("velocity", flow.velocity()), ("pressure", flow.pressure())];
-        write_fields(self.path(name), &fields).map_err(Error::of_output)
-    }
-
-    pub fn flow_picture<const D: usize>(
-        &self,
-        problem: &Problem<D>,
-        flow: &Flow<D>,
-    ) -> Result<(), Error> {
-        let mut picture =
-            Picture::of_flow(flow.velocity(), problem.slice).map_err(Error::of_picture)?;
-        if problem.case.time.is_some() {
-            picture = picture.title(format!("t = {}", text::number(flow.time())));
+    /// Removes a file of an earlier run. A directory of that name is none.
+    pub fn remove(&self, name: &str) {
+        if self.path(name).is_file() {
+            self.attempt(name, |path| fs::remove_file(path));
         }
-        self.picture(FLOW_PICTURE, picture.png())
     }
 
-    pub fn mesh_picture<const D: usize>(
-        &self,
-        problem: &Problem<D>,
-        overlay: &Overlay<D>,
-    ) -> Result<(), Error> {
+    pub fn picture(&self, name: &str, png: Result<Vec<u8>, plot::Error>) {
+        self.write(name, |file| file.write_all(&png.map_err(io::Error::other)?));
+    }
+
+    pub fn fields<const D: usize>(&self, name: &str, flow: &Flow<D>) {
+        let fields = [("velocity", flow.velocity()), ("pressure", flow.pressure())];
+        self.attempt(name, |path| write_fields(path, &fields).map_err(cause));
+    }
+
+    pub fn flow_picture<const D: usize>(&self, problem: &Problem<D>, flow: &Flow<D>) {
+        let png = Picture::of_flow(flow.velocity(), problem.slice).and_then(|mut picture| {
+            if problem.case.time.is_some() {
+                picture = picture.title(format!("t = {}", text::number(flow.time())));
+            }
+            picture.png()
+        });
+        self.picture(FLOW_PICTURE, png);
+    }
+
+    pub fn mesh_picture<const D: usize>(&self, problem: &Problem<D>, overlay: &Overlay<D>) {
         let meshes = problem.case.meshes.iter().enumerate();
         let picture = meshes.fold(
             Picture::of_meshes(overlay, problem.slice),
@@ -91,6 +133,14 @@ impl Output {
                 picture.legend(Colour::palette(index), printable(&mesh.name.value))
             },
         );
-        self.picture(MESH_PICTURE, picture.png())
+        self.picture(MESH_PICTURE, picture.png());
+    }
+}
+
+/// Why a file was not written, without its path.
+pub fn cause(error: multimesh::io::Error) -> io::Error {
+    match error {
+        multimesh::io::Error::Write { source, .. } => source,
+        error => io::Error::other(error),
     }
 }

@@ -16,6 +16,7 @@ use crate::{
     meshes::Files,
     refusal,
     source::Spanned,
+    unsound::Role,
 };
 
 /// All that a run needs of a case. It borrows nothing.
@@ -41,7 +42,8 @@ impl<const D: usize> Problem<D> {
             .meshes
             .iter()
             .zip(meshes)
-            .map(|(given, mesh)| body(given, mesh, &functions));
+            .enumerate()
+            .map(|(index, (given, mesh))| body(index, given, mesh, &functions));
         let mut stokes = Stokes::new(bodies.next().expect("a case has a background"))
             .with_all(bodies)
             .degree(case.flow.degree)
@@ -60,7 +62,7 @@ impl<const D: usize> Problem<D> {
             let functions = if case.flow.force.is_some() {
                 functions.clone()
             } else {
-                functions.derived()
+                functions.in_role(Role::Derived)
             };
             stokes = stokes.force(functions.of_position::<D>(1, &force.value));
         }
@@ -89,16 +91,8 @@ impl<const D: usize> Problem<D> {
 
     /// The library's result, with an error traced back to the case file.
     pub fn explain<T>(&self, result: Result<T, stokes::Error>) -> Result<T, Error> {
-        self.explain_step(result, None)
-    }
-
-    /// The same, for the step that ends at a time.
-    pub fn explain_step<T>(
-        &self,
-        result: Result<T, stokes::Error>,
-        time: Option<f64>,
-    ) -> Result<T, Error> {
-        result.map_err(|error| refusal::explain(&self.case, &error, self.functions.unsound(), time))
+        let noted = self.functions.unsound.take();
+        result.map_err(|error| refusal::explain(&self.case, &error, &noted))
     }
 }
 
@@ -121,7 +115,7 @@ fn exact_solution<const D: usize>(
     [
         functions.of_position::<D>(1, &exact.velocity.value),
         functions
-            .derived()
+            .in_role(Role::Derived)
             .of_position::<D>(2, &rows.collect::<Vec<_>>()),
         functions.of_position::<D>(0, slice::from_ref(&exact.pressure)),
     ]
@@ -138,6 +132,7 @@ fn rotation<const D: usize>(given: &description::Mesh) -> Rotation<D> {
 }
 
 fn body<const D: usize>(
+    index: usize,
     given: &description::Mesh,
     mesh: Mesh<D>,
     functions: &Functions,
@@ -150,14 +145,21 @@ fn body<const D: usize>(
         body = body.centre(point(centre));
     }
     if let Some(given) = &given.motion {
-        body = body.motion(motion(&given.value, functions));
+        body = body.motion(motion(
+            &given.value,
+            &functions.in_role(Role::Motion(index)),
+        ));
     }
     given.boundaries.iter().fold(body, |body, boundary| {
-        let vector = |vector: &description::Vector| functions.of_position::<D>(1, &vector.value);
+        let vector = |role: Role, vector: &description::Vector| {
+            functions.in_role(role).of_position::<D>(1, &vector.value)
+        };
         let condition = match &boundary.condition {
             description::Condition::Wall => Condition::wall(),
-            description::Condition::Velocity(velocity) => Condition::velocity(vector(velocity)),
-            description::Condition::Swim(slip) => Condition::swim(vector(slip)),
+            description::Condition::Velocity(velocity) => {
+                Condition::velocity(vector(Role::Written, velocity))
+            }
+            description::Condition::Swim(slip) => Condition::swim(vector(Role::Slip, slip)),
             description::Condition::Outflow => Condition::outflow(),
             description::Condition::Pressure(pressure) => {
                 Condition::pressure(functions.of_position::<D>(0, slice::from_ref(pressure)))

@@ -1,33 +1,30 @@
 //! The library's errors, traced back to the line of the case file that caused them.
 
-use multimesh::stokes::{self, BodyError};
-
-use crate::{
-    description::{Condition, Description, Mesh},
-    error::Error,
-    functions::Unsound,
-    source::{Fault, Span},
-    text,
+use multimesh::{
+    solver::{self, Kind},
+    stokes::{self, BodyError},
 };
 
-/// `time` is the end of the step in which a run stopped, unless that was at its start.
-pub fn explain(
-    case: &Description,
-    error: &stokes::Error,
-    unsound: Option<&Unsound>,
-    time: Option<f64>,
-) -> Error {
-    if let Some(unsound) = unsound {
+use crate::{
+    description::{Condition, Description, Mesh, SolverKind},
+    error::Error,
+    source::{Fault, Span},
+    text,
+    unsound::{self, Role, Unsound},
+};
+
+/// `noted` has the unsound values that formulas gave in the call that failed.
+pub fn explain(case: &Description, error: &stokes::Error, noted: &[Unsound]) -> Error {
+    if let Some(unsound) = unsound::cause(error, noted) {
         return case.source.diagnose(formula(unsound));
     }
-    let reason = match time {
-        Some(time) => format!(
-            "in the step to t = {}: {}",
-            text::number(time),
-            error.reason()
-        ),
-        None => error.reason(),
-    };
+    let reason = error.reason();
+    if is_of_iterative_solver(case, error) {
+        let direct = "set `kind = \"direct\"` under [solver], which takes more memory";
+        let otherwise = error.hint().map(|hint| format!("; or else {hint}"));
+        let hint = direct.to_owned() + &otherwise.unwrap_or_default();
+        return Error::failed(&reason, Some(&hint));
+    }
     if !error.is_bad_input() {
         return Error::failed(&reason, error.hint());
     }
@@ -36,31 +33,30 @@ pub fn explain(
         .diagnose(Fault::new(place(case, error), reason, hint))
 }
 
-fn formula(
-    Unsound {
-        span,
-        value,
-        point,
-        time,
-        derived,
-    }: &Unsound,
-) -> Fault {
-    let mut reason = format!(
-        "{} formula gives {value}",
-        if *derived {
-            "a derivative of this"
-        } else {
-            "this"
-        }
-    );
-    if !point.is_empty() {
-        reason += &format!(" at {}", text::tuple(point));
+/// Whether the iterative solver failed, and the direct one has not been tried.
+fn is_of_iterative_solver(case: &Description, error: &stokes::Error) -> bool {
+    match error {
+        stokes::Error::Solver(solver::Error::NotConverged { kind, .. }) => *kind == Kind::Iterative,
+        stokes::Error::Solver(solver::Error::Singular) => case.solver.kind == SolverKind::Iterative,
+        _ => false,
     }
-    if let Some(time) = time {
-        reason += &format!(" when t = {}", text::number(*time));
+}
+
+fn formula(unsound: &Unsound) -> Fault {
+    let which = if unsound.role == Role::Derived {
+        "a derivative of this"
+    } else {
+        "this"
+    };
+    let mut reason = format!("{which} formula gives {}", unsound.value);
+    if !unsound.uniform {
+        reason += &format!(" at {}", text::tuple(&unsound.point));
+    }
+    if !unsound.steady {
+        reason += &format!(" when t = {}", text::number(unsound.time));
     }
     Fault::new(
-        *span,
+        unsound.span,
         reason,
         "make it a finite number there: look for a division by zero, or a root or logarithm of a negative number",
     )

@@ -18,27 +18,6 @@ use crate::{
     series::{self, Series},
 };
 
-/// The stack of each thread. The whole run is on them, so they get what a main thread has on Linux.
-const STACK_BYTES: usize = 8 << 20;
-
-/// Does the work on threads of its own, so that runs in one process do not affect each other.
-pub fn on_threads<T: Send>(
-    options: &Options,
-    work: impl FnOnce() -> Result<T, Error> + Send,
-) -> Result<T, Error> {
-    let pool = rayon::ThreadPoolBuilder::new()
-        .num_threads(options.threads)
-        .stack_size(STACK_BYTES)
-        .build();
-    match pool {
-        Ok(pool) => pool.install(work),
-        Err(error) => Err(Error::failed(
-            &format!("cannot start the threads: {error}"),
-            None,
-        )),
-    }
-}
-
 pub fn check(
     case: &Arc<Description>,
     options: &Options,
@@ -90,7 +69,10 @@ fn check_resume(case: &Description, options: &Options) -> Result<(), Error> {
 fn read_meshes(case: &Description, solving: bool, monitor: &mut Monitor) -> Result<Files, Error> {
     monitor.begin(Stage::Reading)?;
     let files = Files::read(case, monitor)?;
-    memory::check(case, files.dimension, &files.cells, solving)?;
+    if let Some(warned) = memory::check(case, files.dimension, &files.cells, solving)? {
+        monitor.warn(warned);
+    }
+    monitor.tell();
     Ok(files)
 }
 
@@ -132,16 +114,20 @@ impl<'a, const D: usize> Run<'a, D> {
         monitor.warn_of(&problem.explain(solver.warnings())?);
         if let Some(output) = &output {
             monitor.begin(Stage::Drawing)?;
-            output.mesh_picture(&problem, &overlay)?;
+            output.mesh_picture(&problem, &overlay);
+            output.warn(&mut monitor);
         }
-        let report = report::Check {
+        let mut report = report::Check {
             geometry: measure::geometry(&problem.case, &overlay, &states),
             seconds: measure::seconds(Seconds::default(), seconds),
             peak_megabytes,
-            warnings: monitor.into_warnings(),
+            warnings: monitor.warnings(),
+            unwritten: Vec::new(),
         };
         if let Some(output) = output {
-            output.write(output::CHECK_REPORT, |file| report.write_json(file))?;
+            output.write(output::CHECK_REPORT, |file| report.write_json(file));
+            output.warn(&mut monitor);
+            (report.warnings, report.unwritten) = (monitor.warnings(), output.unwritten());
         }
         Ok(report)
     }
@@ -162,21 +148,25 @@ impl<'a, const D: usize> Run<'a, D> {
         } = self;
         let flow = problem.explain(problem.stokes.solve())?;
         monitor.begin(Stage::Measuring)?;
-        monitor.warn_of(&flow.warnings());
+        monitor.warn_of(&measure::warnings(&problem, &flow));
         let snapshot = measure::flow(&problem, &flow, problem.mesh_seconds)?;
         if let Some(output) = &output {
             monitor.begin(Stage::Writing)?;
-            output.fields(output::FIELDS, &flow)?;
+            output.fields(output::FIELDS, &flow);
             monitor.begin(Stage::Drawing)?;
-            output.flow_picture(&problem, &flow)?;
+            output.flow_picture(&problem, &flow);
+            output.warn(&mut monitor);
         }
-        let report = report::Solve {
+        let mut report = report::Solve {
             flow: snapshot,
-            warnings: monitor.into_warnings(),
+            warnings: monitor.warnings(),
             steps: Vec::new(),
+            unwritten: Vec::new(),
         };
         if let Some(output) = output {
-            output.write(output::REPORT, |file| report.write_json(file))?;
+            output.write(output::REPORT, |file| report.write_json(file));
+            output.warn(&mut monitor);
+            (report.warnings, report.unwritten) = (monitor.warnings(), output.unwritten());
         }
         Ok(report)
     }

@@ -3,6 +3,7 @@
 use std::{
     fs::File,
     io::{self, Write},
+    path::PathBuf,
 };
 
 use multimesh_case::{Case, Error, Options, text::printable};
@@ -23,7 +24,8 @@ pub fn check(arguments: &arguments::Options) -> Result<(), Error> {
         }
         summary::of_check(out, &case.outline(), &report)?;
         name_directory(out, arguments)
-    })
+    })?;
+    require_written(&report.unwritten)
 }
 
 pub fn solve(arguments: &arguments::Options, resume: bool) -> Result<(), Error> {
@@ -39,13 +41,30 @@ pub fn solve(arguments: &arguments::Options, resume: bool) -> Result<(), Error> 
             summary::of_solve(out, &report.flow)?;
             return name_directory(out, arguments);
         }
-        match &arguments.out {
-            Some(directory) => {
-                io::copy(&mut File::open(directory.join("report.json"))?, out).map(drop)
-            }
+        let stored = arguments.out.as_ref().map(|out| out.join("report.json"));
+        match stored.filter(|path| report.flow.time.is_some() && !report.unwritten.contains(path)) {
+            Some(path) => io::copy(&mut File::open(path)?, out).map(drop),
             None => report.write_json(out),
         }
-    })
+    })?;
+    require_written(&report.unwritten)
+}
+
+/// Fails if any file could not be written. The warnings have said why.
+fn require_written(unwritten: &[PathBuf]) -> Result<(), Error> {
+    if unwritten.is_empty() {
+        return Ok(());
+    }
+    let names: Vec<_> = unwritten
+        .iter()
+        .map(|path| path.to_string_lossy())
+        .collect();
+    let reason = format!(
+        "the results are complete, but could not be written to {}",
+        names.join(", ")
+    );
+    let hint = "check the directory's permissions and free space, or give another --out";
+    Err(Error::failed(&reason, Some(hint)))
 }
 
 fn options(arguments: &arguments::Options) -> Options {

@@ -1,25 +1,25 @@
 //! The `[[mesh]]` tables: names, shapes and placement.
 
-use std::{collections::HashSet, path::Path};
+use std::collections::HashSet;
 
 use multimesh_formula::Variable;
 
 use super::{
     boundary::boundaries,
-    encoding,
     field::{Field, Table},
     keys,
     motion::motion,
+    path,
 };
 use crate::{
     description::{MAX_CELLS, MAX_MESHES, Mesh, Rotation, Shape},
-    source::{Fault, Spanned},
+    source::{Fault, Source, Spanned},
 };
 
 /// A box's cell is at least this wide, relative to its coordinates, or rounding would flatten it.
 const NARROWEST_CELL: f64 = 4.0 * f64::EPSILON;
 
-pub(super) fn all(root: &Table, path: &Path) -> Result<Vec<Mesh>, Fault> {
+pub(super) fn all(root: &Table, source: &Source) -> Result<Vec<Mesh>, Fault> {
     let fields = match root.get("mesh") {
         Some(field) if !field.value.is_array() => {
             return Err(field.fault(
@@ -48,7 +48,7 @@ pub(super) fn all(root: &Table, path: &Path) -> Result<Vec<Mesh>, Fault> {
     let mut names = HashSet::new();
     let mut cells = 0_usize;
     for (index, field) in fields.into_iter().enumerate() {
-        let mesh = mesh(field, index, path)?;
+        let mesh = mesh(field, index, source)?;
         if !names.insert(mesh.name.value.clone()) {
             let hint =
                 "give each its own `name`; those with none are called mesh0, mesh1 and so on";
@@ -92,7 +92,7 @@ fn check_held(meshes: &[Mesh]) -> Result<(), Fault> {
     Ok(())
 }
 
-fn mesh(field: Field, index: usize, path: &Path) -> Result<Mesh, Fault> {
+fn mesh(field: Field, index: usize, source: &Source) -> Result<Mesh, Fault> {
     let table = field.table(keys::MESH)?;
     table.exclusive(
         "box",
@@ -101,7 +101,7 @@ fn mesh(field: Field, index: usize, path: &Path) -> Result<Mesh, Fault> {
     )?;
     let shape = match (table.get("box"), table.get("file")) {
         (Some(field), _) => field.spanned(brick(field)?),
-        (_, Some(field)) => field.spanned(file(field, path)?),
+        (_, Some(field)) => field.spanned(Shape::File(path::read(field, source)?)),
         _ => {
             return Err(field.fault(
                 "this mesh has neither a `box` nor a `file`",
@@ -160,19 +160,6 @@ fn name(field: Field) -> Result<Spanned<String>, Fault> {
         return Err(field.fault(format!("the name `{name}` has a dot in it"), hint));
     }
     Ok(field.spanned(name.to_owned()))
-}
-
-fn file(field: Field, case: &Path) -> Result<Shape, Fault> {
-    let path = encoding::tidy_path(field.string()?);
-    if path.is_empty() || path.contains(char::is_control) {
-        return Err(field.wrong(
-            "a path",
-            "give the .msh file's path, relative to the case file",
-        ));
-    }
-    Ok(Shape::File(
-        case.parent().unwrap_or(Path::new("")).join(path),
-    ))
 }
 
 fn brick(field: Field) -> Result<Shape, Fault> {

@@ -10,6 +10,7 @@ mod field;
 mod keys;
 mod mesh;
 mod motion;
+mod path;
 mod tables;
 #[cfg(test)]
 mod tests;

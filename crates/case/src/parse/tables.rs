@@ -3,9 +3,8 @@
 use toml::de::{DeTable, DeValue};
 
 use super::{
-    encoding,
     field::{Field, Table},
-    keys, mesh,
+    keys, mesh, path,
 };
 use crate::{
     description::{
@@ -19,7 +18,7 @@ use crate::{
 const VERSION: f64 = 1.0;
 
 pub(super) fn case(source: &Source) -> Result<Description, Fault> {
-    let text = &encoding::forward_slashes(&source.text);
+    let text = &path::forward_slashes(&source.text);
     let document = DeTable::parse(text).map_err(|error| syntax(text, &error))?;
     let start = Span::from(0..0);
     let root = Field {
@@ -57,7 +56,7 @@ pub(super) fn case(source: &Source) -> Result<Description, Fault> {
         solver: solver(&root.section("solver", keys::SOLVER)?)?,
         time: root.optional("time", time)?,
         output: output(&root.section("output", keys::OUTPUT)?)?,
-        meshes: mesh::all(&root, &source.path)?,
+        meshes: mesh::all(&root, source)?,
         flow,
         source: source.clone(),
     })

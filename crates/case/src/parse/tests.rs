@@ -18,6 +18,13 @@ fn read(bytes: impl AsRef<[u8]>) -> Description {
     parse(bytes).unwrap_or_else(|error| panic!("{error}"))
 }
 
+fn path(mesh: &Mesh) -> &Path {
+    match &mesh.shape.value {
+        Shape::File(path) => path.find(),
+        Shape::Box { .. } => panic!("the mesh is a box"),
+    }
+}
+
 fn values<const D: usize>(vector: &Vector, point: &[f64; D], t: f64) -> Vec<f64> {
     Tape::new(vector.value.iter().map(|component| &component.value)).evaluate(&[*point], t)
 }
@@ -138,7 +145,7 @@ fn every_key_is_read() {
         panic!()
     };
     assert_eq!(values(inflow, &[0.0, 1.0], 0.0), [1.125, 0.0]);
-    assert_eq!(body.shape.value, Shape::File("cases/../collar.msh".into()));
+    assert_eq!(path(body), Path::new("cases/../collar.msh"));
     assert_eq!(
         (body.scale, body.rotate.as_ref().unwrap().value.degrees),
         (Some(2.0), 30.0)
@@ -156,7 +163,7 @@ fn every_key_is_read() {
     let later = case
         .refuse(body.boundaries[1].name.span, "no such group", "")
         .to_string();
-    assert!(later.contains("a.toml:31:18"), "{later}");
+    assert!(later.contains("a.toml:32:18"), "{later}");
 }
 
 #[test]
@@ -248,10 +255,7 @@ fn backslashes_separate_the_parts_of_a_path() {
         r#""users/new/é.msh""#,
     ] {
         let case = read(format!("[[mesh]]\nfile = {written}\nname = \"a\\tb\""));
-        assert_eq!(
-            case.meshes[0].shape.value,
-            Shape::File("cases/users/new/é.msh".into())
-        );
+        assert_eq!(path(&case.meshes[0]), Path::new("cases/users/new/é.msh"));
         assert_eq!(case.meshes[0].name.value, "a\tb");
     }
 }

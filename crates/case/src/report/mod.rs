@@ -12,6 +12,7 @@ use std::{
     io::{self, Write},
     iter,
     ops::AddAssign,
+    path::PathBuf,
     slice,
 };
 
@@ -30,6 +31,9 @@ pub struct Check {
     pub peak_megabytes: Option<f64>,
     /// The text of each warning.
     pub warnings: Vec<String>,
+    /// As [`Solve::unwritten`].
+    #[serde(skip)]
+    pub unwritten: Vec<PathBuf>,
 }
 
 /// What [`Case::solve`](crate::Case::solve) finds.
@@ -45,6 +49,10 @@ pub struct Solve {
     /// [kept](crate::Options::keep_steps).
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub steps: Vec<Snapshot>,
+    /// The files in the [directory](crate::Options::out) that are missing, incomplete or left from
+    /// an earlier run, as they could not be written. The warnings say why. It is not serialised.
+    #[serde(skip)]
+    pub unwritten: Vec<PathBuf>,
 }
 
 /// The flow at one time.
@@ -247,6 +255,7 @@ impl Solve {
             flow: self.flow.clone(),
             warnings: self.warnings.clone(),
             steps: Vec::new(),
+            unwritten: Vec::new(),
         };
         layout::write(out, &head, steps)
     }

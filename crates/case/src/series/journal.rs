@@ -2,15 +2,14 @@
 
 use std::{
     fs::File,
-    io::{self, BufRead, BufReader, Write},
-    path::{Path, PathBuf},
+    io::{self, BufRead, BufReader, Seek, Write},
+    path::Path,
 };
 
-use multimesh::io::write_whole;
 use serde::{Deserialize, Serialize};
 
 use super::record::Record;
-use crate::{error::Error, report::Snapshot};
+use crate::{error::Error, output::Output, report::Snapshot};
 
 pub const NAME: &str = "steps.jsonl";
 
@@ -28,28 +27,42 @@ struct Header {
     fingerprint: String,
 }
 
+/// The finished steps. From the first that cannot be written, their reports are held in memory.
+#[derive(Default)]
 pub struct Journal {
-    path: PathBuf,
-    file: File,
+    /// Open for reading too, so that the steps outlast its name.
+    file: Option<File>,
+    /// How many steps the file has.
+    stored: usize,
+    held: Vec<Snapshot>,
 }
 
 impl Journal {
-    pub fn create(path: PathBuf, fingerprint: &str) -> Result<Self, Error> {
+    pub fn create(output: &Output, fingerprint: &str) -> Self {
         let header = Header {
             format: FORMAT,
             fingerprint: fingerprint.to_owned(),
         };
-        write_whole(&path, |file| file.write_all(&line(&header)?)).map_err(Error::of_output)?;
-        Self::appending(path)
+        output.write(NAME, |file| file.write_all(&line(&header)?));
+        if output.has_failed(NAME) {
+            // Steps of an earlier run would not fit the files of this one.
+            output.remove(NAME);
+            return Self::default();
+        }
+        Self {
+            file: output.attempt(NAME, appending),
+            ..Self::default()
+        }
     }
 
     /// Opens the journal of the same case, if there is one, and hands over each step with its
     /// number. `accept` tells whether the record is sound.
     pub fn open(
-        path: PathBuf,
+        output: &Output,
         fingerprint: &str,
-        mut accept: impl FnMut(usize, Record) -> Result<bool, Error>,
+        mut accept: impl FnMut(usize, Record) -> bool,
     ) -> Result<Option<Self>, Error> {
+        let path = output.path(NAME);
         let refuse = |reason: String| Error::bad_input(&path, &reason, START_AGAIN);
         let unread = |error: io::Error| refuse(format!("cannot read the steps so far: {error}"));
         let mut reader = match File::open(&path) {
@@ -73,50 +86,61 @@ impl Journal {
                 "these steps are of a different case: the case file or a mesh has changed".into(),
             ));
         }
-        for step in 0.. {
+        let mut stored = 0;
+        loop {
             line.clear();
             reader.read_until(b'\n', &mut line).map_err(unread)?;
             // A line with no end was being written when the run was killed.
             if !line.ends_with(b"\n") {
                 break;
             }
-            let sound = match serde_json::from_slice(&line) {
-                Ok(record) => accept(step, record)?,
-                Err(_) => false,
-            };
-            if !sound {
-                return Err(refuse(format!("line {} is damaged", step + 2)));
+            if !serde_json::from_slice(&line).is_ok_and(|record| accept(stored, record)) {
+                return Err(refuse(format!("line {} is damaged", stored + 2)));
             }
             length += line.len() as u64;
+            stored += 1;
         }
-        File::options()
-            .write(true)
-            .open(&path)
-            .and_then(|file| file.set_len(length))
-            .map_err(Error::writing(&path))?;
-        Self::appending(path).map(Some)
+        let file = output.attempt(NAME, |path| {
+            File::options().write(true).open(path)?.set_len(length)?;
+            appending(path)
+        });
+        Ok(Some(Self {
+            file: Some(file.unwrap_or_else(|| reader.into_inner())),
+            stored,
+            held: Vec::new(),
+        }))
     }
 
-    fn appending(path: PathBuf) -> Result<Self, Error> {
-        let file = File::options()
-            .append(true)
-            .open(&path)
-            .map_err(Error::writing(&path))?;
-        Ok(Self { path, file })
+    /// After a failure the file gets no more, so that it can still be resumed from.
+    pub fn add(&mut self, output: &Output, record: &Record) {
+        let file = self.file.as_ref().filter(|_| !output.has_failed(NAME));
+        let written = file.and_then(|mut file| {
+            output.attempt(NAME, |_| {
+                file.write_all(&line(record)?)?;
+                file.sync_data()
+            })
+        });
+        match written {
+            Some(()) => self.stored += 1,
+            None => self.held.push(record.report.clone()),
+        }
     }
 
-    pub fn add(&mut self, record: &Record) -> Result<(), Error> {
-        line(record)
-            .and_then(|line| self.file.write_all(&line))
-            .and_then(|()| self.file.sync_data())
-            .map_err(Error::writing(&self.path))
+    /// The report of each step, one by one.
+    pub fn reports(&self) -> io::Result<impl Iterator<Item = io::Result<Snapshot>>> {
+        let mut lines = None;
+        if let Some(mut file) = self.file.as_ref() {
+            file.rewind()?;
+            lines = Some(BufReader::new(file).lines().skip(1).take(self.stored));
+        }
+        let lines = lines.into_iter().flatten();
+        let stored = lines.map(|line| Ok(serde_json::from_str::<Record>(&line?)?.report));
+        Ok(stored.chain(self.held.iter().cloned().map(Ok)))
     }
 }
 
-/// The report of each step, one by one.
-pub fn reports(path: &Path) -> io::Result<impl Iterator<Item = io::Result<Snapshot>> + use<>> {
-    let lines = BufReader::new(File::open(path)?).lines().skip(1);
-    Ok(lines.map(|line| Ok(serde_json::from_str::<Record>(&line?)?.report)))
+fn appending(path: &Path) -> io::Result<File> {
+    File::options().read(true).append(true).open(path)
 }
 
 fn line(value: &impl Serialize) -> io::Result<Vec<u8>> {

@@ -18,7 +18,7 @@ use crate::{
     error::Error,
     measure, memory,
     monitor::Monitor,
-    output::{self, Output},
+    output::Output,
     problem::Problem,
     report::{self, Seconds, Snapshot},
 };
@@ -66,6 +66,7 @@ impl Finished {
             flow,
             warnings,
             steps: self.steps.unwrap_or_default(),
+            unwritten: Vec::new(),
         }
     }
 }
@@ -92,21 +93,16 @@ impl Series {
             seconds: Seconds::default(),
             steps: self.keep_steps.then(Vec::new),
         };
-        let mut writer = output.map(|output| {
-            Writer::<D>::new(
-                problem.case.clone(),
-                output.clone(),
-                steps,
-                self.fingerprint.clone(),
-            )
-        });
+        let mut writer =
+            output.map(|output| Writer::<D>::new(&problem.case, output, steps, &self.fingerprint));
         if let Some(writer) = writer.as_mut().filter(|_| self.resume) {
             writer.resume(|record| {
-                for warning in &record.warnings {
-                    monitor.warn(&warning.subject, &warning.text);
+                for warned in &record.warnings {
+                    monitor.warn(warned.clone());
                 }
                 finished.add(record);
             })?;
+            writer.output.warn(&mut monitor);
             match finished.last.as_ref().and_then(Record::checkpoint) {
                 Some(checkpoint) => simulation = problem.explain(simulation.resume(&checkpoint))?,
                 None => monitor
@@ -118,34 +114,41 @@ impl Series {
         // A resumed simulation gives the flow of its last finished step again.
         for step in finished.count.saturating_sub(1)..=steps {
             monitor.go_on()?;
+            let time = simulation.time_of(step);
+            let dated = |error: Error| match step {
+                0 => error,
+                _ => error.in_step_to(time),
+            };
             let flow = simulation
                 .next()
                 .expect("there is a flow for each step, until one fails");
-            let flow = problem.explain_step(flow, (step > 0).then(|| simulation.time_of(step)))?;
+            let flow = problem.explain(flow).map_err(dated)?;
             if step == finished.count {
-                let mut record = record(problem, &simulation, &flow, &mut monitor)?;
+                let mut record =
+                    record(problem, &simulation, &flow, &mut monitor).map_err(dated)?;
                 let earlier = finished
                     .last
                     .as_ref()
                     .and_then(|last| last.report.first_contact);
                 record.report.first_contact = earlier.or(record.report.first_contact);
                 if let Some(writer) = &mut writer {
-                    writer.add(&record, &flow)?;
+                    writer.add(&record, &flow);
+                    writer.output.warn(&mut monitor);
                 }
                 finished.add(record);
             }
             monitor.observer.step(step, steps, finished.last_report());
             if let Some(writer) = writer.as_ref().filter(|_| step == steps) {
-                writer.pictures(problem, &flow)?;
+                writer.pictures(problem, &flow);
+                writer.output.warn(&mut monitor);
             }
         }
 
-        let report = finished.into_report(monitor.into_warnings());
-        if let Some(output) = output {
-            let journal = output.path(journal::NAME);
-            output.write(output::REPORT, |file| {
-                report.write_with_steps(file, journal::reports(&journal)?)
-            })?;
+        let mut report = finished.into_report(monitor.warnings());
+        if let Some(writer) = writer {
+            writer.report(&mut report)?;
+            writer.output.warn(&mut monitor);
+            (report.warnings, report.unwritten) = (monitor.warnings(), writer.output.unwritten());
         }
         Ok(report)
     }
@@ -167,7 +170,7 @@ fn record<const D: usize>(
     let report = measure::flow(problem, flow, mesh_seconds)?;
     Ok(Record::new(
         &checkpoint,
-        monitor.warn_of(&flow.warnings()),
+        monitor.warn_of(&measure::warnings(problem, flow)),
         report,
     ))
 }

@@ -8,7 +8,7 @@ use multimesh::{
 };
 use serde::{Deserialize, Serialize};
 
-use crate::{monitor::Warned, report::Snapshot};
+use crate::{report::Snapshot, warnings::Warned};
 
 /// A line of the journal. Numbers keep every bit on their way through JSON.
 #[derive(Serialize, Deserialize)]

@@ -1,16 +1,17 @@
 //! The files of a series. A step only appends to them, so its cost does not grow with the run.
+//!
+//! A file that has missed a step gets no later ones, so none has a gap.
 
 use std::{
     fs::{self, File},
     io::{self, Write},
     path::Path,
-    sync::Arc,
 };
 
 use multimesh::{io::Pvd, prelude::*};
 
 use super::{
-    journal::{self, Journal},
+    journal::Journal,
     paths::{self, Paths},
     record::Record,
     table,
@@ -20,33 +21,39 @@ use crate::{
     error::Error,
     output::{self, Output},
     problem::Problem,
+    report,
 };
 
 const LIST: &str = "flow.pvd";
 const FOLDER: &str = "fields";
 
-pub struct Writer<const D: usize> {
-    case: Arc<Description>,
-    output: Output,
+pub struct Writer<'a, const D: usize> {
+    case: &'a Description,
+    pub output: &'a Output,
     steps: usize,
-    fingerprint: String,
-    /// There is none before the first step, so that a case that is refused leaves an earlier run's
-    /// files alone.
-    journal: Option<Journal>,
+    fingerprint: &'a str,
+    journal: Journal,
     paths: Paths,
     /// The number of the next step.
     step: usize,
 }
 
-impl<const D: usize> Writer<D> {
-    pub fn new(case: Arc<Description>, output: Output, steps: usize, fingerprint: String) -> Self {
+impl<'a, const D: usize> Writer<'a, D> {
+    /// It changes no file before the first step, so that a case that is refused leaves an earlier
+    /// run's files alone.
+    pub fn new(
+        case: &'a Description,
+        output: &'a Output,
+        steps: usize,
+        fingerprint: &'a str,
+    ) -> Self {
         Self {
-            paths: Paths::new(&case, steps),
+            paths: Paths::new(case, steps),
             case,
             output,
             steps,
             fingerprint,
-            journal: None,
+            journal: Journal::default(),
             step: 0,
         }
     }
@@ -54,58 +61,67 @@ impl<const D: usize> Writer<D> {
     /// Takes up the series in the directory, if it has any steps, and hands over each of them.
     pub fn resume(&mut self, mut finished: impl FnMut(Record)) -> Result<(), Error> {
         // The whole journal is checked first, so that a refusal changes no file.
-        let (path, fingerprint) = (self.output.path(journal::NAME), self.fingerprint.clone());
         let sound = |step: usize, record: Record| {
-            Ok(step <= self.steps && record.fits::<D>(step, self.case.meshes.len()))
+            step <= self.steps && record.fits::<D>(step, self.case.meshes.len())
         };
-        if Journal::open(path.clone(), &fingerprint, sound)?.is_none() {
+        if Journal::open(self.output, self.fingerprint, sound)?.is_none() {
             return Ok(());
         }
-        self.reset_views()?;
-        let journal = Journal::open(path, &fingerprint, |_, record| {
-            self.add_to_views(&record)?;
+        self.reset_views();
+        let journal = Journal::open(self.output, self.fingerprint, |_, record| {
+            self.add_to_views(&record);
             finished(record);
-            Ok(true)
+            true
         })?;
-        self.journal = journal.filter(|_| self.step > 0);
+        self.journal = journal.unwrap_or_default();
         Ok(())
     }
 
-    pub fn add(&mut self, record: &Record, flow: &Flow<D>) -> Result<(), Error> {
-        let mut journal = match self.journal.take() {
-            Some(journal) => journal,
-            None => self.start()?,
-        };
-        if let Some(name) = self.next_fields() {
-            self.output.fields(&name, flow)?;
+    pub fn add(&mut self, record: &Record, flow: &Flow<D>) {
+        if self.step == 0 {
+            self.start();
         }
-        journal.add(record)?;
-        self.journal = Some(journal);
-        self.add_to_views(record)
+        if let Some(name) = self.next_fields()
+            && !self.output.has_failed(FOLDER)
+        {
+            self.output.fields(&name, flow);
+        }
+        self.journal.add(self.output, record);
+        self.add_to_views(record);
     }
 
     /// Draws the last flow, and the paths.
-    pub fn pictures(&self, problem: &Problem<D>, flow: &Flow<D>) -> Result<(), Error> {
-        self.output.flow_picture(problem, flow)?;
+    pub fn pictures(&self, problem: &Problem<D>, flow: &Flow<D>) {
+        self.output.flow_picture(problem, flow);
         if !self.paths.is_empty() {
-            self.output.picture(paths::NAME, self.paths.png(D))?;
+            self.output.picture(paths::NAME, self.paths.png(D));
+        }
+    }
+
+    /// Writes the report with all the steps. If that fails, the report itself gets them.
+    pub fn report(&self, report: &mut report::Solve) -> Result<(), Error> {
+        self.output.write(output::REPORT, |file| {
+            report.write_with_steps(file, self.journal.reports()?)
+        });
+        if self.output.has_failed(output::REPORT) && report.steps.is_empty() {
+            let steps = self.journal.reports().and_then(Iterator::collect);
+            report.steps = steps.map_err(|error| {
+                Error::failed(&format!("cannot read the steps back: {error}"), None)
+            })?;
         }
         Ok(())
     }
 
     /// Starts a series in place of any earlier one.
-    fn start(&self) -> Result<Journal, Error> {
-        let journal = Journal::create(self.output.path(journal::NAME), &self.fingerprint)?;
-        self.reset_views()?;
-        let folder = self.output.path(FOLDER);
-        for entry in fs::read_dir(&folder)
-            .map_err(Error::writing(&folder))?
-            .flatten()
-        {
+    fn start(&mut self) {
+        self.journal = Journal::create(self.output, self.fingerprint);
+        self.reset_views();
+        let entries = fs::read_dir(self.output.path(FOLDER));
+        for entry in entries.into_iter().flatten().flatten() {
             let name = format!("{FOLDER}/{}", entry.file_name().display());
             let digits: String = name.chars().filter(char::is_ascii_digit).collect();
             if digits.parse().is_ok_and(|step| name == fields_name(step)) {
-                remove(&entry.path())?;
+                self.output.remove(&name);
             }
         }
         for name in [
@@ -114,40 +130,37 @@ impl<const D: usize> Writer<D> {
             output::FLOW_PICTURE,
             paths::NAME,
         ] {
-            remove(&self.output.path(name))?;
+            self.output.remove(name);
         }
-        Ok(journal)
     }
 
     /// Writes the views, which are the files that are made from the records, as they are before
     /// the first step.
-    fn reset_views(&self) -> Result<(), Error> {
-        let folder = self.output.path(FOLDER);
-        fs::create_dir_all(&folder).map_err(Error::writing(&folder))?;
-        self.output.write(LIST, |file| Pvd::new().write(file))?;
-        self.output.bytes(table::NAME, table::header(D).as_bytes())
+    fn reset_views(&self) {
+        let (output, header) = (self.output, table::header(D));
+        output.attempt(FOLDER, |folder| fs::create_dir_all(folder));
+        output.write(LIST, |file| Pvd::new().write(file));
+        output.write(table::NAME, |file| file.write_all(header.as_bytes()));
     }
 
-    fn add_to_views(&mut self, record: &Record) -> Result<(), Error> {
-        let (rows, path) = (
-            table::rows::<D>(&self.case, record),
-            self.output.path(table::NAME),
-        );
-        File::options()
-            .append(true)
-            .open(&path)
-            .and_then(|mut file| file.write_all(rows.as_bytes()))
-            .map_err(Error::writing(&path))?;
-        if let Some(name) = self.next_fields() {
+    fn add_to_views(&mut self, record: &Record) {
+        let output = self.output;
+        if !output.has_failed(table::NAME) {
+            let rows = table::rows::<D>(self.case, record);
+            output.attempt(table::NAME, |path| append_whole(path, &rows));
+        }
+        let exists = |name: &String| !output.has_failed(name) && output.path(name).is_file();
+        if let Some(name) = self.next_fields().filter(exists)
+            && !output.has_failed(LIST)
+        {
             let mut entry = Pvd::new();
-            entry.push(record.time(), &name).map_err(Error::of_output)?;
-            entry
-                .append_to(self.output.path(LIST))
-                .map_err(Error::of_output)?;
+            output.attempt(LIST, |path| {
+                entry.push(record.time(), &name).map_err(output::cause)?;
+                entry.append_to(path).map_err(output::cause)
+            });
         }
         self.paths.add(self.step, &record.report);
         self.step += 1;
-        Ok(())
     }
 
     /// The file for the next step's fields, if they are to be written.
@@ -161,9 +174,10 @@ fn fields_name(step: usize) -> String {
     format!("{FOLDER}/flow_{step:06}.vtu")
 }
 
-fn remove(path: &Path) -> Result<(), Error> {
-    match fs::remove_file(path) {
-        Err(error) if error.kind() != io::ErrorKind::NotFound => Err(Error::writing(path)(error)),
-        _ => Ok(()),
-    }
+/// Appends all of a text or none, as a number that is cut short would pass for another.
+fn append_whole(path: &Path, text: &str) -> io::Result<()> {
+    let mut file = File::options().append(true).open(path)?;
+    let length = file.metadata()?.len();
+    file.write_all(text.as_bytes())
+        .inspect_err(|_| _ = file.set_len(length))
 }

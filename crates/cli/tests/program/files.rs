@@ -91,6 +91,38 @@ fn a_case_gives_the_same_however_it_was_saved() {
 }
 
 #[test]
+fn windows_paths_are_found_as_they_were_meant() {
+    let folder = Folder::new("windows-paths");
+    let check = |line: &str| {
+        folder.write("case.toml", format!("[[mesh]]\n{line}"));
+        folder.run("check case.toml --json")
+    };
+    for (line, meant) in [
+        (r#"file = "Users\u1234567\a.msh""#, "Users/u1234567/a.msh"),
+        (
+            r#"file = "a\U20240101\ud800\u0001.msh""#,
+            "a/U20240101/ud800/u0001.msh",
+        ),
+        (r#"file = "a\t\n\b\r\f\e\x41.msh""#, "a/t/n/b/r/f/e/x41.msh"),
+        (r#""file" = "b\new\u1234.msh""#, "b/new/u1234.msh"),
+        (r#"file = """c\temp\u1234.msh""""#, "c/temp/u1234.msh"),
+        ("file = \"\"\"d/\\\n  e.msh\"\"\"", "d/e.msh"),
+        (r#"file = "e/u\u1234567.msh""#, "e/u/u1234567.msh"),
+        (r#"file = "caf\u00e9.msh""#, "café.msh"),
+        (r#"file = "f\caf\u00e9.msh""#, "f/café.msh"),
+        (r#"file = "g\\caf\U000000e9.msh""#, "g/café.msh"),
+        (r#"'file' = "h/caf\xe9.msh""#, "h/café.msh"),
+    ] {
+        let path = folder.0.join(meant);
+        std::fs::create_dir_all(path.parent().unwrap()).unwrap();
+        folder.write(meant, folder.read("meshes/block.msh"));
+        check(line).report();
+    }
+    check(r#"file = "Users\u1234567\b.msh""#).refused(&["read Users/u1234567/b.msh"]);
+    check(r#"file = "meshes/caf\u00e9.msh""#).refused(&["read meshes/café.msh"]);
+}
+
+#[test]
 fn hostile_names_stay_text() {
     let folder = Folder::new("names");
     let case = CHANNEL.replace("\"cylinder\"", r#""=/a/<b>&\"c\",\n\u001b[2J""#);

@@ -3,7 +3,11 @@
 mod files;
 mod flows;
 mod manual;
+#[cfg(target_os = "linux")]
+mod memory;
 mod refusals;
 mod releases;
 mod series;
 mod support;
+mod unwritable;
+mod warnings;

@@ -121,6 +121,62 @@ fn a_solver_that_fails_reports_no_number() {
 }
 
 #[test]
+fn the_direct_solver_is_suggested_unless_it_has_failed() {
+    let folder = Folder::new("suggested");
+    for kind in ["iterative", "direct", "auto"] {
+        let solver = format!("solver = {{ kind = \"{kind}\", tolerance = 1e-30 }}");
+        let ran = folder.solve(format!("{solver}\nflow.force = [\"y\", 0]\n{SQUARE}"));
+        assert_eq!(ran.status, Some(1));
+        assert_eq!(ran.err.contains("`kind = \"direct\"`"), kind == "iterative");
+    }
+}
+
+#[test]
+fn a_nan_that_did_no_harm_hides_no_later_error() {
+    let folder = Folder::new("tolerated");
+    // The lid is sampled at the point nearest to the body, which is the only one where it is NaN.
+    let case = |inflow: &str| {
+        format!(
+            r#"time = {{ end = 3, steps = 3, contact_gap = 0.2 }}
+            {SQUARE}boundary.ymax = {{ velocity = ["1e-30*log(abs(x - 0.517) - 1e-6)", 0] }}
+            boundary.xmin = {{ velocity = ["{inflow}", 0] }}
+            [[mesh]]
+            file = "meshes/collar.msh"
+            scale = 0.05
+            translate = [0.517, 0.7]
+            boundary.body = "wall"
+            motion = "free""#
+        )
+    };
+    folder.solve(case("0")).report();
+    let sealed = folder.solve(case("step(t - 1.5)"));
+    sealed.refused(&["case.toml:5:", "in the step to t = 2", "sealed off"]);
+    let unsound = folder.solve(case("1e-30*log(1.5 - t)*sin(2*pi*y)"));
+    unsound.refused(&["case.toml:5:", "NaN at (0, ", "when t = 2"]);
+}
+
+#[test]
+fn formulas_are_blamed_wherever_they_fail_in_a_step() {
+    let folder = Folder::new("blamed");
+    // It is NaN only between two steps.
+    let between = "sqrt((t - 1.1)*(t - 1.3))";
+    for line in [
+        format!("boundary.body = \"wall\"\nmotion.spin = \"{between}\""),
+        format!("boundary.body = \"wall\"\nmotion.velocity = [\"{between}\", 0]"),
+        "translate = [0.1, 0]\nboundary.body = { swim = [\"sqrt(1.5 - t + x/9)\", 0] }".into(),
+    ] {
+        let case = CHANNEL.replace("boundary.body = \"wall\"", &line);
+        let ran = folder.solve(format!("time = {{ end = 3, steps = 3 }}\n{case}"));
+        ran.refused(&["case.toml:12:", "in the step to t = 2", "formula gives NaN"]);
+    }
+    let exact = "exact = { velocity = [0, 0], pressure = \"1e200*step(t - 1.5)*x\" }";
+    let ran = folder.solve(format!(
+        "time = {{ end = 3, steps = 3 }}\n{exact}\n{SQUARE}"
+    ));
+    assert!(ran.err.contains("in the step to t = 2"), "{}", ran.err);
+}
+
+#[test]
 fn bad_arguments_exit_with_2() {
     let folder = Folder::new("arguments");
     folder.write("case.toml", SQUARE);

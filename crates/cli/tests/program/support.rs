@@ -50,6 +50,16 @@ pub struct Ran {
 }
 
 impl Ran {
+    fn of(command: &mut Command) -> Self {
+        let output = command.output().unwrap();
+        let text = |bytes| String::from_utf8(bytes).unwrap();
+        Self {
+            status: output.status.code(),
+            out: text(output.stdout),
+            err: text(output.stderr),
+        }
+    }
+
     #[track_caller]
     pub fn report(&self) -> Value {
         assert_eq!(self.status, Some(0), "{}", self.err);
@@ -111,13 +121,19 @@ impl Folder {
     }
 
     pub fn run(&self, arguments: &str) -> Ran {
-        let output = self.command(arguments).output().unwrap();
-        let text = |bytes| String::from_utf8(bytes).unwrap();
-        Ran {
-            status: output.status.code(),
-            out: text(output.stdout),
-            err: text(output.stderr),
-        }
+        Ran::of(&mut self.command(arguments))
+    }
+
+    /// Runs the program after some commands of the shell, such as `ulimit`.
+    #[cfg(target_os = "linux")]
+    pub fn run_after(&self, commands: &str, arguments: &str) -> Ran {
+        let script = format!("{commands}; exec \"$0\" {arguments}");
+        let program = env!("CARGO_BIN_EXE_multimesh");
+        Ran::of(
+            Command::new("sh")
+                .current_dir(&self.0)
+                .args(["-c", &script, program]),
+        )
     }
 
     /// Writes `case.toml`, and solves it.
