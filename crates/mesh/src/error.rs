@@ -64,4 +64,8 @@ pub enum Error {
     /// A matrix is not that of a rotation.
     #[error("the matrix is not a rotation: its rows must be orthonormal, and its determinant 1")]
     NotRotation,
+    /// Two cells that are not neighbours cover the same point.
+    #[error("cells {} and {} overlap at {point:?}", cells[0], cells[1])]
+    #[non_exhaustive]
+    Overlap { cells: [usize; 2], point: Vec<f64> },
 }

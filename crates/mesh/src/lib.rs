@@ -3,8 +3,11 @@
 mod cuboid;
 mod error;
 mod mesh;
+mod overlap;
 mod placement;
 mod refine;
+mod rounding;
+mod seams;
 mod topology;
 
 pub use error::{Error, MAX_CELLS};

@@ -51,6 +51,8 @@ pub struct Mesh<const D: usize> {
     topology: Arc<Topology<D>>,
     shape: Arc<Shape<D>>,
     boundaries: Arc<Vec<(String, Vec<FacetId>)>>,
+    /// Each name's place in `boundaries`.
+    places: Arc<HashMap<String, usize>>,
 }
 
 /// What changes when a mesh moves.
@@ -107,6 +109,7 @@ impl<const D: usize> Mesh<D> {
             topology: Arc::new(topology?),
             shape: Arc::new(shape),
             boundaries: Arc::default(),
+            places: Arc::default(),
         })
     }
 
@@ -118,16 +121,8 @@ impl<const D: usize> Mesh<D> {
                 group: D,
             });
         }
-        let slots = self.topology.boundary.iter().enumerate();
-        let known: HashMap<_, _> = slots
-            .map(|(i, &slot)| (self.topology.sorted_facet(slot as usize).0, FacetId(i)))
-            .collect();
         let find = |(facet, vertices): (usize, &[u32])| {
-            let mut key: [u32; D] = from_fn(|i| vertices[i]);
-            key.sort_unstable();
-            known
-                .get(&key)
-                .copied()
+            self.find_facet(from_fn(|i| vertices[i]))
                 .ok_or_else(|| Error::NotOnBoundary {
                     name: name.into(),
                     facet,
@@ -152,10 +147,9 @@ impl<const D: usize> Mesh<D> {
 
     fn with_facets(mut self, name: &str, mut facets: Vec<FacetId>) -> Self {
         let boundaries = Arc::make_mut(&mut self.boundaries);
-        let index = boundaries
-            .iter()
-            .position(|(known, _)| known == name)
-            .unwrap_or_else(|| {
+        let index = *Arc::make_mut(&mut self.places)
+            .entry(name.into())
+            .or_insert_with(|| {
                 boundaries.push((name.into(), Vec::new()));
                 boundaries.len() - 1
             });
@@ -179,6 +173,7 @@ impl<const D: usize> Mesh<D> {
             boundaries.push((name.clone(), own));
         }
         self.boundaries = Arc::new(boundaries);
+        self.places = coarse.places.clone();
         self
     }
 
@@ -272,6 +267,11 @@ impl<const D: usize> Mesh<D> {
         (0..self.topology.boundary.len()).map(FacetId)
     }
 
+    /// The boundary facet that has these corners, in any order.
+    pub fn find_facet(&self, vertices: [u32; D]) -> Option<FacetId> {
+        self.topology.find_boundary(vertices).map(FacetId)
+    }
+
     /// The cell of a boundary facet, and the corner of it that lies opposite.
     #[inline]
     pub fn facet_cell(&self, facet: FacetId) -> (CellId, usize) {
@@ -314,9 +314,9 @@ impl<const D: usize> Mesh<D> {
 
     /// The facets of a named boundary, in ascending order.
     pub fn boundary(&self, name: &str) -> Result<&[FacetId], Error> {
-        let found = self.boundaries.iter().find(|(known, _)| known == name);
-        found
-            .map(|(_, facets)| facets.as_slice())
+        self.places
+            .get(name)
+            .map(|&place| self.boundaries[place].1.as_slice())
             .ok_or_else(|| Error::UnknownBoundary {
                 name: name.into(),
                 known: self.boundary_names().map(String::from).collect(),

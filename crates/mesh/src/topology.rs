@@ -1,6 +1,8 @@
 //! Which cells are neighbours, and which facets are on the boundary.
 
 use std::array::from_fn;
+use std::collections::HashMap;
+use std::sync::OnceLock;
 
 use crate::Error;
 
@@ -16,6 +18,8 @@ pub(crate) struct Topology<const D: usize> {
     pub(crate) across: Vec<u32>,
     /// For each boundary facet, the position in `cells` of the corner opposite it.
     pub(crate) boundary: Vec<u32>,
+    /// Each boundary facet's number, by its vertices in ascending order.
+    numbers: OnceLock<HashMap<[u32; D], u32>>,
 }
 
 impl<const D: usize> Topology<D> {
@@ -25,6 +29,7 @@ impl<const D: usize> Topology<D> {
             across: vec![BOUNDARY; cells.len()],
             cells,
             boundary: Vec::new(),
+            numbers: OnceLock::new(),
         };
         let slots = 0..topology.cells.len();
         let mut ends = vec![0u32; vertex_count + 1];
@@ -71,6 +76,16 @@ impl<const D: usize> Topology<D> {
             }
         }
         Ok(topology)
+    }
+
+    /// The number of the boundary facet that has these vertices.
+    pub(crate) fn find_boundary(&self, mut vertices: [u32; D]) -> Option<usize> {
+        let numbers = self.numbers.get_or_init(|| {
+            let key = |&slot: &u32| self.sorted_facet(slot as usize).0;
+            self.boundary.iter().map(key).zip(0..).collect()
+        });
+        vertices.sort_unstable();
+        numbers.get(&vertices).map(|&number| number as usize)
     }
 
     /// The vertices of the facet opposite a corner, in the cell's order.
