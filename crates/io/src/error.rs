@@ -78,7 +78,7 @@ pub enum Error {
         /// What is wrong there.
         problem: String,
     },
-    /// The mesh has cells other than triangles, quadrilaterals and tetrahedra.
+    /// The mesh has elements that cannot be split into simplices, such as general polyhedra.
     #[non_exhaustive]
     UnsupportedCell {
         /// The first such cell.
@@ -146,6 +146,14 @@ pub enum Error {
         /// What is wrong with it.
         problem: String,
     },
+    /// The mesh covers some place twice.
+    #[non_exhaustive]
+    Overlap {
+        /// The element tags of two cells that overlap.
+        tags: [u64; 2],
+        /// A point that is in both.
+        point: Vec<f64>,
+    },
 }
 
 impl Error {
@@ -175,7 +183,8 @@ impl Error {
                 code,
             } => format!(
                 "{location}, in section $Elements: the mesh has {name} (Gmsh element type {code}), \
-                 but only triangles, quadrilaterals and tetrahedra are supported"
+                 but only triangles, quadrilaterals, tetrahedra, hexahedra, prisms and pyramids \
+                 are supported"
             ),
             Self::Quadrilateral { location, tag } => format!(
                 "{location}, in section $Elements: quadrilateral {tag} crosses itself or has no area"
@@ -194,6 +203,13 @@ impl Error {
                 format!("the file has a mesh in {found}D, but one in {needed}D is needed")
             }
             Self::BadCells { problem, .. } => problem.clone(),
+            Self::Overlap {
+                tags: [a, b],
+                point,
+            } => format!(
+                "the mesh overlaps itself: elements {a} and {b} both cover the point {}",
+                tuple(point)
+            ),
             Self::Lagrange { dimension, degree } => {
                 format!("cannot write cells of dimension {dimension} and degree {degree}")
             }
@@ -228,6 +244,12 @@ impl Error {
             Self::OnePartition => Some("save it with `Mesh.PartitionSplitMeshFiles = 0`"),
             Self::Empty => Some("mesh before saving, with `gmsh -2` or `gmsh -3`"),
             Self::BadCells { .. } => Some("mend the geometry and mesh it again"),
+            Self::Overlap { .. } => Some(
+                "cut a body out of the fluid with `BooleanDifference`, and delete any copy of a piece; \
+                 join pieces with `BooleanFragments` or `Coherence`, also where they only share a \
+                 curved seam that each has meshed with its own nodes; \
+                 or save pieces that are meant to overlap as separate meshes",
+            ),
             Self::Lagrange { .. } => {
                 Some("the dimension must be 2 or 3, and the degree from 1 to 10")
             }
@@ -236,4 +258,11 @@ impl Error {
             }
         }
     }
+}
+
+/// A point in round brackets, to six significant digits.
+fn tuple(point: &[f64]) -> String {
+    let rounded = |x: &f64| format!("{:?}", format!("{x:.5e}").parse().unwrap_or(*x));
+    let parts: Vec<_> = point.iter().map(rounded).collect();
+    format!("({})", parts.join(", "))
 }

@@ -1,12 +1,16 @@
 //! From what a file lists to a simplicial mesh.
 
-use std::collections::{BTreeMap, HashSet};
+use std::{
+    array::from_fn,
+    collections::{BTreeMap, HashSet},
+};
 
 use super::{
     Gmsh, Group, Warning,
     cursor::Cursor,
     listing::{Element, Listing, Node},
-    shape::Shape,
+    shape::{MAX_CORNERS, Shape},
+    solids::{self, Diagonals},
 };
 use crate::Error;
 
@@ -20,6 +24,8 @@ const MAX_GROUP_FACETS: usize = 50_000_000;
 
 /// Marks a node that is no cell's corner, and pads a list of corners.
 const UNUSED: u32 = u32::MAX;
+
+type Corners = [u32; MAX_CORNERS];
 
 pub(super) fn build(mut listing: Listing, cursor: &Cursor) -> Result<Gmsh, Error> {
     let has_volume = !listing.entities[3].is_empty();
@@ -42,10 +48,10 @@ pub(super) fn build(mut listing: Listing, cursor: &Cursor) -> Result<Gmsh, Error
     let nodes = Nodes::new(std::mem::take(&mut listing.nodes), cursor)?;
 
     let mut vertex_of = vec![UNUSED; nodes.sorted.len()];
-    let mut seen = HashSet::new();
+    let mut seen = HashSet::with_capacity(listing.elements[dimension].len());
     let mut elements = Vec::new();
     for element in &listing.elements[dimension] {
-        let corners = nodes.corners(element)?;
+        let corners = nodes.corners(&listing, element)?;
         if seen.insert(sorted(corners)) {
             elements.push((element, corners));
             for &node in &corners[..element.shape.corners()] {
@@ -53,6 +59,7 @@ pub(super) fn build(mut listing: Listing, cursor: &Cursor) -> Result<Gmsh, Error
             }
         }
     }
+    drop(seen);
     let mut points = Vec::new();
     for (node, vertex) in nodes.sorted.iter().zip(&mut vertex_of) {
         if *vertex != UNUSED {
@@ -60,14 +67,13 @@ pub(super) fn build(mut listing: Listing, cursor: &Cursor) -> Result<Gmsh, Error
             points.push(node.point);
         }
     }
+    for (_, corners) in &mut elements {
+        *corners = renumber(*corners, &vertex_of);
+    }
 
     let mut mesh = Gmsh {
         dimension,
-        vertices: points
-            .iter()
-            .flat_map(|point| &point[..dimension])
-            .copied()
-            .collect(),
+        vertices: Vec::new(),
         cells: Vec::new(),
         cell_tags: Vec::new(),
         groups: Vec::new(),
@@ -79,21 +85,83 @@ pub(super) fn build(mut listing: Listing, cursor: &Cursor) -> Result<Gmsh, Error
     if elements.iter().any(|(element, _)| element.higher_order) {
         mesh.warnings.push(Warning::CurvatureDropped);
     }
-    for (element, corners) in elements {
-        let corners = renumber(corners, &vertex_of);
-        if element.shape != Shape::Quadrilateral {
-            mesh.cells.extend(&corners[..=dimension]);
-        } else if !split(corners, &points, &mut mesh.cells) {
-            return Err(Error::Quadrilateral {
-                location: cursor.locate(element.offset),
-                tag: element.tag,
-            });
-        }
-        mesh.cell_tags
-            .resize(mesh.cells.len() / (dimension + 1), element.tag);
+    if listing.periodic {
+        mesh.warnings.push(Warning::PeriodicDropped);
     }
-    add_groups(&mut mesh, &listing, &nodes, &vertex_of)?;
+    let shapes = elements
+        .iter()
+        .map(|(element, corners)| (element.shape, &corners[..element.shape.corners()]));
+    let diagonals = Diagonals::new(shapes, points.len());
+    for (element, corners) in &elements {
+        let corners = &corners[..element.shape.corners()];
+        if !add_cells(&mut mesh, element, corners, &diagonals, &mut points) {
+            return Err(unsplit(element, cursor));
+        }
+    }
+    mesh.vertices = points
+        .iter()
+        .flat_map(|point| &point[..dimension])
+        .copied()
+        .collect();
+    add_groups(&mut mesh, &listing, |facet| {
+        let corners = renumber(nodes.corners(&listing, facet)?, &vertex_of);
+        Ok(facets_of(
+            &corners[..facet.shape.corners()],
+            &diagonals,
+            &points,
+        ))
+    })?;
     Ok(mesh)
+}
+
+/// Adds the simplices of an element, and tells whether it has any.
+fn add_cells(
+    mesh: &mut Gmsh,
+    element: &Element,
+    corners: &[u32],
+    diagonals: &Option<Diagonals>,
+    points: &mut Vec<[f64; 3]>,
+) -> bool {
+    let cells = &mut mesh.cells;
+    let added = match (element.shape, diagonals) {
+        (Shape::Quadrilateral, _) => split(from_fn(|i| corners[i]), points, cells),
+        (shape @ (Shape::Pyramid | Shape::Prism | Shape::Hexahedron), Some(diagonals)) => {
+            solids::split(shape, corners, diagonals, points, cells)
+        }
+        _ => {
+            cells.extend(corners);
+            true
+        }
+    };
+    let count = cells.len() / (mesh.dimension + 1);
+    mesh.cell_tags.resize(count, element.tag);
+    added
+}
+
+/// The error for an element that has no simplices.
+fn unsplit(element: &Element, cursor: &Cursor) -> Error {
+    let (location, tag) = (cursor.locate(element.offset), element.tag);
+    match element.shape {
+        Shape::Quadrilateral => Error::Quadrilateral { location, tag },
+        _ => Error::BadCells {
+            tags: vec![tag],
+            problem: format!(
+                "{location}, in section $Elements: element {tag} is twisted or flat, \
+                 so it cannot be split into tetrahedra"
+            ),
+        },
+    }
+}
+
+/// The simplices of a boundary element, padded. There are none if it can be on no cell.
+fn facets_of(corners: &[u32], diagonals: &Option<Diagonals>, points: &[[f64; 3]]) -> Vec<[u32; 3]> {
+    match (corners, diagonals) {
+        _ if corners.contains(&UNUSED) => Vec::new(),
+        (&[a, b], _) => vec![[a, b, UNUSED]],
+        (&[a, b, c], _) => vec![[a, b, c]],
+        (&[a, b, c, d], Some(diagonals)) => diagonals.split([a, b, c, d], points).collect(),
+        _ => Vec::new(),
+    }
 }
 
 /// The nodes, in the order of their tags. The limit on the file's size keeps their count in `u32`.
@@ -128,12 +196,9 @@ impl<'a> Nodes<'a> {
         self.sorted.binary_search_by_key(&tag, |node| node.tag).ok()
     }
 
-    fn corners(&self, element: &Element) -> Result<[u32; 4], Error> {
-        let mut corners = [UNUSED; 4];
-        for (corner, &tag) in corners
-            .iter_mut()
-            .zip(&element.corners[..element.shape.corners()])
-        {
+    fn corners(&self, listing: &Listing, element: &Element) -> Result<Corners, Error> {
+        let mut corners = [UNUSED; MAX_CORNERS];
+        for (corner, &tag) in corners.iter_mut().zip(listing.corners(element)) {
             *corner = self.find(tag).ok_or_else(|| Error::Malformed {
                 location: self.cursor.locate(element.offset),
                 section: "Elements".into(),
@@ -147,12 +212,12 @@ impl<'a> Nodes<'a> {
     }
 }
 
-fn sorted(mut corners: [u32; 4]) -> [u32; 4] {
+fn sorted<const N: usize>(mut corners: [u32; N]) -> [u32; N] {
     corners.sort_unstable();
     corners
 }
 
-fn renumber(corners: [u32; 4], vertex_of: &[u32]) -> [u32; 4] {
+fn renumber(corners: Corners, vertex_of: &[u32]) -> Corners {
     corners.map(|node| vertex_of.get(node as usize).copied().unwrap_or(UNUSED))
 }
 
@@ -211,13 +276,12 @@ fn split(corners: [u32; 4], points: &[[f64; 3]], cells: &mut Vec<u32>) -> bool {
 fn add_groups(
     mesh: &mut Gmsh,
     listing: &Listing,
-    nodes: &Nodes,
-    vertex_of: &[u32],
+    simplices_of: impl Fn(&Element) -> Result<Vec<[u32; 3]>, Error>,
 ) -> Result<(), Error> {
     #[derive(Default)]
     struct Members {
         facets: Vec<u32>,
-        seen: HashSet<[u32; 4]>,
+        seen: HashSet<[u32; 3]>,
         stray: usize,
     }
     let dimension = mesh.dimension;
@@ -239,14 +303,15 @@ fn add_groups(
         });
     }
     let mut groups = BTreeMap::<u32, Members>::new();
-    for facet in facets {
+    for facet in facets.iter().filter(|facet| !groups_of(facet).is_empty()) {
+        let simplices = simplices_of(facet)?;
         for &number in groups_of(facet) {
-            let corners = renumber(nodes.corners(facet)?, vertex_of);
             let members = groups.entry(number).or_default();
-            if facet.shape == Shape::Quadrilateral || corners[..dimension].contains(&UNUSED) {
-                members.stray += 1;
-            } else if members.seen.insert(sorted(corners)) {
-                members.facets.extend(&corners[..dimension]);
+            members.stray += usize::from(simplices.is_empty());
+            for &corners in &simplices {
+                if members.seen.insert(sorted(corners)) {
+                    members.facets.extend(&corners[..dimension]);
+                }
             }
         }
     }

@@ -119,15 +119,18 @@ impl<'a> Cursor<'a> {
         Err(self.unexpected(&format!("$End{}", quote(self.section)), word))
     }
 
-    pub fn skip_section(&mut self) -> Result<(), Error> {
+    /// Leaves the section, and gives its lines before the closing one.
+    pub fn skip_section(&mut self) -> Result<&'a [u8], Error> {
+        let first = self.position;
         while !self.rest().is_empty() {
+            let skipped = &self.bytes[first..self.position];
             let line = self.line();
             // Binary data may run right up to the closing word.
             if line
                 .strip_suffix(self.section)
                 .is_some_and(|head| head.ends_with(b"$End"))
             {
-                return Ok(());
+                return Ok(skipped);
             }
         }
         Err(self.ends_early())

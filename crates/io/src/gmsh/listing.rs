@@ -19,8 +19,8 @@ pub(super) struct Element {
     pub tag: u64,
     pub shape: Shape,
     pub higher_order: bool,
-    /// Node tags, padded with zeros.
-    pub corners: [u64; 4],
+    /// Where its corners start in the listing's.
+    first_corner: usize,
     /// Its entity. Version 2 has groups on the elements, so each group stands in as an entity.
     pub entity: i32,
     /// Where it is in the file.
@@ -32,15 +32,24 @@ pub(super) struct Listing {
     pub nodes: Vec<Node>,
     /// By dimension.
     pub elements: [Vec<Element>; 4],
+    /// The node tags of the corners of all elements.
+    corners: Vec<u64>,
     /// By dimension, each entity's physical groups.
     pub entities: [HashMap<i32, Vec<u32>>; 4],
     /// By dimension, each entity of a partition, and the one that it is a part of.
     pub parts: [Vec<(i32, i32)>; 4],
     /// By dimension, each physical group's name.
     pub names: [HashMap<u32, String>; 4],
+    /// Whether any entity's mesh is stated to be a copy of another's.
+    pub periodic: bool,
 }
 
 impl Listing {
+    /// The node tags of an element's corners.
+    pub fn corners(&self, element: &Element) -> &[u64] {
+        &self.corners[element.first_corner..][..element.shape.corners()]
+    }
+
     /// Whether a partition is listed whose cells went to another file. An entity in no physical
     /// group is rightly not saved, unless another part of the same entity is.
     pub fn lacks_a_partition(&self, dimension: usize) -> bool {
@@ -82,11 +91,11 @@ impl Listing {
         node_tag: fn(&mut Cursor<'a>) -> Result<u64, Error>,
     ) -> Result<(), Error> {
         let offset = cursor.start;
-        let mut corners = [0; 4];
+        let first_corner = self.corners.len();
         for i in 0..nodes {
             let node = node_tag(cursor)?;
             if i < shape.corners() {
-                corners[i] = node;
+                self.corners.push(node);
             }
         }
         let higher_order = nodes > shape.corners();
@@ -94,7 +103,7 @@ impl Listing {
             tag,
             shape,
             higher_order,
-            corners,
+            first_corner,
             entity,
             offset,
         });

@@ -12,6 +12,9 @@ impl Gmsh {
     ///
     /// Where one group's name is another's number, the name wins. A group with any facet inside
     /// the mesh is not a boundary, and is left out; [`Gmsh::groups`] still lists it.
+    ///
+    /// A mesh that overlaps itself is refused. One whose pieces touch without being joined is not,
+    /// since a slit may be meant; [`Mesh::seams`] finds those places.
     pub fn to_mesh<const D: usize>(&self) -> Result<Mesh<D>, Error> {
         if self.dimension != D {
             return Err(Error::Dimension {
@@ -22,6 +25,7 @@ impl Gmsh {
         let vertices = self.vertices.as_chunks().0.to_vec();
         let mut mesh =
             Mesh::new(vertices, self.cells.clone()).map_err(|error| self.by_tags(&error))?;
+        mesh.check_overlap().map_err(|error| self.by_tags(&error))?;
         let mut boundaries = BTreeMap::<String, Vec<u32>>::new();
         for group in &self.groups {
             if let Some(name) = &group.name {
@@ -37,10 +41,11 @@ impl Gmsh {
                 .or_insert_with(|| group.facets.clone());
         }
         for (name, facets) in boundaries {
-            match mesh.clone().with_boundary(&name, &facets) {
-                Ok(named) => mesh = named,
-                Err(MeshError::NotOnBoundary { .. }) => {}
-                Err(error) => return Err(self.by_tags(&error)),
+            let mut each = facets.as_chunks().0.iter();
+            if each.all(|&facet| mesh.find_facet(facet).is_some()) {
+                mesh = mesh
+                    .with_boundary(&name, &facets)
+                    .map_err(|error| self.by_tags(&error))?;
             }
         }
         Ok(mesh)
@@ -77,6 +82,14 @@ impl Gmsh {
                     vec![a, b, c],
                     format!("elements {a}, {b} and {c} share one facet, which at most two may"),
                 )
+            }
+            MeshError::Overlap {
+                cells, ref point, ..
+            } => {
+                return Error::Overlap {
+                    tags: cells.map(tag),
+                    point: point.clone(),
+                };
             }
             _ => (Vec::new(), error.to_string()),
         };

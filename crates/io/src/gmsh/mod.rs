@@ -6,10 +6,12 @@
 
 mod build;
 mod cursor;
+mod encoding;
 mod listing;
 mod mesh;
 mod sections;
 mod shape;
+mod solids;
 mod version;
 mod version2;
 mod version4;
@@ -21,7 +23,8 @@ use crate::Error;
 /// A mesh of triangles or tetrahedra read from a Gmsh file, with its boundary groups.
 ///
 /// The cells are the file's elements of the highest dimension, each once, in the file's order and
-/// orientation. Quadrilaterals are split in two, and cells of higher order keep only their corners.
+/// orientation. Quadrilaterals are split into triangles, and hexahedra, prisms and pyramids into
+/// conforming tetrahedra. Cells of higher order keep only their corners.
 #[derive(Clone, Debug, PartialEq)]
 #[doc(alias = "msh")]
 pub struct Gmsh {
@@ -57,7 +60,8 @@ impl Gmsh {
     /// Reads the contents of an MSH 2.2, 4.0 or 4.1 file.
     pub fn parse(bytes: &[u8]) -> Result<Self, Error> {
         check_size(bytes.len() as u64)?;
-        let mut cursor = cursor::Cursor::new(bytes);
+        let bytes = encoding::decode(bytes);
+        let mut cursor = cursor::Cursor::new(&bytes);
         let listing = sections::read(&mut cursor)?;
         build::build(listing, &cursor)
     }
@@ -69,7 +73,8 @@ impl Gmsh {
 
     /// The coordinates, `dimension` to a vertex, exactly as in the file.
     ///
-    /// Only the corners of cells are here, in the order of their node tags.
+    /// Only the corners of cells are here, in the order of their node tags. After them comes a
+    /// point inside each hexahedron, prism or pyramid that is too distorted to split without one.
     pub fn vertices(&self) -> &[f64] {
         &self.vertices
     }
@@ -79,7 +84,7 @@ impl Gmsh {
         &self.cells
     }
 
-    /// Each cell's element tag in the file. The halves of a quadrilateral share one.
+    /// Each cell's element tag in the file. The parts of an element that was split share one.
     pub fn cell_tags(&self) -> &[u64] {
         &self.cell_tags
     }
@@ -155,6 +160,8 @@ pub enum Warning {
         /// How many were left out.
         count: usize,
     },
+    /// The file has a `$Periodic` section, but the mesh does not join the sides that it pairs.
+    PeriodicDropped,
 }
 
 impl fmt::Display for Warning {
@@ -172,6 +179,10 @@ impl fmt::Display for Warning {
                 f,
                 "{count} facets of physical group {group} belong to no cell and are left out; \
                  check that every region of fluid is in a physical group"
+            ),
+            Self::PeriodicDropped => f.write_str(
+                "the `$Periodic` section is not used, so the flow is not periodic; on the background \
+                 the sides that it pairs are taken as walls, unless they are given another condition",
             ),
         }
     }

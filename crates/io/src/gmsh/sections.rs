@@ -13,7 +13,7 @@ pub(super) fn read(cursor: &mut Cursor) -> Result<Listing, Error> {
     loop {
         match cursor.open_section() {
             Some(b"MeshFormat") => break,
-            Some(b"Comments") => cursor.skip_section()?,
+            Some(b"Comments") => _ = cursor.skip_section()?,
             Some(b"NOD") => return Err(Error::Version { version: 1.0 }),
             _ => return Err(Error::NotMsh),
         }
@@ -39,6 +39,12 @@ pub(super) fn read(cursor: &mut Cursor) -> Result<Listing, Error> {
             }
             (b"Nodes", V40 | V41) => version4::nodes(cursor, &mut listing, version)?,
             (b"Elements", V40 | V41) => version4::elements(cursor, &mut listing, version)?,
+            (b"Periodic", _) => {
+                // With no links it holds only the count zero, as text or binary.
+                let is_blank = |byte: &u8| b"0\0".contains(byte) || byte.is_ascii_whitespace();
+                listing.periodic |= !cursor.skip_section()?.iter().all(is_blank);
+                continue;
+            }
             _ => {
                 cursor.skip_section()?;
                 continue;

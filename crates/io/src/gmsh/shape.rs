@@ -10,7 +10,13 @@ pub(super) enum Shape {
     Triangle,
     Quadrilateral,
     Tetrahedron,
+    Pyramid,
+    Prism,
+    Hexahedron,
 }
+
+/// The most corners of any shape.
+pub(super) const MAX_CORNERS: usize = 8;
 
 impl Shape {
     pub fn dimension(self) -> usize {
@@ -18,13 +24,35 @@ impl Shape {
             Self::Point => 0,
             Self::Line => 1,
             Self::Triangle | Self::Quadrilateral => 2,
-            Self::Tetrahedron => 3,
+            Self::Tetrahedron | Self::Pyramid | Self::Prism | Self::Hexahedron => 3,
         }
     }
 
     /// An element of any order lists this many corners first.
     pub fn corners(self) -> usize {
-        self.dimension() + 1 + usize::from(self == Self::Quadrilateral)
+        match self {
+            Self::Point => 1,
+            Self::Line => 2,
+            Self::Triangle => 3,
+            Self::Quadrilateral | Self::Tetrahedron => 4,
+            Self::Pyramid => 5,
+            Self::Prism => 6,
+            Self::Hexahedron => MAX_CORNERS,
+        }
+    }
+
+    /// The corners of each face of a solid, anticlockwise from outside Gmsh's reference element.
+    #[rustfmt::skip]
+    pub fn faces(self) -> &'static [&'static [usize]] {
+        match self {
+            Self::Point | Self::Line | Self::Triangle | Self::Quadrilateral => &[],
+            Self::Tetrahedron => &[&[0, 2, 1], &[0, 1, 3], &[0, 3, 2], &[1, 2, 3]],
+            Self::Pyramid => &[&[0, 3, 2, 1], &[0, 1, 4], &[1, 2, 4], &[2, 3, 4], &[3, 0, 4]],
+            Self::Prism => &[&[0, 2, 1], &[3, 4, 5], &[0, 1, 4, 3], &[1, 2, 5, 4], &[2, 0, 3, 5]],
+            Self::Hexahedron => &[
+                &[0, 3, 2, 1], &[4, 5, 6, 7], &[0, 1, 5, 4], &[1, 2, 6, 5], &[2, 3, 7, 6], &[3, 0, 4, 7],
+            ],
+        }
     }
 }
 
@@ -34,9 +62,9 @@ pub(super) struct ElementType {
     pub nodes: usize,
 }
 
-/// For each shape, the type numbers and node counts of orders 1 to 10, complete and incomplete.
+/// For each shape, the type numbers and node counts of all orders, complete and incomplete.
 #[rustfmt::skip]
-const TYPES: [(Shape, &[(i32, usize)]); 5] = [
+const TYPES: [(Shape, &[(i32, usize)]); 8] = [
     (Shape::Tetrahedron, &[
         (4, 4), (11, 10), (29, 20), (30, 35), (31, 56), (71, 84), (72, 120), (73, 165), (74, 220), (75, 286),
         (137, 16), (32, 22), (33, 28), (79, 34), (80, 40), (81, 46), (82, 52), (83, 58),
@@ -53,6 +81,18 @@ const TYPES: [(Shape, &[(i32, usize)]); 5] = [
         (16, 8), (39, 12), (40, 16), (41, 20), (57, 24), (58, 28), (59, 32), (60, 36), (61, 40),
     ]),
     (Shape::Point, &[(15, 1)]),
+    (Shape::Hexahedron, &[
+        (5, 8), (12, 27), (92, 64), (93, 125), (94, 216), (95, 343), (96, 512), (97, 729), (98, 1000),
+        (17, 20), (99, 32), (100, 44), (101, 56), (102, 68), (103, 80), (104, 92), (105, 104),
+    ]),
+    (Shape::Prism, &[
+        (6, 6), (13, 18), (90, 40), (91, 75), (106, 126), (107, 196), (108, 288), (109, 405), (110, 550),
+        (18, 15), (111, 24), (112, 33), (113, 42), (114, 51), (115, 60), (116, 69), (117, 78),
+    ]),
+    (Shape::Pyramid, &[
+        (7, 5), (14, 14), (118, 30), (119, 55), (120, 91), (121, 140), (122, 204), (123, 285), (124, 385),
+        (19, 13), (125, 21), (126, 29), (127, 37), (128, 45), (129, 53), (130, 61), (131, 69),
+    ]),
 ];
 
 impl ElementType {
@@ -65,11 +105,9 @@ impl ElementType {
             }
         }
         let name = match code {
-            5 | 12 | 17 | 88 | 92..=105 => "hexahedra",
-            6 | 13 | 18 | 89..=91 | 106..=117 => "prisms",
-            7 | 14 | 19 | 118..=132 => "pyramids",
             34 | 69 => "polygons",
             35 => "polyhedra",
+            140 => "trihedra",
             _ => "elements of an unknown kind",
         };
         Err(Error::UnsupportedCell {

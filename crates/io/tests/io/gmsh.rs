@@ -1,12 +1,14 @@
 //! Files as Gmsh and other programs save them, and damaged ones.
 
+use std::borrow::Borrow;
+
 use multimesh_io::{Error, Gmsh, Location, Warning};
 
 fn path(name: &str) -> String {
     format!("{}/tests/data/{name}.msh", env!("CARGO_MANIFEST_DIR"))
 }
 
-fn read(name: &str) -> Gmsh {
+pub fn read(name: &str) -> Gmsh {
     Gmsh::read(path(name)).unwrap_or_else(|error| panic!("{name}: {error}"))
 }
 
@@ -33,7 +35,7 @@ fn groups(mesh: &Gmsh) -> Vec<(Option<&str>, u32, usize)> {
 }
 
 /// An MSH 2.2 file with these lines of nodes and elements.
-fn parse(nodes: &[&str], elements: &[&str]) -> Result<Gmsh, Error> {
+pub fn parse<T: Borrow<str>>(nodes: &[T], elements: &[T]) -> Result<Gmsh, Error> {
     let text = format!(
         "$MeshFormat\n2.2 0 8\n$EndMeshFormat\n$Nodes\n{}\n{}\n$EndNodes\n$Elements\n{}\n{}\n$EndElements\n",
         nodes.len(),
@@ -206,16 +208,15 @@ fn refusals_name_their_cause() {
             "the volume is in no physical group",
         ),
         (file("refuse_not_flat"), "not flat"),
-        (
-            file("refuse_prisms"),
-            "line 98, in section $Elements: the mesh has prisms",
-        ),
-        (
-            file("refuse_hexahedra"),
-            "byte 651, in section $Elements: the mesh has hexahedra",
-        ),
         (file("missing"), "cannot read"),
-        (parse(&SQUARE, &["1 7 0 1 2 3 4 1"]), "pyramids"),
+        (
+            parse(&SQUARE, &["1 35 0 1 2 3 4"]),
+            "line 13, in section $Elements: the mesh has polyhedra",
+        ),
+        (
+            parse(&SQUARE, &["8 7 0 1 2 3 4 1"]),
+            "line 13, in section $Elements: element 8 is twisted or flat",
+        ),
         (parse(&SQUARE, &[]), "no elements"),
         (
             parse(&SQUARE, &["6 2 0 1 2 5"]),
@@ -285,4 +286,69 @@ fn a_file_past_the_limit_is_refused() {
         Gmsh::parse(&vec![0; Gmsh::MAX_BYTES + 1]),
         Err(Error::TooLarge { .. })
     ));
+}
+
+#[test]
+fn utf16_is_read_in_both_byte_orders_with_or_without_its_mark() {
+    let text = std::fs::read_to_string(path("windows_line_ends")).unwrap();
+    let text = text.replace("body", "kärna 壁");
+    let expected = Gmsh::parse(text.as_bytes()).unwrap();
+    assert_eq!(expected.groups()[0].name(), Some("kärna 壁"));
+    for mark in ["", "\u{feff}"] {
+        for unit in [u16::to_le_bytes, u16::to_be_bytes] {
+            let units = mark.encode_utf16().chain(text.encode_utf16());
+            let bytes: Vec<_> = units.flat_map(unit).collect();
+            assert_eq!(Gmsh::parse(&bytes).unwrap(), expected);
+            assert!(Gmsh::parse(&bytes[..bytes.len() / 4 * 2 + 1]).is_err());
+        }
+    }
+}
+
+#[test]
+fn a_periodic_section_is_warned_of_unless_it_is_empty() {
+    let warnings = |name, links: &[u8]| {
+        let file = std::fs::read(path(name)).unwrap();
+        let bytes = [&file, &b"$Periodic\n"[..], links, b"\n$EndPeriodic\n"].concat();
+        Gmsh::parse(&bytes).unwrap().warnings().to_vec()
+    };
+    let periodic = [Warning::PeriodicDropped];
+    assert_eq!(warnings("msh22", b"1\n0 2 1\n1\n2 1"), periodic);
+    assert_eq!(warnings("msh41_binary", &1u64.to_le_bytes()), periodic);
+    assert_eq!(warnings("msh22", b"0"), []);
+    assert_eq!(warnings("msh41_binary", &[0; 8]), []);
+}
+
+#[test]
+fn an_overlap_is_refused_by_its_tags_and_a_point_in_both() {
+    let nodes = [
+        "1 0 0 0", "2 9 0 0", "3 0 9 0", "4 1 1 0", "5 4 1 0", "6 1 4 0",
+    ];
+    let gmsh = parse(&nodes, &["17 2 0 1 2 3", "18 2 0 4 5 6"]).unwrap();
+    let error = gmsh.to_mesh::<2>().unwrap_err();
+    assert!(matches!(error, Error::Overlap { tags: [17, 18], .. }));
+    assert!(error.reason().ends_with("the point (2.0, 2.0)"), "{error}");
+}
+
+/// Anything quadratic in the groups would take minutes.
+#[test]
+fn each_facet_of_a_long_strip_has_its_own_group() {
+    let count = 50_000;
+    let nodes: Vec<_> = (0..2 * count + 2)
+        .map(|i| format!("{i} {} {} 0", i / 2, i % 2))
+        .collect();
+    let elements: Vec<_> = (0..count)
+        .flat_map(|i| {
+            let [a, b, c, d] = [0, 2, 3, 1].map(|corner| 2 * i + corner);
+            [
+                format!("{i} 3 0 {a} {b} {c} {d}"),
+                format!("{i} 1 1 {} {a} {b}", i + 1),
+            ]
+        })
+        .collect();
+    let mesh = parse(&nodes, &elements).unwrap().to_mesh::<2>().unwrap();
+    assert_eq!(mesh.boundary_names().count(), count);
+    for i in 0..count {
+        let facets = mesh.boundary(&(i + 1).to_string()).unwrap();
+        assert_eq!(mesh.facet(facets[0]).centroid(), [i as f64 + 0.5, 0.0]);
+    }
 }

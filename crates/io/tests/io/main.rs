@@ -4,3 +4,4 @@ mod binary;
 mod fields;
 mod gmsh;
 mod output;
+mod solids;
