@@ -9,6 +9,7 @@ mod functions;
 pub mod fuzz;
 mod measure;
 mod memory;
+mod mesh_warnings;
 mod meshes;
 mod monitor;
 mod observer;

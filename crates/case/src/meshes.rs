@@ -12,6 +12,7 @@ use rayon::prelude::*;
 use crate::{
     description::{self, Description, MAX_CELLS, Shape},
     error::Error,
+    mesh_warnings,
     monitor::Monitor,
     parse,
     warnings::Warned,
@@ -90,12 +91,16 @@ impl Files {
     }
 
     /// The meshes, scaled but not yet turned or shifted. They have every boundary that is listed.
-    pub fn build<const D: usize>(&self, case: &Description) -> Result<Vec<Mesh<D>>, Error> {
+    pub fn build<const D: usize>(
+        &self,
+        case: &Description,
+        monitor: &mut Monitor,
+    ) -> Result<Vec<Mesh<D>>, Error> {
         let shared = in_parallel(&self.read, |_, (mesh, gmsh)| {
             gmsh.to_mesh::<D>()
                 .map_err(|error| refuse_file(case, *mesh, &error))
         })?;
-        in_parallel(&case.meshes, |index, given| {
+        let meshes = in_parallel(&case.meshes, |index, given| {
             let refuse = |reason: String, hint: &str| {
                 case.refuse(
                     given.shape.span,
@@ -132,7 +137,33 @@ impl Files {
                 }),
                 None => Ok(mesh),
             }
-        })
+        })?;
+        self.warn_of_boundaries(case, &shared, monitor);
+        Ok(meshes)
+    }
+
+    /// `shared` has each file's mesh, in the file's own coordinates.
+    fn warn_of_boundaries<const D: usize>(
+        &self,
+        case: &Description,
+        shared: &[Mesh<D>],
+        monitor: &mut Monitor,
+    ) {
+        let seams: Vec<_> = shared.par_iter().map(Mesh::seams).collect();
+        for (index, given) in case.meshes.iter().enumerate() {
+            let (Some(file), Some(path)) = (self.of_mesh[index], path(given)) else {
+                continue;
+            };
+            for (kind, text) in mesh_warnings::of(given, &shared[file], &seams[file], index == 0) {
+                // Meshes that share a file share its warnings.
+                let name = path.file_name().unwrap_or_default().display();
+                monitor.warn(Warned::new(
+                    kind,
+                    path.display().to_string(),
+                    format!("{name}: {text}"),
+                ));
+            }
+        }
     }
 }
 

@@ -14,6 +14,7 @@ use crate::{
     error::Error,
     functions::Functions,
     meshes::Files,
+    monitor::Monitor,
     refusal,
     source::Spanned,
     unsound::Role,
@@ -32,9 +33,9 @@ pub struct Problem<const D: usize> {
 }
 
 impl<const D: usize> Problem<D> {
-    pub fn new(case: Arc<Description>, files: Files) -> Result<Self, Error> {
+    pub fn new(case: Arc<Description>, files: Files, monitor: &mut Monitor) -> Result<Self, Error> {
         let start = Instant::now();
-        let meshes = files.build::<D>(&case)?;
+        let meshes = files.build::<D>(&case, monitor)?;
         let mesh_seconds = start.elapsed().as_secs_f64();
         let (functions, slice) = (Functions::default(), slice(&case, &meshes[0])?);
 

@@ -88,11 +88,11 @@ impl<'a, const D: usize> Run<'a, D> {
         case: &Arc<Description>,
         files: Files,
         options: &Options,
-        monitor: Monitor<'a>,
+        mut monitor: Monitor<'a>,
     ) -> Result<Self, Error> {
         monitor.begin(Stage::Meshing)?;
         Ok(Self {
-            problem: Problem::new(case.clone(), files)?,
+            problem: Problem::new(case.clone(), files, &mut monitor)?,
             output: options.out.as_deref().map(Output::create).transpose()?,
             monitor,
         })

@@ -9,5 +9,6 @@ mod refusals;
 mod releases;
 mod series;
 mod support;
+mod unsound_meshes;
 mod unwritable;
 mod warnings;
