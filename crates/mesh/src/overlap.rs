@@ -10,8 +10,8 @@
 
 use std::array::from_fn;
 
-use multimesh_geometry::vector::{dot, norm, scale, sub};
-use multimesh_geometry::{Bounds, Convex, Simplex};
+use multimesh_geometry::vector::{add, dot, norm, scale, sub};
+use multimesh_geometry::{Bounds, Convex, Frame, Simplex};
 use rayon::prelude::*;
 
 use crate::rounding::slack;
@@ -28,10 +28,12 @@ impl<const D: usize> Mesh<D> {
     /// of neighbours. Cells that touch, to within the rounding of a file's coordinates, pass.
     #[doc(alias = "self-intersection")]
     pub fn check_overlap(&self) -> Result<(), Error> {
-        let found = (0..self.rim().facets().len())
-            .into_par_iter()
+        // In the tree's order, each search finds most of its path in the cache.
+        let facets = self.rim().tree().root().items();
+        let found = facets
+            .par_iter()
             .with_min_len(FACETS_PER_TASK)
-            .find_map_first(|facet| self.overlap_at(FacetId(facet)));
+            .find_map_first(|&facet| self.overlap_at(FacetId(facet as usize)));
         found.map_or(Ok(()), Err)
     }
 
@@ -45,8 +47,10 @@ impl<const D: usize> Mesh<D> {
             }
             found.is_some()
         };
-        let centroid = Bounds::around(&[shape.centroid()]).grown(slack);
-        if self.tree().any_meeting(&centroid, |i| overlaps(CellId(i))) {
+        let centroid = shape.centroid();
+        let covers = |i| is_near(&self.cell(CellId(i)), centroid, slack) && overlaps(CellId(i));
+        let near = Bounds::around(&[centroid]).grown(slack);
+        if self.tree().any_meeting(&near, covers) {
             return found;
         }
         // Nearly all facets nearby share a vertex with this one. If two such triangles cross, the far
@@ -77,6 +81,18 @@ impl<const D: usize> Mesh<D> {
             point: largest.centroid().to_vec(),
         })
     }
+}
+
+/// Whether a point is at most `slack` beyond each facet of a cell: λᵢ ≥ −slack |∇λᵢ|.
+fn is_near<const D: usize>(cell: &Simplex<D>, point: [f64; D], slack: f64) -> bool {
+    let frame = Frame::new(cell);
+    let (weights, gradients) = (frame.reference(point), frame.gradients());
+    let within = |weight: f64, gradient| weight >= -norm(scale(slack, gradient));
+    (0..D).all(|i| within(weights[i], gradients[i]))
+        && within(
+            1.0 - weights.iter().sum::<f64>(),
+            gradients.iter().copied().fold([0.0; D], add),
+        )
 }
 
 /// Whether every shift that parts two cells is longer than `slack`.
