@@ -1,6 +1,8 @@
 //! Free bodies near walls, each other and open boundaries.
 
 use std::array::from_fn;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicUsize, Ordering};
 
 use multimesh::geometry::vector::{add, norm, sub};
 use multimesh::prelude::*;
@@ -359,4 +361,22 @@ fn a_contact_lets_go_when_the_load_turns_round() {
         "{pushes:?}"
     );
     assert!(flows[3].states()[1].velocity[1] > 0.01);
+}
+
+#[test]
+fn a_body_at_rest_costs_one_solve_a_step() {
+    let solves = Arc::new(AtomicUsize::new(0));
+    let counter = solves.clone();
+    let force = Timed::new(move |_| {
+        counter.fetch_add(1, Ordering::Relaxed);
+        Function::from([0.0; 2])
+    });
+    let resting = disc([0.1, 0.517], [0.0, -100.0]);
+    let simulation =
+        Simulation::new(&Stokes::new(tank()).with(resting).force(force), 1e9, 5).unwrap();
+    let counts = simulation.contact_gap(GAP).unwrap().map(|flow| {
+        assert_eq!(flow.unwrap().contacts().len(), 1);
+        solves.swap(0, Ordering::Relaxed)
+    });
+    assert_eq!(counts.collect::<Vec<_>>(), [2, 1, 1, 1, 1, 1]);
 }

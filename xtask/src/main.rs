@@ -25,7 +25,7 @@ enum Task {
     Convergence(convergence::Options),
     /// Show that condition number, iterations and error stay flat as slivers shrink to nothing.
     Conditioning(conditioning::Options),
-    /// Check random stacks of meshes, and print those that fail as code for a test.
+    /// Check random stacks of meshes and random flows past solids, and print those that fail.
     Robustness(robustness::Options),
     /// Use the crates and install the program outside the checkout, from packages and from git. It builds all from nothing.
     Install,

@@ -4,7 +4,7 @@ use std::{fs, process::Stdio, thread, time::Duration};
 
 use serde_json::Value;
 
-use crate::support::{CHANNEL, Folder, numbers, same};
+use crate::support::{CHANNEL, Folder, near, numbers, same};
 
 fn drifting() -> String {
     format!(
@@ -189,4 +189,42 @@ fn a_body_that_reaches_the_outlet_leaves() {
             .report(),
         &report,
     );
+}
+
+#[test]
+fn contacts_are_reported_and_their_first_time_outlasts_a_resumption() {
+    let folder = Folder::new("contacts");
+    let time = "time = { end = 40, steps = 4, contact_gap = 0.05 }";
+    let falling = "translate = [0, -0.8]\nmotion = { force = [0, -100] }";
+    folder.write(
+        "case.toml",
+        format!("{time}\n{CHANNEL}{falling}\n").replace("1 - y^2/4", "0"),
+    );
+    let report = folder.run("solve case.toml --json --out out").report();
+    let steps = report["steps"].as_array().unwrap();
+    assert!(
+        steps[0]["contacts"] == Value::Array(Vec::new()) && steps[0].get("first_contact").is_none()
+    );
+    let [contact] = &report["contacts"].as_array().unwrap()[..] else {
+        panic!("{report}");
+    };
+    assert_eq!(contact["meshes"][0], report["meshes"][1]["name"]);
+    assert_eq!(contact["meshes"][1], report["meshes"][0]["name"]);
+    near(&contact["force"], &[0.0, 100.0], 1e-8);
+    near(&contact["point"], &[0.0, -1.975], 1e-3);
+    let first = report["first_contact"].as_f64().unwrap();
+    assert!(0.0 < first && first < 10.0, "{first}");
+
+    let journal = folder.read("out/steps.jsonl");
+    folder.write(
+        "out/steps.jsonl",
+        journal.split_inclusive('\n').take(4).collect::<String>(),
+    );
+    let summary = folder.run("solve case.toml --out out --resume").out;
+    assert!(
+        summary.contains("Contact first changed a path at t = "),
+        "{summary}"
+    );
+    let resumed: Value = serde_json::from_str(&folder.read("out/report.json")).unwrap();
+    assert_eq!(resumed["first_contact"], first);
 }

@@ -11,10 +11,16 @@
 //! h > max(s, GRADING · |c − x|).
 //! ```
 //!
-//! s follows the solid's thickness behind the facet and the gap in front of it, each measured along
-//! its normal. It is never less than the facet's own cell, since no more accuracy is to be had. Nor is
-//! it much less than the collar's width: a cell of that size cannot reach from the rim to the wall.
-//! Where a moving wall meets another the pressure has no bound, and the gap counts as zero.
+//! With t the solid's thickness behind the facet, g the gap in front of it, and w the collar's width,
+//! each measured along its normal,
+//!
+//! ```text
+//! s = clamp(PER_GAP · g,  w/√D,  w/√D + PER_THICKNESS · t)     for the meshes below the collar,
+//! s = PER_THICKNESS · t                                        for those above it.
+//! ```
+//!
+//! A cell of size w/√D cannot reach from the rim to the wall. Where a moving wall meets another the
+//! pressure has no bound, and g counts as zero. Nor is s ever much less than the wall's own cells.
 
 use multimesh_geometry::vector::{dot, scale, sub};
 use multimesh_geometry::{Bounds, BoxTree, Simplex};
@@ -26,16 +32,25 @@ use super::ray::{Crossing, Ray};
 use crate::gaps::Walls;
 use crate::problem::prepared::Prepared;
 
-fn knob(name: &str, default: f64) -> f64 {
-    std::env::var(name).map_or(default, |v| v.parse().unwrap())
-} //TMP
-use std::sync::LazyLock; //TMP
-static PER_THICKNESS: LazyLock<f64> = LazyLock::new(|| knob("K_T", 0.25)); //TMP
-static PER_GAP: LazyLock<f64> = LazyLock::new(|| knob("K_G", 1.4)); //TMP
-static PER_WIDTH: LazyLock<f64> = LazyLock::new(|| knob("K_W", 1.0)); //TMP
-static GRADING: LazyLock<f64> = LazyLock::new(|| knob("K_D", 0.85)); //TMP
-static PER_OWN_CELL_ABOVE: LazyLock<f64> = LazyLock::new(|| knob("K_U", 2.0)); //TMP
-static PER_OWN_CELL: LazyLock<f64> = LazyLock::new(|| knob("K_O", 0.5)); //TMP
+// The factors were set by the random flows of `cargo xtask robustness`, whose worst load or flux they
+// keep within about 1% of a fine background's. Halving any of them takes up to 2^D times the cells.
+
+/// A lower cell may be larger than the collar is wide by this share of the solid's thickness. At 0.3
+/// the worst flow is 2% off.
+const PER_THICKNESS: f64 = 0.2;
+
+/// It may be this many times the gap. At twice this the worst flow is 3% off.
+const PER_GAP: f64 = 0.7;
+
+/// Cells may grow by this much for each unit of distance. At 1.1 the worst flow is 2% off.
+const GRADING: f64 = 0.85;
+
+/// No lower cell need be smaller than this many of the wall's own. Those may be long and flat: with
+/// twice this, a thin blade in 3D leaked 8%.
+const LEAST_BELOW: f64 = 0.5;
+
+/// Nor an upper cell than this many, which leaves alone the outer cells of a like collar.
+const LEAST_ABOVE: f64 = 2.0;
 
 /// What one wall facet asks for.
 struct Request<const D: usize> {
@@ -83,7 +98,7 @@ impl<const D: usize> Sizes<D> {
         if size <= self.least {
             return false;
         }
-        let (centroid, reach) = (cell.centroid(), size / *GRADING);
+        let (centroid, reach) = (cell.centroid(), size / GRADING);
         let near = Bounds::around(&[centroid]).grown(reach);
         self.tree.any_meeting(&near, |request| {
             let asked = &self.requests[request];
@@ -147,7 +162,7 @@ impl<'a, const D: usize> Features<'a, D> {
         if thickness.is_infinite() {
             return None;
         }
-        let for_thickness = *PER_THICKNESS * thickness;
+        let for_thickness = PER_THICKNESS * thickness;
         let own_cell = size_of(&mesh.cell(mesh.facet_cell(facet).0));
 
         let forwards = Ray {
@@ -158,20 +173,20 @@ impl<'a, const D: usize> Features<'a, D> {
         if id.0 > 0 {
             let across = 2.0 * mesh.bounds().size();
             let width = forwards.distance_to(mesh.rim(), Crossing::OutOfMesh, |_| true, across);
-            let for_width = *PER_WIDTH * width / (D as f64).sqrt();
+            let for_width = width / (D as f64).sqrt();
             let for_solid = for_width + for_thickness;
-            let mut for_gap = *PER_GAP * self.gap(&forwards, for_solid / *PER_GAP);
+            let mut for_gap = PER_GAP * self.gap(&forwards, for_solid / PER_GAP);
             if self.slides[id.0] {
                 self.walls
                     .for_each_near(id, &shape, own_cell, |_| for_gap = 0.0);
             }
-            below = for_gap.max(for_width).max(*PER_OWN_CELL * own_cell);
+            below = for_gap.max(for_width).max(LEAST_BELOW * own_cell);
         }
         Some(Request {
             mesh: id,
             point: backwards.origin,
             below,
-            above: (0.2 * thickness).max(*PER_OWN_CELL_ABOVE * own_cell),
+            above: for_thickness.max(LEAST_ABOVE * own_cell),
         })
     }
 

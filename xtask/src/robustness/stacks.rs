@@ -1,6 +1,5 @@
-//! The long run: random stacks of every hard family, against the oracles and the patch test.
+//! Random stacks of every hard family, against the oracles and the patch test.
 
-use std::panic::{UnwindSafe, catch_unwind};
 use std::time::Instant;
 
 use indicatif::ProgressBar;
@@ -8,6 +7,8 @@ use multimesh_tests::patch_test::patch_test;
 use multimesh_tests::stacks::{Deviations, Disturbance, Layout, Stack};
 use rayon::prelude::*;
 
+use super::guard::without_panic;
+use super::options::Options;
 use crate::Outcome;
 use crate::output::{row, table, update_page};
 
@@ -16,31 +17,6 @@ const BATCH: u64 = 72;
 
 /// Shrinking is slow, and one fault seldom needs more examples than this.
 const FAILURES_SHOWN: usize = 3;
-
-#[derive(clap::Args)]
-pub struct Options {
-    /// Only this dimension
-    #[arg(long, value_parser = clap::value_parser!(u8).range(2..=3))]
-    dim: Option<u8>,
-    /// Stacks in each dimension [default: 100000 in 2D and 5000 in 3D]
-    #[arg(long)]
-    count: Option<u64>,
-    /// Stop each dimension after this time; without a count, run until then
-    #[arg(long)]
-    seconds: Option<u64>,
-    /// The number of the first stack
-    #[arg(long, default_value_t = 0)]
-    seed: u64,
-    /// One stack in this many takes the patch test too; 0 for none
-    #[arg(long, default_value_t = 10)]
-    patch_every: u64,
-    /// Only meshes that stay inside the background, with no solids
-    #[arg(long)]
-    inside: bool,
-    /// Also write the table into docs/verification.md
-    #[arg(long, conflicts_with_all = ["dim", "inside"])]
-    docs: bool,
-}
 
 /// What one stack has shown, if it has not failed.
 struct Passed {
@@ -203,8 +179,4 @@ fn check<const D: usize>(stack: &Stack<D>, patch: bool) -> Result<Passed, String
             patch_error,
         })
     })
-}
-
-fn without_panic<T>(attempt: impl FnOnce() -> Result<T, String> + UnwindSafe) -> Result<T, String> {
-    catch_unwind(attempt).unwrap_or_else(|_| Err("it panics".into()))
 }
