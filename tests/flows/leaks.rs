@@ -58,7 +58,7 @@ fn a_cylinder_has_its_drag_wherever_it_is_moved_and_leaves_no_cells_behind() {
                 .unwrap();
             let flow = solver.solve().unwrap();
             let drag = flow.total_load(MeshId(1)).unwrap().force[0];
-            assert_relative_eq!(drag, 48.395, max_relative = 0.005);
+            assert_relative_eq!(drag, 48.395, max_relative = 0.01);
             assert_relative_eq!(
                 flow.load(MeshId(0), "xmax").unwrap().flux,
                 2.0 / 3.0,

@@ -11,9 +11,11 @@ use crate::stacks::{Stack, WALL};
 pub const TOLERANCE: f64 = 1e-8;
 
 /// A gap that fills the share ε of its cells magnifies rounding errors: the velocity's by 1/ε, its
-/// gradient's by 1/ε² and the pressure's by 1/ε³. Below this share, so do the errors that pass. The
-/// overlay reports no share below about 1e-3, where the bounds are some ten times the worst errors seen.
-const NARROW: f64 = 0.125;
+/// gradient's by 1/ε² and the pressure's by 1/ε³. Below this share, so do the errors that pass.
+const NARROW: f64 = 0.25;
+
+/// They grow no further than this, some ten times the worst errors seen in the narrowest gaps.
+const MOST: [f64; 3] = [5e-7, 3e-4, 2e-2];
 
 /// Films under this share of their cells are closed, so no more than that may be lost of the fluid.
 const FILM_SHARE: f64 = 1e-4;
@@ -52,7 +54,7 @@ fn solve<const D: usize>(stack: &Stack<D>) -> Result<Option<f64>, String> {
     let unit = length.powi(D as i32).sqrt() * rounding;
     let errors = [velocity, gradient * length, pressure * length].map(|error| error / unit);
     let growth = (NARROW / narrowest_gap(flow.overlay())).max(1.0);
-    let allowed = [1, 2, 3].map(|power| TOLERANCE * growth.powi(power));
+    let allowed = [0, 1, 2].map(|norm| (TOLERANCE * growth.powi(norm as i32 + 1)).min(MOST[norm]));
     let shares = [0, 1, 2].map(|norm| errors[norm] / allowed[norm]);
     match shares.iter().all(|&share| share < 1.0) {
         true => Ok(Some(shares.into_iter().fold(0.0, f64::max))),

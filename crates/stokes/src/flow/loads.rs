@@ -12,7 +12,9 @@
 //! t + ω (r − t − t′).
 //! ```
 //!
-//! So the parts of a wall always sum to the whole, and each is exact if the traction is.
+//! So the parts of a wall always sum to the whole, and each is exact if the traction is. Where a wall
+//! meets a given velocity, the node has the wall's value, and the jump falls on the other side's
+//! facets. Only those then count for ω.
 
 use std::array::from_fn;
 use std::collections::BTreeMap;
@@ -168,6 +170,12 @@ impl<const D: usize> Flow<D> {
         own.sort_unstable();
         own.dedup();
 
+        let precedence = |patch: usize| {
+            let segment = self.setting.boundary.segment_of(patch);
+            self.problem.bodies[segment.mesh.0].conditions[segment.condition]
+                .kind
+                .precedence()
+        };
         let (mut residuals, mut shares) = (Vec::new(), BTreeMap::new());
         // The patches at the edge, on this side and on the other.
         let mut sides = [Vec::new(), Vec::new()];
@@ -176,8 +184,11 @@ impl<const D: usize> Flow<D> {
             let side_of = |patch: usize| usize::from(patches.binary_search(&patch).is_err());
             let mut areas = [0.0; 2];
             if round.clone().any(|patch| side_of(patch) == 1) {
+                let least = round.clone().map(precedence).min();
                 for patch in round {
-                    areas[side_of(patch)] += all[patch].measure().max(f64::MIN_POSITIVE);
+                    if Some(precedence(patch)) == least {
+                        areas[side_of(patch)] += all[patch].measure().max(f64::MIN_POSITIVE);
+                    }
                     sides[side_of(patch)].push(patch);
                 }
                 shares.insert(node, areas[0] / (areas[0] + areas[1]));
