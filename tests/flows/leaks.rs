@@ -127,3 +127,28 @@ fn random_flows_past_solids_are_those_on_a_fine_background() {
     random_flows::<2>(0..16);
     random_flows::<3>(0..1);
 }
+
+#[test]
+fn a_box_of_needles_is_shortened_and_not_thinned() {
+    let duct = Mesh::cuboid([0.0; 3], [8.0, 1.0, 1.0], [2, 16, 16]).unwrap();
+    let duct = duct.with_boundary_where("port", |facet| {
+        facet.corners().iter().all(|x| x[1] == 0.0 && x[2] <= 0.5)
+    });
+    let sphere = solid(shell([0.2; 3], [0.32; 3], 3, 2)).translate([4.03, 0.5, 0.5]);
+    let overlay = Solver::new(&Stokes::new(duct).with(sphere))
+        .unwrap()
+        .overlay()
+        .unwrap();
+    let fine = overlay.mesh(MeshId(0));
+    let port = fine
+        .boundary("port")
+        .unwrap()
+        .iter()
+        .map(|&facet| fine.facet(facet).measure());
+    assert_relative_eq!(port.sum::<f64>(), 4.0, epsilon = 1e-12);
+    assert!(
+        (15_000..40_000).contains(&fine.cell_count()),
+        "{}",
+        fine.cell_count()
+    );
+}

@@ -3,7 +3,7 @@
 //! | Step | File |
 //! | --- | --- |
 //! | Make walls overlap where they were drawn to touch | [`touching`] |
-//! | Refine the cells that are too large for a wall near them | [`sizing`] |
+//! | Refine the cells that are too large for a wall near them | [`sizing`], [`slabs`] |
 //! | Take out the fluid that is too thin to be real, or to be solved | [`films`] |
 //!
 //! Each step starts from the user's meshes, so nothing piles up as bodies move. Most problems pass
@@ -12,9 +12,11 @@
 mod films;
 mod ray;
 mod sizing;
+mod slabs;
 mod touching;
 
-use multimesh_mesh::{FacetId, Refined};
+use multimesh_geometry::Simplex;
+use multimesh_mesh::{CellId, FacetId, Mesh};
 use multimesh_overlay::{BoundaryPatch, Layer, MeshId, Overlay};
 use rayon::prelude::*;
 
@@ -22,6 +24,7 @@ use crate::Error;
 use crate::problem::prepared::Prepared;
 use films::Shore;
 use sizing::Sizes;
+use slabs::Sliced;
 
 /// The fluid for one position of the bodies.
 #[derive(Debug)]
@@ -33,7 +36,8 @@ pub(crate) struct Fluid<const D: usize> {
     pub(crate) slides: Vec<bool>,
     /// The user's meshes, as they were placed.
     placed: Vec<Layer<D>>,
-    refined: Vec<Option<Refined<D>>>,
+    /// For each mesh that was refined, the user's facet under each of its boundary facets.
+    refined: Vec<Option<Vec<FacetId>>>,
 }
 
 impl<const D: usize> Fluid<D> {
@@ -69,7 +73,7 @@ impl<const D: usize> Fluid<D> {
     /// The facet of the user's mesh that a boundary facet of the overlay lies on.
     pub(crate) fn user_facet(&self, mesh: MeshId, facet: FacetId) -> FacetId {
         let refined = self.refined[mesh.0].as_ref();
-        refined.map_or(facet, |refined| refined.parent_facet(facet))
+        refined.map_or(facet, |parents| parents[facet.0])
     }
 
     fn refine(&mut self, problem: &Prepared<D>) -> Result<(), Error> {
@@ -86,11 +90,10 @@ impl<const D: usize> Fluid<D> {
             if cells.is_empty() {
                 return Ok((overlay.layers()[mesh].clone(), None));
             }
-            let refined = overlay
-                .mesh(id)
-                .refined(cells, |cell| sizes.is_too_large(id, cell))
-                .map_err(|cause| body.error(cause))?;
-            Ok((body.layer_of(refined.mesh().clone())?, Some(refined)))
+            let (mesh, parents) =
+                refined(overlay.mesh(id), cells, |cell| sizes.is_too_large(id, cell))
+                    .map_err(|cause| body.error(cause))?;
+            Ok((body.layer_of(mesh)?, Some(parents)))
         };
         let outcomes: Vec<Result<_, Error>> =
             (0..self.placed.len()).into_par_iter().map(refine).collect();
@@ -101,6 +104,23 @@ impl<const D: usize> Fluid<D> {
         }
         Ok(())
     }
+}
+
+/// The mesh in which no part of these cells is too large, and its own facet under each of that one's.
+fn refined<const D: usize>(
+    mesh: &Mesh<D>,
+    cells: Vec<CellId>,
+    too_large: impl Fn(&Simplex<D>) -> bool,
+) -> Result<(Mesh<D>, Vec<FacetId>), multimesh_mesh::Error> {
+    let start = slabs::sliced(mesh, &cells, &too_large).unwrap_or_else(|| Sliced {
+        mesh: mesh.clone(),
+        facets: mesh.boundary_facets().collect(),
+        chosen: cells,
+    });
+    let refined = start.mesh.refined(start.chosen, too_large)?;
+    let facets = refined.mesh().boundary_facets();
+    let parents = facets.map(|facet| start.facets[refined.parent_facet(facet).0]);
+    Ok((refined.mesh().clone(), parents.collect()))
 }
 
 /// The overlay, after any open wall that only just fails to close has been carried on.
