@@ -5,7 +5,7 @@ use std::f64::consts::{PI, TAU};
 
 use approx::assert_relative_eq;
 use multimesh::prelude::*;
-use multimesh::stokes::{BodyError, Error};
+use multimesh::stokes::{BodyError, Error, Warning};
 use multimesh_tests::bodies::{grid_round, shell, solid};
 
 /// A duct from 0.3 to 0.6 across, which no sum of its middle and half its width gives exactly.
@@ -236,4 +236,29 @@ fn a_piston_with_the_radius_of_its_pipe_pushes_its_whole_section() {
             max_relative = 1e-6
         );
     }
+}
+
+#[test]
+fn a_true_clearance_under_a_moving_chamfered_gate_stays_open() {
+    let (xs, ys) = (
+        [-0.4, -0.25, -0.1, 0.1, 0.25, 0.4],
+        [-0.1, 0.005, 0.2, 0.5, 0.8, 1.1, 1.3],
+    );
+    let gate = grid_round([&xs, &ys], |[x, y]| x.abs() < 0.25 && 0.005 < y && y < 1.1);
+    let gate = solid(
+        gate.mapped(|[x, y]| [x, y + 0.55 * (x.abs() - 0.1).clamp(0.0, 0.15)])
+            .unwrap(),
+    );
+    let channel = Body::new(Mesh::cuboid([-1.0, 0.0], [1.0, 1.0], [20, 10]).unwrap())
+        .boundary("xmin", Condition::pressure(100.0))
+        .boundary("xmax", Condition::outflow());
+    let flow = Stokes::new(channel)
+        .with(gate.motion(Motion::fixed()))
+        .solve()
+        .unwrap();
+    assert!(flow.at([0.0, 0.002]).is_some());
+    assert!(matches!(
+        flow.warnings()[..],
+        [Warning::UnresolvedGap { .. }]
+    ));
 }

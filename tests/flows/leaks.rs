@@ -20,21 +20,28 @@ fn gate() -> Body<2> {
     }))
 }
 
-fn gate_flux(cells: [usize; 2], x: f64, refine: bool) -> f64 {
+fn gate_in(cells: [usize; 2], x: f64) -> Stokes<2> {
     let channel = Body::new(Mesh::cuboid([0.0; 2], [4.0, 1.0], cells).unwrap())
         .boundary("xmin", Condition::pressure(100.0))
         .boundary("xmax", Condition::outflow());
-    let problem = Stokes::new(channel).with(gate().translate([x, 0.0]));
-    let flow = problem.refine(refine).solve().unwrap();
-    flow.load(MeshId(0), "xmax").unwrap().flux
+    Stokes::new(channel).with(gate().translate([x, 0.0]))
+}
+
+fn flux(problem: Stokes<2>) -> f64 {
+    problem
+        .solve()
+        .unwrap()
+        .load(MeshId(0), "xmax")
+        .unwrap()
+        .flux
 }
 
 #[test]
 fn no_fluid_passes_through_a_gate_on_any_background() {
-    assert!(gate_flux([16, 4], 2.03, false) > 0.2);
+    assert!(flux(gate_in([16, 4], 2.03).refine(false)) > 0.2);
     for cells in [[16, 4], [1, 1], [2, 40], [60, 1], [31, 7]] {
         for x in [2.03, 2.0, 1.37] {
-            assert_relative_eq!(gate_flux(cells, x, true), 0.04886, max_relative = 0.01);
+            assert_relative_eq!(flux(gate_in(cells, x)), 0.04886, max_relative = 0.01);
         }
     }
 }
@@ -91,6 +98,13 @@ fn a_coarse_mesh_on_top_of_a_solid_is_refined_too() {
         .unwrap();
     let drag = solver.solve().unwrap().total_load(MeshId(1)).unwrap().force[0];
     assert_relative_eq!(drag, 48.395, max_relative = 0.02);
+
+    let cover = Mesh::cuboid([1.0, -0.2], [3.0, 1.2], [3, 3]).unwrap();
+    assert_relative_eq!(
+        flux(gate_in([16, 4], 2.03).with(cover)),
+        0.04886,
+        max_relative = 0.02
+    );
 }
 
 #[test]
@@ -151,4 +165,13 @@ fn a_box_of_needles_is_shortened_and_not_thinned() {
         "{}",
         fine.cell_count()
     );
+}
+
+#[test]
+fn needles_that_would_take_too_many_cells_are_refused() {
+    let duct = Mesh::cuboid([-4.0, -0.5, -0.5], [4.0, 0.5, 0.5], [1, 24, 24]).unwrap();
+    let turned = Body::new(duct).rotate(Rotation::from_vector([0.0, 0.0, 0.1]));
+    let problem = Stokes::new(turned).with(solid(shell([0.2; 3], [0.32; 3], 3, 2)));
+    let refusal = Solver::new(&problem).unwrap().overlay().unwrap_err();
+    assert!(refusal.to_string().contains("less stretched"), "{refusal}");
 }

@@ -84,7 +84,7 @@ fn place(case: &Description, error: &stokes::Error) -> Option<Span> {
         stokes::Error::Body { mesh, cause, .. } => {
             let mesh = case.meshes.get(mesh.0)?;
             let line = match cause {
-                BodyError::Mesh(_) => None,
+                BodyError::Mesh(_) | BodyError::TooFineToRefine { .. } => None,
                 BodyError::Walls(_) => wall(mesh),
                 _ => motion(mesh),
             };

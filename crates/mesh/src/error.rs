@@ -11,8 +11,8 @@ pub enum Error {
     /// There are no cells.
     #[error("the mesh has no cells")]
     Empty,
-    /// There are more than [`MAX_CELLS`] cells.
-    #[error("the mesh has more than {MAX_CELLS} cells")]
+    /// There are more than [`MAX_CELLS`] cells, or than a refinement was allowed.
+    #[error("the mesh has more than {MAX_CELLS} cells, or more than were allowed")]
     TooLarge,
     /// A flat list of indices ends in the middle of a cell or facet.
     #[error("{indices} vertex indices cannot be divided into groups of {group}")]

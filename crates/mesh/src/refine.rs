@@ -39,26 +39,28 @@ impl<const D: usize> Refined<D> {
 
 impl<const D: usize> Mesh<D> {
     /// Bisects each of `cells`, and then its parts, for as long as they are `too_large`. Other cells
-    /// are bisected where the mesh would not conform otherwise.
+    /// are bisected where the mesh would not conform otherwise. It fails with [`Error::TooLarge`] as soon
+    /// as there are more than `most_cells`.
     ///
     /// ```
     /// use multimesh_mesh::Mesh;
     ///
     /// let mesh = Mesh::cuboid([0.0, 0.0], [1.0, 1.0], [2, 2])?;
     /// let at_origin = |cell: &multimesh_geometry::Simplex<2>| cell.corners().contains(&[0.0, 0.0]);
-    /// let refined = mesh.refined(mesh.cells(), |cell| at_origin(cell) && cell.diameter() > 1e-3)?;
-    /// assert!(refined.mesh().cell_count() < 100 && refined.mesh().volume() == 1.0);
+    /// let refined = mesh.refined(mesh.cells(), 100, |cell| at_origin(cell) && cell.diameter() > 1e-3)?;
+    /// assert!(refined.mesh().cell_count() > 8 && refined.mesh().volume() == 1.0);
     /// # Ok::<(), multimesh_mesh::Error>(())
     /// ```
     pub fn refined(
         &self,
         cells: impl IntoIterator<Item = CellId>,
+        most_cells: usize,
         too_large: impl Fn(&Simplex<D>) -> bool,
     ) -> Result<Refined<D>, Error> {
         let mut bisection = Bisection::new(self, cells);
         while let Some(cell) = bisection.pending.pop() {
             if too_large(&bisection.simplex(cell)) {
-                bisection.bisect(cell)?;
+                bisection.bisect(cell, most_cells.min(MAX_CELLS))?;
             }
         }
         bisection.finish(self)
@@ -142,7 +144,7 @@ impl<const D: usize> Bisection<D> {
         longest.1
     }
 
-    fn bisect(&mut self, cell: u32) -> Result<(), Error> {
+    fn bisect(&mut self, cell: u32, most_cells: usize) -> Result<(), Error> {
         let mut path = vec![self.longest_edge(cell)];
         while let Some(&edge) = path.last() {
             let star = self.stars[edge[0] as usize].iter().copied();
@@ -152,6 +154,7 @@ impl<const D: usize> Bisection<D> {
             let mut longest = round.iter().map(|&cell| self.longest_edge(cell));
             match longest.find(|&other| other != edge) {
                 Some(longer) => path.push(longer),
+                None if self.cells.len() + round.len() > most_cells => return Err(Error::TooLarge),
                 None => {
                     self.split(edge, &round)?;
                     path.pop();
@@ -168,9 +171,6 @@ impl<const D: usize> Bisection<D> {
         if ends.contains(&midpoint) {
             let cell = self.cells[round[0] as usize].parent.0;
             return Err(Error::FlatCell { cell });
-        }
-        if self.cells.len() + round.len() > MAX_CELLS {
-            return Err(Error::TooLarge);
         }
         let middle = self.vertices.len() as u32;
         self.vertices.push(midpoint);
@@ -240,7 +240,9 @@ mod tests {
         let target = turn.apply(from_fn(|axis| [1.3, 0.0, 0.2][axis]));
         let too_large =
             |cell: &Simplex<D>| cell.diameter() > norm(sub(cell.centroid(), target)).max(1e-3);
-        let refined = mesh.refined(mesh.cells(), too_large).unwrap();
+        let refined = mesh
+            .refined(mesh.cells(), [1000, 30_000][D - 2], too_large)
+            .unwrap();
         let fine = refined.mesh();
 
         let quality = |mesh: &Mesh<D>| {
@@ -250,7 +252,6 @@ mod tests {
         };
         assert!(fine.cells().all(|cell| !too_large(&fine.cell(cell))));
         assert!(quality(fine) > 0.2 * quality(&mesh));
-        assert!(fine.cell_count() < [1000, 30_000][D - 2]);
 
         let mut volumes = vec![0.0; mesh.cell_count()];
         for cell in fine.cells() {
@@ -287,7 +288,13 @@ mod tests {
     #[test]
     fn refining_without_end_is_an_error() {
         let mesh = Mesh::cuboid([1.0; 2], [2.0; 2], [1; 2]).unwrap();
-        let endless = mesh.refined(mesh.cells(), |cell| cell.corners().contains(&[1.0; 2]));
+        let endless = mesh.refined(mesh.cells(), MAX_CELLS, |cell| {
+            cell.corners().contains(&[1.0; 2])
+        });
         assert!(matches!(endless, Err(Error::FlatCell { .. })));
+        assert!(matches!(
+            mesh.refined(mesh.cells(), 1000, |_| true),
+            Err(Error::TooLarge)
+        ));
     }
 }

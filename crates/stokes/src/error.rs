@@ -96,6 +96,12 @@ pub enum BodyError {
     },
     /// The centre that it was given is NaN or infinite.
     CentreNotFinite,
+    /// Refining it for the walls near it takes too many cells.
+    #[non_exhaustive]
+    TooFineToRefine {
+        /// How many it may have.
+        most_cells: usize,
+    },
 }
 
 /// A boundary on which one condition holds.
@@ -153,6 +159,9 @@ impl BodyError {
             Self::MotionNotFinite { time } => {
                 format!("its motion is not a finite number at t = {time}")
             }
+            Self::TooFineToRefine { most_cells } => format!(
+                "its cells are too large for a solid near them, and bisecting them takes more than {most_cells}"
+            ),
             Self::CentreNotFinite => "its centre is not a finite point".into(),
         }
     }
@@ -164,6 +173,9 @@ impl BodyError {
             Self::BackgroundMoves => Some("give its boundaries a velocity instead"),
             Self::FreeWithoutSolid => Some("list its wall"),
             Self::FreeWithFixedBoundary => Some("make it a wall, or let it swim"),
+            Self::TooFineToRefine { .. } => {
+                Some("give it cells that are less stretched there, or widen the solid's own mesh")
+            }
             Self::FreeOutsideFluid => Some("move it clear"),
             Self::Mesh(_) | Self::MotionNotFinite { .. } | Self::CentreNotFinite => None,
         }

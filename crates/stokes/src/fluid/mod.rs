@@ -20,11 +20,16 @@ use multimesh_mesh::{CellId, FacetId, Mesh};
 use multimesh_overlay::{BoundaryPatch, Layer, MeshId, Overlay};
 use rayon::prelude::*;
 
-use crate::Error;
 use crate::problem::prepared::Prepared;
+use crate::{BodyError, Error};
 use films::Shore;
 use sizing::Sizes;
 use slabs::Sliced;
+
+/// A refined mesh may have this many cells, which in 3D take about 1.5 GB to solve, and this many more
+/// for each cell of the problem. Sound cells need far fewer. Needles in 3D would fill any memory.
+const FREE_CELLS: usize = 200_000;
+const MOST_GROWTH: usize = 10;
 
 /// The fluid for one position of the bodies.
 #[derive(Debug)]
@@ -81,6 +86,12 @@ impl<const D: usize> Fluid<D> {
             return Ok(());
         };
         let overlay = &self.overlay;
+        let given: usize = self
+            .placed
+            .iter()
+            .map(|layer| layer.mesh().cell_count())
+            .sum();
+        let most_cells = FREE_CELLS + MOST_GROWTH * given;
         let refine = |mesh: usize| {
             let (id, body) = (MeshId(mesh), &problem.bodies[mesh]);
             let too_large = overlay
@@ -90,9 +101,15 @@ impl<const D: usize> Fluid<D> {
             if cells.is_empty() {
                 return Ok((overlay.layers()[mesh].clone(), None));
             }
-            let (mesh, parents) =
-                refined(overlay.mesh(id), cells, |cell| sizes.is_too_large(id, cell))
-                    .map_err(|cause| body.error(cause))?;
+            let too_large = |cell: &Simplex<D>| sizes.is_too_large(id, cell);
+            let (mesh, parents) = refined(overlay.mesh(id), cells, most_cells, too_large).map_err(
+                |cause| match cause {
+                    multimesh_mesh::Error::TooLarge => {
+                        body.error(BodyError::TooFineToRefine { most_cells })
+                    }
+                    cause => body.error(cause),
+                },
+            )?;
             Ok((body.layer_of(mesh)?, Some(parents)))
         };
         let outcomes: Vec<Result<_, Error>> =
@@ -110,14 +127,15 @@ impl<const D: usize> Fluid<D> {
 fn refined<const D: usize>(
     mesh: &Mesh<D>,
     cells: Vec<CellId>,
+    most_cells: usize,
     too_large: impl Fn(&Simplex<D>) -> bool,
 ) -> Result<(Mesh<D>, Vec<FacetId>), multimesh_mesh::Error> {
-    let start = slabs::sliced(mesh, &cells, &too_large).unwrap_or_else(|| Sliced {
+    let start = slabs::sliced(mesh, &cells, most_cells, &too_large).unwrap_or_else(|| Sliced {
         mesh: mesh.clone(),
         facets: mesh.boundary_facets().collect(),
         chosen: cells,
     });
-    let refined = start.mesh.refined(start.chosen, too_large)?;
+    let refined = start.mesh.refined(start.chosen, most_cells, too_large)?;
     let facets = refined.mesh().boundary_facets();
     let parents = facets.map(|facet| start.facets[refined.parent_facet(facet).0]);
     Ok((refined.mesh().clone(), parents.collect()))

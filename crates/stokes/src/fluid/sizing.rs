@@ -16,7 +16,8 @@
 //!
 //! ```text
 //! s = clamp(PER_GAP · g,  w/√D,  w/√D + PER_THICKNESS · t)     for the meshes below the collar,
-//! s = PER_THICKNESS · t                                        for those above it.
+//! s = PER_THICKNESS · t                                        for the collars above it,
+//! s = min(PER_GAP · g,  PER_THICKNESS · t)                     for other meshes above it.
 //! ```
 //!
 //! A cell of size w/√D cannot reach from the rim to the wall. Where a moving wall meets another the
@@ -49,22 +50,26 @@ const GRADING: f64 = 0.85;
 /// twice this, a thin blade in 3D leaked 8%.
 const LEAST_BELOW: f64 = 0.5;
 
-/// Nor an upper cell than this many, which leaves alone the outer cells of a like collar.
+/// Nor an upper collar's cell than this many, which leaves alone the outer cells of a like collar. A mesh
+/// with no solid has no reason to hide finer cells, and goes down to the wall's own.
 const LEAST_ABOVE: f64 = 2.0;
 
 /// What one wall facet asks for.
 struct Request<const D: usize> {
     mesh: MeshId,
     point: [f64; D],
-    /// The size for the meshes below the wall's own, and for those above it.
+    /// The size for the meshes below the wall's own.
     below: f64,
+    /// For those above it with a solid, and with none.
     above: f64,
+    on_top: f64,
 }
 
 pub(super) struct Sizes<const D: usize> {
     requests: Vec<Request<D>>,
     tree: BoxTree<D>,
     least: f64,
+    has_solid: Vec<bool>,
 }
 
 impl<const D: usize> Sizes<D> {
@@ -85,11 +90,16 @@ impl<const D: usize> Sizes<D> {
             .par_iter()
             .filter_map(|&(mesh, facet)| features.request(mesh, facet))
             .collect();
-        let sizes = requests.iter().map(|asked| asked.below.min(asked.above));
+        let sizes = requests.iter().map(|asked| asked.below.min(asked.on_top));
         Some(Self {
             least: sizes.reduce(f64::min)?,
             tree: BoxTree::new(requests.len(), |i| Bounds::around(&[requests[i].point])),
             requests,
+            has_solid: overlay
+                .layers()
+                .iter()
+                .map(|layer| !layer.wall().is_empty())
+                .collect(),
         })
     }
 
@@ -104,8 +114,10 @@ impl<const D: usize> Sizes<D> {
             let asked = &self.requests[request];
             let allowed = if mesh < asked.mesh {
                 asked.below
-            } else {
+            } else if self.has_solid[mesh.0] {
                 asked.above
+            } else {
+                asked.on_top
             };
             let way = sub(asked.point, centroid);
             mesh != asked.mesh && size > allowed && dot(way, way) < reach * reach
@@ -169,7 +181,7 @@ impl<'a, const D: usize> Features<'a, D> {
             direction: scale(-1.0, backwards.direction),
             ..backwards
         };
-        let mut below = f64::INFINITY;
+        let (mut below, mut on_top) = (f64::INFINITY, for_thickness);
         if id.0 > 0 {
             let across = 2.0 * mesh.bounds().size();
             let width = forwards.distance_to(mesh.rim(), Crossing::OutOfMesh, |_| true, across);
@@ -180,12 +192,14 @@ impl<'a, const D: usize> Features<'a, D> {
                 self.walls
                     .for_each_near(id, &shape, own_cell, |_| for_gap = 0.0);
             }
+            on_top = on_top.min(for_gap);
             below = for_gap.max(for_width).max(LEAST_BELOW * own_cell);
         }
         Some(Request {
             mesh: id,
             point: backwards.origin,
             below,
+            on_top: on_top.max(own_cell),
             above: for_thickness.max(LEAST_ABOVE * own_cell),
         })
     }

@@ -31,10 +31,11 @@ pub(super) struct Sliced<const D: usize> {
 struct Grid<const D: usize>([Vec<f64>; D]);
 
 /// Halves the bricks of the chosen cells along their longest sides, while they are stretched and
-/// too large. `None` if the mesh is no such box, or has no such brick.
+/// too large. `None` if the mesh is no such box, has no such brick, or would get too many cells.
 pub(super) fn sliced<const D: usize>(
     mesh: &Mesh<D>,
     chosen: &[CellId],
+    most_cells: usize,
     too_large: impl Fn(&Simplex<D>) -> bool,
 ) -> Option<Sliced<D>> {
     let coarse = Grid::of(mesh)?;
@@ -58,7 +59,12 @@ pub(super) fn sliced<const D: usize>(
         }
     }
     let fine = Grid::through(planes);
-    if fine.0 == coarse.0 {
+    let bricks: f64 = fine
+        .0
+        .iter()
+        .map(|along| (along.len() - 1) as f64)
+        .product();
+    if fine.0 == coarse.0 || bricks * [2.0, 6.0][D - 2] > most_cells as f64 {
         return None;
     }
     let (fine, facets) = named_as(fine.mesh()?, mesh)?;

@@ -27,7 +27,7 @@ const ACUTE: f64 = -0.05;
 /// The layers after pressing, and whether each slides on another.
 ///
 /// A gap within rounding is always closed. One within the walls' sagittas is closed only between
-/// walls that move and that cross somewhere, as a rotor's tips do in a bore of their own radius.
+/// walls that move, and only if it narrows to nothing, as at a rotor's tips in a bore of their radius.
 pub(super) fn press_together<const D: usize>(
     problem: &Prepared<D>,
     layers: &[Layer<D>],
@@ -65,6 +65,13 @@ pub(super) fn press_together<const D: usize>(
     problem.bodies.par_iter().map(press).unzip()
 }
 
+/// A facet that faces another wall across no more than their sagittas.
+struct Grazing<const D: usize> {
+    vertices: [u32; D],
+    normals: [[f64; D]; 2],
+    faceting: f64,
+}
+
 fn close_faceting<const D: usize>(
     problem: &Prepared<D>,
     walls: &Walls<D>,
@@ -72,26 +79,41 @@ fn close_faceting<const D: usize>(
     others: &BTreeSet<MeshId>,
     shifts: &mut Shifts<D>,
 ) {
+    let rounding = ROUNDING * layer.mesh().bounds().magnitude();
     let sagittas = others
         .iter()
         .flat_map(|other| problem.bodies[other.0].sagittas());
     let greatest = sagittas.copied().fold(0.0, f64::max);
+    let (mut at_vertex, mut closing) = (BTreeMap::<u32, Vec<Grazing<D>>>::new(), Vec::new());
     for &facet in layer.wall() {
         let (shape, own) = (layer.mesh().facet(facet), body.sagittas()[facet.0]);
+        let vertices = layer.mesh().facet_vertices(facet);
         walls.for_each_near(body.id, &shape, own + greatest, |gap| {
-            if !others.contains(&gap.mesh) {
+            let normals = [shape.normal(), walls.normal(&gap)];
+            if !others.contains(&gap.mesh) || dot(normals[0], normals[1]) >= FACING {
                 return;
             }
             let faceting = own + problem.bodies[gap.mesh.0].sagittas()[gap.facet.0];
-            let normals = [shape.normal(), walls.normal(&gap)];
-            if gap.width < faceting && dot(normals[0], normals[1]) < FACING {
-                shifts.across(
-                    &layer.mesh().facet_vertices(facet),
-                    normals,
-                    DEPTH * faceting,
-                );
+            if gap.width < faceting {
+                for vertex in vertices {
+                    at_vertex.entry(vertex).or_default().push(Grazing {
+                        vertices,
+                        normals,
+                        faceting,
+                    });
+                }
+            }
+            if gap.width < rounding {
+                closing.extend(vertices);
             }
         });
+    }
+    // From where the walls cross, along all the facets that graze.
+    while let Some(vertex) = closing.pop() {
+        for grazing in at_vertex.remove(&vertex).unwrap_or_default() {
+            shifts.across(&grazing.vertices, grazing.normals, DEPTH * grazing.faceting);
+            closing.extend(grazing.vertices);
+        }
     }
 }
 

@@ -14,16 +14,19 @@ const SMOOTH: f64 = 0.766;
 /// The sagitta of one facet. A flat wall has none, but for rounding.
 pub(super) fn sagitta<const D: usize>(surface: &Surface<D>, facet: usize) -> f64 {
     let own = &surface.facets()[facet];
-    let (normal, mut rise) = (own.normal(), 0.0_f64);
-    surface.tree().for_each_meeting(&own.bounds(), |other| {
-        let other = &surface.facets()[other];
+    let (normal, mut rises) = (own.normal(), Vec::new());
+    surface.tree().for_each_meeting(&own.bounds(), |index| {
+        let other = &surface.facets()[index];
         let is_neighbour = other.corners().iter().any(|x| own.corners().contains(x));
-        if is_neighbour && dot(other.normal(), normal) > SMOOTH {
-            for i in 0..D {
-                let edge = sub(own.corners()[i], own.corners()[(i + 1) % D]);
-                rise = rise.max(dot(edge, other.normal()).abs());
-            }
+        if index != facet && is_neighbour && dot(other.normal(), normal) > SMOOTH {
+            let edge = |i: usize| sub(own.corners()[i], own.corners()[(i + 1) % D]);
+            let along_edges = (0..D).map(|i| dot(edge(i), other.normal()).abs());
+            rises.push(along_edges.fold(0.0, f64::max));
         }
     });
-    rise / 8.0
+    // A curve turns at both ends of a chord, but a cylinder's facet has neighbours in its own plane.
+    let rise = rises
+        .into_iter()
+        .reduce(if D == 2 { f64::min } else { f64::max });
+    rise.unwrap_or(0.0) / 8.0
 }
