@@ -20,11 +20,14 @@ fn gate() -> Body<2> {
     }))
 }
 
-fn gate_in(cells: [usize; 2], x: f64) -> Stokes<2> {
-    let channel = Body::new(Mesh::cuboid([0.0; 2], [4.0, 1.0], cells).unwrap())
+fn under_pressure(cells: [usize; 2]) -> Body<2> {
+    Body::new(Mesh::cuboid([0.0; 2], [4.0, 1.0], cells).unwrap())
         .boundary("xmin", Condition::pressure(100.0))
-        .boundary("xmax", Condition::outflow());
-    Stokes::new(channel).with(gate().translate([x, 0.0]))
+        .boundary("xmax", Condition::outflow())
+}
+
+fn gate_in(cells: [usize; 2], x: f64) -> Stokes<2> {
+    Stokes::new(under_pressure(cells)).with(gate().translate([x, 0.0]))
 }
 
 fn flux(problem: Stokes<2>) -> f64 {
@@ -174,4 +177,21 @@ fn needles_that_would_take_too_many_cells_are_refused() {
     let problem = Stokes::new(turned).with(solid(shell([0.2; 3], [0.32; 3], 3, 2)));
     let refusal = Solver::new(&problem).unwrap().overlay().unwrap_err();
     assert!(refusal.to_string().contains("less stretched"), "{refusal}");
+}
+
+#[test]
+fn no_fluid_passes_round_the_mouth_of_a_long_gap() {
+    // The collar is 0.04 wide at the block's sides, and reaches far through the floor.
+    let mut xs = vec![-0.34, -0.32, -0.31, -0.304];
+    xs.extend([-0.3, -0.296, -0.29, -0.28, -0.25, -0.2, -0.1]);
+    xs.extend(xs.clone().iter().rev().map(|x| -x));
+    let mut ys = vec![-0.1, 0.0, 0.015, 0.028, 0.036, 0.04, 0.044, 0.052, 0.07];
+    ys.extend((2..26).map(|i| 0.05 * f64::from(i)));
+    let block = solid(grid_round([&xs, &ys], |[x, y]| {
+        x.abs() < 0.3 && 0.04 < y && y < 1.1
+    }));
+    for cells in [[16, 4], [1, 1], [2, 1], [24, 6]] {
+        let problem = Stokes::new(under_pressure(cells)).with(block.clone().translate([2.0, 0.0]));
+        assert_relative_eq!(flux(problem), 8.191e-4, max_relative = 0.01);
+    }
 }

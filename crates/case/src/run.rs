@@ -132,21 +132,38 @@ impl<'a, const D: usize> Run<'a, D> {
         Ok(report)
     }
 
-    fn solve(self, series: Option<Series>) -> Result<report::Solve, Error> {
+    fn solve(mut self, series: Option<Series>) -> Result<report::Solve, Error> {
         self.monitor.begin(Stage::Solving)?;
+        let solver = self.solver_that_fits()?;
         match series {
-            Some(series) => series.run(&self.problem, self.output.as_ref(), self.monitor),
-            None => self.solve_once(),
+            Some(series) => {
+                drop(solver);
+                series.run(&self.problem, self.output.as_ref(), self.monitor)
+            }
+            None => self.solve_once(solver),
         }
     }
 
-    fn solve_once(self) -> Result<report::Solve, Error> {
+    /// Checks the memory again, for the cells that refinement leaves at t = 0.
+    fn solver_that_fits(&mut self) -> Result<Solver<D>, Error> {
+        let problem = &self.problem;
+        let mut solver = problem.explain(Solver::new(&problem.stokes))?;
+        let overlay = problem.explain(solver.overlay())?;
+        let cells = overlay.meshes().map(|mesh| overlay.mesh(mesh).cell_count());
+        if let Some(warned) = memory::check(&problem.case, D, &cells.collect::<Vec<_>>(), true)? {
+            self.monitor.warn(warned);
+            self.monitor.tell();
+        }
+        Ok(solver)
+    }
+
+    fn solve_once(self, solver: Solver<D>) -> Result<report::Solve, Error> {
         let Self {
             problem,
             output,
             mut monitor,
         } = self;
-        let flow = problem.explain(problem.stokes.solve())?;
+        let flow = problem.explain(solver.solve_once())?;
         monitor.begin(Stage::Measuring)?;
         monitor.warn_of(&measure::warnings(&problem, &flow));
         let snapshot = measure::flow(&problem, &flow, problem.mesh_seconds)?;

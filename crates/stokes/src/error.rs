@@ -248,7 +248,9 @@ impl Error {
         match self {
             Self::Body { cause, .. } => cause.hint(),
             Self::NoWall { .. } => Some("make a boundary a wall, or give its velocity"),
-            Self::Sealed { .. } => Some("add an outflow, or balance what flows in and out"),
+            Self::Sealed { .. } => Some(
+                "add an outflow, balance what flows in and out, or leave a clearance for fluid that parts trap",
+            ),
             Self::TooCoarse { .. } => Some("use more cells"),
             Self::Jammed { .. } => Some("leave it more room, or take shorter steps"),
             Self::OnlyFilms => Some("give the gaps thinner cells, or check where the solids are"),

@@ -45,7 +45,7 @@ pub struct Solver<const D: usize> {
     built: Option<Arc<Fluid<D>>>,
     assemblers: Assemblers<D>,
     last: Option<(Field<D>, Vec<State<D>>)>,
-    /// What the preparation took, until a solve has reported it.
+    /// What the preparation and any geometry took, until a solve has reported it.
     unreported: f64,
 }
 
@@ -113,7 +113,10 @@ impl<const D: usize> Solver<D> {
 
     /// The geometry alone, for the meshes as they are placed now.
     pub fn overlay(&mut self) -> Result<Overlay<D>, Error> {
-        Ok(self.fluid()?.overlay.clone())
+        let start = Instant::now();
+        let overlay = self.fluid()?.overlay.clone();
+        self.unreported += start.elapsed().as_secs_f64();
+        Ok(overlay)
     }
 
     pub(crate) fn fluid(&mut self) -> Result<Arc<Fluid<D>>, Error> {
@@ -197,8 +200,8 @@ impl<const D: usize> Solver<D> {
         system.condition_number(&setting)
     }
 
-    /// As `solve`, without the memory for a next time.
-    fn solve_once(mut self) -> Result<Flow<D>, Error> {
+    /// As [`solve`](Self::solve), without the memory that would speed up a next time.
+    pub fn solve_once(mut self) -> Result<Flow<D>, Error> {
         self.assemblers = Assemblers::once();
         self.solve()
     }

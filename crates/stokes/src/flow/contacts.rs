@@ -16,7 +16,7 @@ const PARALLEL: f64 = 1.0 - 5e-13;
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Contact<const D: usize> {
-    /// The free body, and the other.
+    /// The free body, and the other. Of two free bodies, the lower in the stack is first.
     pub meshes: [MeshId; 2],
     /// Where the force acts, in the middle of the gap.
     pub point: [f64; D],
@@ -43,7 +43,8 @@ impl<const D: usize> Flow<D> {
         let mut by_pair = BTreeMap::<[usize; 2], Vec<Contact<D>>>::new();
         for &(touch, push) in self.pushes.iter().filter(|&&(_, push)| push > 0.0) {
             // Two free bodies find each other.
-            let side = usize::from(by_pair.contains_key(&[touch.bodies[1], touch.bodies[0]]));
+            let [own, other] = touch.bodies;
+            let side = usize::from(other < own && self.problem.bodies[other].motion.is_free());
             let bodies = [touch.bodies[side], touch.bodies[1 - side]];
             let new = Contact {
                 meshes: bodies.map(MeshId),

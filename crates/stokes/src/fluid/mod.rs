@@ -9,8 +9,8 @@
 //! Each step starts from the user's meshes, so nothing piles up as bodies move. Most problems pass
 //! through all three unchanged.
 
+mod distances;
 mod films;
-mod ray;
 mod sizing;
 mod slabs;
 mod touching;

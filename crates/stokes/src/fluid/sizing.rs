@@ -11,8 +11,8 @@
 //! h > max(s, GRADING · |c − x|).
 //! ```
 //!
-//! With t the solid's thickness behind the facet, g the gap in front of it, and w the collar's width,
-//! each measured along its normal,
+//! With t the solid's thickness behind the facet, and g the gap in front of it, both along its normal,
+//! and w its distance from the collar's rim,
 //!
 //! ```text
 //! s = clamp(PER_GAP · g,  w/√D,  w/√D + PER_THICKNESS · t)     for the meshes below the collar,
@@ -23,13 +23,15 @@
 //! A cell of size w/√D cannot reach from the rim to the wall. Where a moving wall meets another the
 //! pressure has no bound, and g counts as zero. Nor is s ever much less than the wall's own cells.
 
-use multimesh_geometry::vector::{dot, scale, sub};
+use std::cmp::Ordering;
+
+use multimesh_geometry::vector::{norm, scale, sub};
 use multimesh_geometry::{Bounds, BoxTree, Simplex};
 use multimesh_mesh::FacetId;
 use multimesh_overlay::{MeshId, Overlay};
 use rayon::prelude::*;
 
-use super::ray::{Crossing, Ray};
+use super::distances::{Crossing, Ray, shortest};
 use crate::gaps::Walls;
 use crate::problem::prepared::Prepared;
 
@@ -45,6 +47,10 @@ const PER_GAP: f64 = 0.7;
 
 /// Cells may grow by this much for each unit of distance. At 1.1 the worst flow is 2% off.
 const GRADING: f64 = 0.85;
+
+/// The same for a mesh with no solid that hides the collar, and so has to resolve the wall itself. With
+/// [`GRADING`] the flux under a blade was 3% off.
+const GRADING_ON_TOP: f64 = 0.4;
 
 /// No lower cell need be smaller than this many of the wall's own. Those may be long and flat: with
 /// twice this, a thin blade in 3D leaked 8%.
@@ -108,20 +114,19 @@ impl<const D: usize> Sizes<D> {
         if size <= self.least {
             return false;
         }
-        let (centroid, reach) = (cell.centroid(), size / GRADING);
-        let near = Bounds::around(&[centroid]).grown(reach);
-        self.tree.any_meeting(&near, |request| {
-            let asked = &self.requests[request];
-            let allowed = if mesh < asked.mesh {
-                asked.below
-            } else if self.has_solid[mesh.0] {
-                asked.above
-            } else {
-                asked.on_top
-            };
-            let way = sub(asked.point, centroid);
-            mesh != asked.mesh && size > allowed && dot(way, way) < reach * reach
-        })
+        let (centroid, is_cover) = (cell.centroid(), mesh.0 > 0 && !self.has_solid[mesh.0]);
+        let reach = size / if is_cover { GRADING_ON_TOP } else { GRADING };
+        self.tree
+            .any_meeting(&Bounds::around(&[centroid]).grown(reach), |request| {
+                let asked = &self.requests[request];
+                let (allowed, grading) = match mesh.cmp(&asked.mesh) {
+                    Ordering::Equal => return false,
+                    Ordering::Less => (asked.below, GRADING),
+                    Ordering::Greater if is_cover => (asked.on_top, GRADING_ON_TOP),
+                    Ordering::Greater => (asked.above, GRADING),
+                };
+                size > allowed && size > grading * norm(sub(asked.point, centroid))
+            })
     }
 }
 
@@ -183,8 +188,7 @@ impl<'a, const D: usize> Features<'a, D> {
         };
         let (mut below, mut on_top) = (f64::INFINITY, for_thickness);
         if id.0 > 0 {
-            let across = 2.0 * mesh.bounds().size();
-            let width = forwards.distance_to(mesh.rim(), Crossing::OutOfMesh, |_| true, across);
+            let width = shortest(backwards.origin, mesh.rim(), |facet| !has_condition(facet));
             let for_width = width / (D as f64).sqrt();
             let for_solid = for_width + for_thickness;
             let mut for_gap = PER_GAP * self.gap(&forwards, for_solid / PER_GAP);

@@ -8,8 +8,12 @@
 //!
 //! It is of the second order, and takes one solve at X* and one at the new X. With no free body V is
 //! known, and the solve at X* is left out. If the new X is X*, as for bodies at rest, the other is.
+//!
+//! A body in contact changes its velocity abruptly, and with too long a substep it would chatter about
+//! its place of rest. So for those bodies the distance between X* and X, which estimates the error of
+//! X*, is kept below a share of the least gap.
 
-use multimesh_geometry::vector::{add, scale};
+use multimesh_geometry::vector::{add, scale, sub};
 
 use super::advance::Interval;
 use super::bodies::Bodies;
@@ -18,11 +22,16 @@ use super::resting::settled;
 use super::step_size::first_substep;
 use crate::{Error, Flow};
 
-/// A body is jammed if a substep fails when halved this often, to 1/65,536 of what its rates allow.
-const MOST_HALVINGS: usize = 16;
+/// A body is jammed if a substep fails when halved this often, to a billionth. A body at rest tries the
+/// whole step first, however long, and its load may have changed by then.
+const MOST_HALVINGS: usize = 30;
 
 /// Or if one step takes this many substeps. It keeps a run from hanging.
 const MOST_SUBSTEPS: usize = 10_000;
+
+/// The error that a body in contact may have in one substep, as a share of its least gap. Ten times
+/// less takes three times the substeps.
+const CONTACT_ERROR: f64 = 0.1;
 
 /// A substep that was taken.
 struct Taken<const D: usize> {
@@ -31,6 +40,8 @@ struct Taken<const D: usize> {
     flow: Option<Flow<D>>,
     /// When a contact first stopped a body in it.
     stopped: Option<f64>,
+    /// Its error, as a share of what is allowed.
+    error: f64,
 }
 
 /// What to move on with from a flow.
@@ -50,6 +61,7 @@ pub(super) fn step<const D: usize>(
 ) -> Result<Flow<D>, Error> {
     // The body to name if there is a jam: the last one to have had the narrowest gap.
     let mut tightest = 0;
+    let mut safe_length = f64::INFINITY;
     let mut first_contact = (!rates.pushing.is_empty()).then_some(time);
     for _ in 0..MOST_SUBSTEPS {
         let rest = Interval {
@@ -70,13 +82,15 @@ pub(super) fn step<const D: usize>(
             false => interval.end(),
         };
         let longest = Interval {
-            length: substep.length,
+            length: substep.length.min(safe_length),
             ..rest
         };
         let Some(taken) = take_or_halve(bodies, &rates, longest, end_of)? else {
             break;
         };
         time = end_of(taken.interval);
+        // The error goes as τ². This aims at half of what is allowed.
+        safe_length = taken.interval.length / (2.0 * taken.error).sqrt();
         let any_left = bodies.take_out_leavers(time)?;
         let mut flow = match taken.flow.filter(|_| !any_left) {
             Some(flow) => flow,
@@ -111,7 +125,7 @@ fn take_or_halve<const D: usize>(
     Ok(None)
 }
 
-/// Moves the bodies by one substep, unless that would make walls cross.
+/// Moves the bodies by one substep, unless that would make walls cross, or err too much in contact.
 fn try_substep<const D: usize>(
     bodies: &mut Bodies<D>,
     rates: &Rates<D>,
@@ -127,10 +141,15 @@ fn try_substep<const D: usize>(
             interval,
             flow: None,
             stopped: None,
+            error: 0.0,
         }));
     }
     let flow = bodies.solve(end)?;
     let ahead = rates_of(bodies, &flow);
+    let error = contact_error(bodies, [rates, &ahead], interval.length);
+    if error > 1.0 {
+        return Ok(None);
+    }
     let mut means = rates.states.clone();
     let [before, after] = [rates, &ahead].map(Rates::contact_counts);
     // A body that has met a contact has a new velocity, which says nothing of its way there.
@@ -152,5 +171,25 @@ fn try_substep<const D: usize>(
         interval,
         flow: is_same.then_some(flow),
         stopped: corrected.stopped,
+        error,
     }))
+}
+
+/// The greatest τ/2 |V(X*) − V(X)| of any body that starts in contact, over what is allowed of it.
+fn contact_error<const D: usize>(
+    bodies: &Bodies<D>,
+    [start, ahead]: [&Rates<D>; 2],
+    length: f64,
+) -> f64 {
+    let mut error = 0.0_f64;
+    for body in start.pushing.iter().flat_map(|touch| touch.bodies) {
+        if let Some(least_gap) = bodies.least_gap(body) {
+            let mut change = ahead.states[body];
+            change.velocity = sub(change.velocity, start.states[body].velocity);
+            change.spin = sub(change.spin, start.states[body].spin);
+            let distance = 0.5 * length * bodies.approach_speed(body, &change);
+            error = error.max(distance / (CONTACT_ERROR * least_gap));
+        }
+    }
+    error
 }

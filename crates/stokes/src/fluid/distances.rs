@@ -1,5 +1,7 @@
-//! Casting a ray at a surface, in floating point. It only measures features, so a ray that slips
-//! between two facets does no harm.
+//! Distances to a surface, along a ray or the shortest way, in floating point. They only measure
+//! features, so a ray that slips between two facets does no harm.
+
+use std::array::from_fn;
 
 use multimesh_geometry::vector::{add, dot, norm, scale, sub};
 use multimesh_geometry::{Bounds, Simplex, Surface, TreeNode};
@@ -77,4 +79,35 @@ impl<const D: usize> Ray<D> {
         };
         (distance >= -near && is_on()).then_some(distance.max(0.0))
     }
+}
+
+/// The distance to the nearest facet that `counts`, by branch and bound.
+pub(super) fn shortest<const D: usize>(
+    from: [f64; D],
+    surface: &Surface<D>,
+    counts: impl Fn(usize) -> bool,
+) -> f64 {
+    let to_box = |Bounds { min, max }: &Bounds<D>| {
+        norm::<D>(from_fn(|i| {
+            (min[i] - from[i]).max(from[i] - max[i]).max(0.0)
+        }))
+    };
+    let (mut least, mut branches) = (f64::INFINITY, vec![surface.tree().root()]);
+    while let Some(branch) = branches.pop() {
+        if to_box(branch.bounds()) >= least {
+            continue;
+        }
+        if let Some([a, b]) = branch.children() {
+            let is_nearer = to_box(a.bounds()) < to_box(b.bounds());
+            branches.extend(if is_nearer { [b, a] } else { [a, b] });
+            continue;
+        }
+        for &facet in branch.items() {
+            let shape = &surface.facets()[facet as usize];
+            if counts(facet as usize) && to_box(&shape.bounds()) < least {
+                least = least.min(norm(sub(shape.nearest(from), from)));
+            }
+        }
+    }
+    least
 }
