@@ -2,7 +2,7 @@
 
 use multimesh::geometry::Frame;
 use multimesh::prelude::*;
-use multimesh::stokes::Error;
+use multimesh::stokes::{Error, Warning};
 
 use crate::solutions::Solution;
 use crate::stacks::{Stack, WALL};
@@ -16,6 +16,9 @@ const NARROW: f64 = 0.25;
 
 /// They grow no further than this, some ten times the worst errors seen in the narrowest gaps.
 const MOST: [f64; 3] = [5e-7, 3e-4, 2e-2];
+
+/// The roundings of the coordinates add up along a gap. The most seen was as much as 14 of them.
+const ROUNDINGS: f64 = 64.0;
 
 /// Films under this share of their cells are closed, so no more than that may be lost of the fluid.
 const FILM_SHARE: f64 = 1e-4;
@@ -54,7 +57,18 @@ fn solve<const D: usize>(stack: &Stack<D>) -> Result<Option<f64>, String> {
     let unit = length.powi(D as i32).sqrt() * rounding;
     let errors = [velocity, gradient * length, pressure * length].map(|error| error / unit);
     let growth = (NARROW / narrowest_gap(flow.overlay())).max(1.0);
-    let allowed = [0, 1, 2].map(|norm| (TOLERANCE * growth.powi(norm as i32 + 1)).min(MOST[norm]));
+    // A gap that opens into other fluid has the thickness of that, and magnifies all the same.
+    let (gap, coordinates) = (
+        unresolved_gap(&flow),
+        f64::EPSILON * stack.coarseness() / rounding,
+    );
+    let allowed = [0, 1, 2].map(|norm| {
+        let power = norm as i32 + 1;
+        let magnified = ROUNDINGS * coordinates / gap.powi(power);
+        (TOLERANCE * growth.powi(power))
+            .max(magnified)
+            .min(MOST[norm])
+    });
     let shares = [0, 1, 2].map(|norm| errors[norm] / allowed[norm]);
     match shares.iter().all(|&share| share < 1.0) {
         true => Ok(Some(shares.into_iter().fold(0.0, f64::max))),
@@ -69,4 +83,13 @@ fn narrowest_gap<const D: usize>(overlay: &Overlay<D>) -> f64 {
     let cells = overlay.active_cells();
     let shares = cells.map(|cell| cell.thickness() / Frame::new(&cell.simplex()).height());
     shares.fold(1.0, f64::min)
+}
+
+/// The narrowest gap between two walls that face each other, as a share of its cell, if that is under 1.
+fn unresolved_gap<const D: usize>(flow: &Flow<D>) -> f64 {
+    let share = |warning| match warning {
+        Warning::UnresolvedGap { gap, cell_size, .. } => gap / cell_size,
+        _ => 1.0,
+    };
+    flow.warnings().into_iter().map(share).fold(1.0, f64::min)
 }
