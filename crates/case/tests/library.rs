@@ -275,7 +275,9 @@ fn errors_have_their_kind_place_reason_and_hint_apart() {
     assert!(error.reason().contains("`a; `b.xmin`") && error.reason().ends_with("per unit time"));
     assert_eq!(
         error.hint(),
-        Some("add an outflow, or balance what flows in and out")
+        Some(
+            "add an outflow, balance what flows in and out, or leave a clearance for fluid that parts trap"
+        )
     );
 
     let error = solve(

@@ -293,7 +293,7 @@ mod tests {
         });
         assert!(matches!(endless, Err(Error::FlatCell { .. })));
         assert!(matches!(
-            mesh.refined(mesh.cells(), 1000, |_| true),
+            mesh.refined(mesh.cells(), 1000, |cell| cell.diameter() > 1e-3),
             Err(Error::TooLarge)
         ));
     }

@@ -33,7 +33,7 @@ use rayon::prelude::*;
 
 use super::distances::{Crossing, Ray, shortest};
 use crate::gaps::Walls;
-use crate::problem::prepared::Prepared;
+use crate::problem::prepared::{Prepared, PreparedBody};
 
 // The factors were set by the random flows of `cargo xtask robustness`, whose worst load or flux they
 // keep within about 1% of a fine background's. Halving any of them takes up to 2^D times the cells.
@@ -59,6 +59,9 @@ const LEAST_BELOW: f64 = 0.5;
 /// Nor an upper collar's cell than this many, which leaves alone the outer cells of a like collar. A mesh
 /// with no solid has no reason to hide finer cells, and goes down to the wall's own.
 const LEAST_ABOVE: f64 = 2.0;
+
+/// A facet is on the ground within this share of its size, which allows for a curved ground's faceting.
+const ON_GROUND: f64 = 0.1;
 
 /// What one wall facet asks for.
 struct Request<const D: usize> {
@@ -134,6 +137,20 @@ fn size_of<const D: usize>(cell: &Simplex<D>) -> f64 {
     cell.diameter() / (D as f64).sqrt()
 }
 
+/// The facets with no condition, but for those on which an open wall's collar stands on the ground.
+fn rim_of<const D: usize>(body: &PreparedBody<D>, overlay: &Overlay<D>) -> Vec<bool> {
+    if body.layer.wall().is_empty() {
+        return Vec::new();
+    }
+    let (mesh, ground) = (overlay.mesh(body.id), overlay.mesh(MeshId(0)).rim());
+    let is_on_ground = |shape: Simplex<D>| {
+        !body.layer.has_closed_solid()
+            && shortest(shape.centroid(), ground, |_| true) < ON_GROUND * shape.diameter()
+    };
+    let is_rim = |facet| body.condition_on(facet).is_none() && !is_on_ground(mesh.facet(facet));
+    mesh.boundary_facets().map(is_rim).collect()
+}
+
 /// Measures the walls.
 struct Features<'a, const D: usize> {
     problem: &'a Prepared<D>,
@@ -143,6 +160,8 @@ struct Features<'a, const D: usize> {
     meshes: BoxTree<D>,
     /// The longest side of the box round each solid's wall. The background has no limit.
     extents: Vec<f64>,
+    /// For each boundary facet of each collar, whether lower cells can reach under it there.
+    rims: Vec<Vec<bool>>,
 }
 
 impl<'a, const D: usize> Features<'a, D> {
@@ -162,6 +181,11 @@ impl<'a, const D: usize> Features<'a, D> {
             walls: Walls::new(overlay.layers()),
             meshes: BoxTree::new(extents.len(), bounds),
             extents,
+            rims: problem
+                .bodies
+                .iter()
+                .map(|body| rim_of(body, overlay))
+                .collect(),
         }
     }
 
@@ -188,7 +212,7 @@ impl<'a, const D: usize> Features<'a, D> {
         };
         let (mut below, mut on_top) = (f64::INFINITY, for_thickness);
         if id.0 > 0 {
-            let width = shortest(backwards.origin, mesh.rim(), |facet| !has_condition(facet));
+            let width = shortest(backwards.origin, mesh.rim(), |facet| self.rims[id.0][facet]);
             let for_width = width / (D as f64).sqrt();
             let for_solid = for_width + for_thickness;
             let mut for_gap = PER_GAP * self.gap(&forwards, for_solid / PER_GAP);
