@@ -2,6 +2,7 @@
 
 mod bounds;
 mod convex;
+mod curved;
 mod error;
 mod exact;
 mod frame;
@@ -19,6 +20,7 @@ pub mod vector;
 
 pub use bounds::Bounds;
 pub use convex::Convex;
+pub use curved::{CurvedFacet, CurvedPoint};
 pub use error::Error;
 pub use frame::Frame;
 pub use plane::{Plane, Side};

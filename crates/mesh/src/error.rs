@@ -68,4 +68,12 @@ pub enum Error {
     #[error("cells {} and {} overlap at {point:?}", cells[0], cells[1])]
     #[non_exhaustive]
     Overlap { cells: [usize; 2], point: Vec<f64> },
+    /// A curved wall folds, or is not over the facet that stands in for it.
+    #[error("the curved wall near {near:?} folds over, or is too far from its facet")]
+    #[non_exhaustive]
+    UnsoundCurve { near: Vec<f64> },
+    /// A facet of an immersed surface has no area, or a corner that is not inside the mesh.
+    #[error("facet {facet} of the immersed surface has no area, or is not inside the mesh")]
+    #[non_exhaustive]
+    UnsoundImmersedFacet { facet: usize },
 }

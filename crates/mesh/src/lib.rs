@@ -1,7 +1,9 @@
 #![doc = include_str!("../README.md")]
 
 mod cuboid;
+mod curves;
 mod error;
+mod immersed;
 mod mesh;
 mod overlap;
 mod placement;

@@ -5,9 +5,10 @@ use std::collections::HashMap;
 use std::sync::{Arc, OnceLock};
 
 use multimesh_geometry::vector::{add, scale, sub};
-use multimesh_geometry::{Bounds, BoxTree, Frame, Side, Simplex, Surface};
+use multimesh_geometry::{Bounds, BoxTree, CurvedFacet, Frame, Side, Simplex, Surface};
 use rayon::prelude::*;
 
+use crate::immersed::require_planes;
 use crate::topology::{BOUNDARY, Topology};
 use crate::{Error, MAX_CELLS, Placement};
 
@@ -18,7 +19,7 @@ const CELLS_PER_TASK: usize = 4096;
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct CellId(pub usize);
 
-/// The number of a facet among those on its mesh's boundary.
+/// The number of a facet among those on its mesh's boundary, and then those immersed in it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct FacetId(pub usize);
 
@@ -53,6 +54,10 @@ pub struct Mesh<const D: usize> {
     boundaries: Arc<Vec<(String, Vec<FacetId>)>>,
     /// Each name's place in `boundaries`.
     places: Arc<HashMap<String, usize>>,
+    /// One for each boundary facet, or none at all.
+    pub(crate) curves: Arc<[Option<CurvedFacet<D>>]>,
+    /// The corners of the immersed surface's facets.
+    pub(crate) immersed: Arc<[[u32; D]]>,
 }
 
 /// What changes when a mesh moves.
@@ -63,6 +68,7 @@ struct Shape<const D: usize> {
     positive: Vec<bool>,
     tree: BoxTree<D>,
     rim: OnceLock<Surface<D>>,
+    immersed: OnceLock<Surface<D>>,
 }
 
 impl<const D: usize> Mesh<D> {
@@ -104,12 +110,15 @@ impl<const D: usize> Mesh<D> {
             positive,
             tree,
             rim: OnceLock::new(),
+            immersed: OnceLock::new(),
         };
         Ok(Self {
             topology: Arc::new(topology?),
             shape: Arc::new(shape),
             boundaries: Arc::default(),
             places: Arc::default(),
+            curves: Arc::default(),
+            immersed: Arc::default(),
         })
     }
 
@@ -143,6 +152,43 @@ impl<const D: usize> Mesh<D> {
             .filter(|&facet| test(&self.facet(facet)))
             .collect();
         self.with_facets(name, found)
+    }
+
+    /// Adds facets of the boundary or of the immersed surface to the boundary of this name.
+    pub fn with_named_facets(self, name: &str, facets: Vec<FacetId>) -> Result<Self, Error> {
+        let count = self.facet_count();
+        match facets.iter().position(|facet| facet.0 >= count) {
+            Some(facet) => Err(Error::NotOnBoundary {
+                name: name.into(),
+                facet,
+            }),
+            None => Ok(self.with_facets(name, facets)),
+        }
+    }
+
+    /// The same cells among more vertices, with other immersed facets.
+    pub(crate) fn with_immersed_list(
+        &self,
+        vertices: Vec<[f64; D]>,
+        immersed: Arc<[[u32; D]]>,
+    ) -> Result<Self, Error> {
+        require_planes(&vertices, &immersed)?;
+        let mut boundaries = self.boundaries.to_vec();
+        for (_, facets) in &mut boundaries {
+            facets.retain(|&facet| !self.is_immersed(facet));
+        }
+        Ok(Self {
+            shape: Arc::new(Shape {
+                vertices,
+                positive: self.shape.positive.clone(),
+                tree: self.tree().clone(),
+                rim: OnceLock::new(),
+                immersed: OnceLock::new(),
+            }),
+            boundaries: Arc::new(boundaries),
+            immersed,
+            ..self.clone()
+        })
     }
 
     fn with_facets(mut self, name: &str, mut facets: Vec<FacetId>) -> Self {
@@ -188,11 +234,34 @@ impl<const D: usize> Mesh<D> {
 
     /// The mesh with each vertex moved by `map`, which must not flatten or fold any cell.
     pub fn mapped(&self, map: impl Fn([f64; D]) -> [f64; D]) -> Result<Self, Error> {
-        let vertices: Vec<_> = self.vertices().iter().map(|&x| map(x)).collect();
+        let moved = self.with_vertices(self.vertices().iter().map(|&x| map(x)).collect())?;
+        Ok(moved.with_curves_of(self, |curve| curve.map(&map)))
+    }
+
+    /// The mesh with some vertices shifted, which must not flatten or fold any cell. Its curved walls
+    /// stay where they are.
+    pub fn nudged(&self, shifts: impl IntoIterator<Item = (u32, [f64; D])>) -> Result<Self, Error> {
+        let mut vertices = self.vertices().to_vec();
+        for (vertex, shift) in shifts {
+            vertices[vertex as usize] = add(vertices[vertex as usize], shift);
+        }
+        Ok(self
+            .with_vertices(vertices)?
+            .with_curves_of(self, Clone::clone))
+    }
+
+    fn with_vertices(&self, vertices: Vec<[f64; D]>) -> Result<Self, Error> {
         let cells = &self.topology.cells;
         let positive = orientations(&vertices, cells)?;
         if positive != self.shape.positive {
             self.topology.check_folds(&positive)?;
+        }
+        let mut immersed = self.immersed.clone();
+        require_planes(&vertices, &immersed)?;
+        // A mirror turns the immersed facets over.
+        if positive[0] != self.shape.positive[0] {
+            let reversed = |facet: &[u32; D]| from_fn(|i| facet[D - 1 - i]);
+            immersed = immersed.iter().map(reversed).collect();
         }
         let tree = self
             .tree()
@@ -203,7 +272,9 @@ impl<const D: usize> Mesh<D> {
                 positive,
                 tree,
                 rim: OnceLock::new(),
+                immersed: OnceLock::new(),
             }),
+            immersed,
             ..self.clone()
         })
     }
@@ -282,7 +353,10 @@ impl<const D: usize> Mesh<D> {
     /// The indices of a boundary facet's corners, in the order that makes it face outwards.
     #[inline]
     pub fn facet_vertices(&self, facet: FacetId) -> [u32; D] {
-        let slot = self.topology.boundary[facet.0] as usize;
+        let Some(&slot) = self.topology.boundary.get(facet.0) else {
+            return self.immersed[facet.0 - self.topology.boundary.len()];
+        };
+        let slot = slot as usize;
         let (mut vertices, odd) = self.topology.sorted_facet(slot);
         if odd != self.shape.positive[slot / (D + 1)] {
             vertices.swap(0, 1);
@@ -305,6 +379,16 @@ impl<const D: usize> Mesh<D> {
         self.shape
             .rim
             .get_or_init(|| build().expect("the facets of cells that are not flat are not flat"))
+    }
+
+    /// The surface that walls lie on: the immersed one if there is one, and otherwise the rim.
+    pub fn outline(&self) -> &Surface<D> {
+        if self.immersed.is_empty() {
+            return self.rim();
+        }
+        let facets = || self.outline_facets().map(|i| self.facet(FacetId(i)));
+        let build = || Surface::new(facets()).expect("the immersed facets have planes");
+        self.shape.immersed.get_or_init(build)
     }
 
     /// The names of the boundaries, in the order in which they were added.

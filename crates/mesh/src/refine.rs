@@ -3,13 +3,19 @@
 //! An edge is split only when it is the longest of every cell round it, and then all those cells
 //! are cut through its midpoint at once, so the mesh conforms at all times. A cell round it with a
 //! longer edge has that one split first. Lengths grow along such a path, so it ends.
+//!
+//! On a curved wall the new vertex goes on the curve, unless that would crush a cell.
 
 use std::array::from_fn;
 
-use multimesh_geometry::Simplex;
 use multimesh_geometry::vector::{add, dot, scale, sub};
+use multimesh_geometry::{Frame, Simplex};
 
 use crate::{Across, CellId, Error, FacetId, MAX_CELLS, Mesh};
+
+/// A vertex goes on its curve only if each half of each cell keeps this share of the cell's volume,
+/// of which it would have a half. Much less makes slivers.
+const LEAST_HALF: f64 = 0.15;
 
 /// A refined mesh, and where its cells and boundary facets came from.
 #[derive(Clone, Debug)]
@@ -21,7 +27,8 @@ pub struct Refined<const D: usize> {
 }
 
 impl<const D: usize> Refined<D> {
-    /// The mesh. It has the vertices of the original first, and the same named boundaries.
+    /// The mesh. It has the vertices of the original first, and the same named boundaries,
+    /// curved walls and immersed surface.
     pub fn mesh(&self) -> &Mesh<D> {
         &self.mesh
     }
@@ -31,7 +38,7 @@ impl<const D: usize> Refined<D> {
         self.cells[cell.0]
     }
 
-    /// The boundary facet of the original that a boundary facet lies on.
+    /// The facet of the original that a boundary facet or an immersed one comes from.
     pub fn parent_facet(&self, facet: FacetId) -> FacetId {
         self.facets[facet.0]
     }
@@ -63,7 +70,7 @@ impl<const D: usize> Mesh<D> {
                 bisection.bisect(cell, most_cells.min(MAX_CELLS))?;
             }
         }
-        bisection.finish(self)
+        bisection.finish()
     }
 }
 
@@ -79,8 +86,11 @@ struct Cell {
     parent: CellId,
 }
 
-struct Bisection<const D: usize> {
+struct Bisection<'a, const D: usize> {
+    original: &'a Mesh<D>,
     vertices: Vec<[f64; D]>,
+    /// Where the vertices would be if no wall were curved.
+    straight: Vec<[f64; D]>,
     cells: Vec<Cell>,
     /// The cells round each vertex.
     stars: Vec<Vec<u32>>,
@@ -90,10 +100,12 @@ struct Bisection<const D: usize> {
     pending: Vec<u32>,
 }
 
-impl<const D: usize> Bisection<D> {
-    fn new(mesh: &Mesh<D>, chosen: impl IntoIterator<Item = CellId>) -> Self {
+impl<'a, const D: usize> Bisection<'a, D> {
+    fn new(mesh: &'a Mesh<D>, chosen: impl IntoIterator<Item = CellId>) -> Self {
         let mut bisection = Self {
+            original: mesh,
             vertices: mesh.vertices().to_vec(),
+            straight: mesh.vertices().to_vec(),
             cells: Vec::with_capacity(mesh.cell_count()),
             stars: vec![Vec::new(); mesh.vertices().len()],
             is_chosen: vec![false; mesh.cell_count()],
@@ -173,7 +185,11 @@ impl<const D: usize> Bisection<D> {
             return Err(Error::FlatCell { cell });
         }
         let middle = self.vertices.len() as u32;
-        self.vertices.push(midpoint);
+        let straight = [a, b].map(|end| scale(0.5, self.straight[end as usize]));
+        let straight = add(straight[0], straight[1]);
+        let on_curve = self.on_curve([a, b], round, straight);
+        self.vertices.push(on_curve.unwrap_or(midpoint));
+        self.straight.push(straight);
         self.stars.push(round.to_vec());
         self.stars[b as usize].retain(|cell| !round.contains(cell));
         for &old in round {
@@ -190,19 +206,58 @@ impl<const D: usize> Bisection<D> {
         Ok(())
     }
 
-    fn finish(self, original: &Mesh<D>) -> Result<Refined<D>, Error> {
+    /// The point of the curved wall over the middle of an edge, if it has one that the cells allow.
+    fn on_curve(&self, edge: Edge, round: &[u32], straight: [f64; D]) -> Option<[f64; D]> {
+        let mut facets = round.iter().flat_map(|&cell| {
+            let Cell {
+                vertices, facets, ..
+            } = self.cells[cell as usize];
+            let beside = (0..=D).filter(move |&corner| !edge.contains(&vertices[corner]));
+            beside.filter_map(move |corner| facets[corner])
+        });
+        let curve = facets.find_map(|facet| self.original.curve(facet))?;
+        let point = curve.over(straight).point;
+        // The half at one end has the share of the cell that is the point's weight for the other.
+        let keeps_its_halves = |&cell: &u32| {
+            let reference = Frame::new(&self.simplex(cell)).reference(point);
+            let weights = [1.0 - reference.iter().sum::<f64>()]
+                .into_iter()
+                .chain(reference);
+            let mut corners = self.corners(cell).iter().zip(weights);
+            corners.all(|(corner, weight)| !edge.contains(corner) || weight > LEAST_HALF)
+        };
+        round.iter().all(keeps_its_halves).then_some(point)
+    }
+
+    fn finish(self) -> Result<Refined<D>, Error> {
+        let original = self.original;
         let corners = self.cells.iter().flat_map(|cell| &cell.vertices[..=D]);
-        let mesh = Mesh::new(self.vertices, corners.copied().collect())?;
-        let mut children = vec![Vec::new(); original.boundary_facets().len()];
-        let mut facets = Vec::new();
+        let mut mesh = Mesh::new(self.vertices, corners.copied().collect())?;
+        mesh.immersed = original.immersed.clone();
+        let (mut facets, mut curves) = (Vec::new(), Vec::new());
         for facet in mesh.boundary_facets() {
             let (cell, corner) = mesh.facet_cell(facet);
             let parent = self.cells[cell.0].facets[corner].expect("the mesh conforms");
-            children[parent.0].push(facet);
             facets.push(parent);
+            curves.push(original.curve(parent).map(|curve| {
+                let over = mesh
+                    .facet_vertices(facet)
+                    .map(|i| self.straight[i as usize]);
+                match mesh.facet(facet) {
+                    flat if flat == *curve.flat() => curve.clone(),
+                    flat => curve.part(&Simplex::new(over), flat),
+                }
+            }));
+        }
+        facets.extend((original.boundary_facets().len()..original.facet_count()).map(FacetId));
+        let mut children = vec![Vec::new(); original.facet_count()];
+        for (facet, parent) in facets.iter().enumerate() {
+            children[parent.0].push(FacetId(facet));
         }
         Ok(Refined {
-            mesh: mesh.with_boundaries_of(original, &children),
+            mesh: mesh
+                .with_curve_list(curves)
+                .with_boundaries_of(original, &children),
             cells: self.cells.iter().map(|cell| cell.parent).collect(),
             facets,
         })
@@ -225,7 +280,6 @@ impl Cell {
 
 #[cfg(test)]
 mod tests {
-    use multimesh_geometry::Frame;
     use multimesh_geometry::vector::norm;
 
     use super::*;

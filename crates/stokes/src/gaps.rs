@@ -14,7 +14,7 @@ pub(crate) const FACING: f64 = -0.9;
 /// A point this near to a facet, as a share of its gap, lies on it. Map coordinates round at 1e-9.
 const ON_FACET: f64 = 1e-7;
 
-/// The background's rim and the solids' walls.
+/// The background's outline and the solids' walls.
 pub(crate) struct Walls<'a, const D: usize> {
     layers: &'a [Layer<D>],
     tree: BoxTree<D>,
@@ -98,14 +98,16 @@ impl<'a, const D: usize> Walls<'a, D> {
             .collect();
         // A point that also lies on a nearer facet is on the way to that one's.
         let is_least = |&(rank, gap): &(usize, Gap<D>)| {
-            let (point, rim) = (gap.points[1], self.layers[gap.mesh.0].mesh().rim());
+            let (point, mesh) = (gap.points[1], self.layers[gap.mesh.0].mesh());
+            let (outline, first) = (mesh.outline(), mesh.outline_facets().start);
             let margin = ON_FACET * gap.width;
-            !rim.tree()
-                .any_meeting(&Bounds::around(&[point]).grown(margin), |facet| {
+            !outline
+                .tree()
+                .any_meeting(&Bounds::around(&[point]).grown(margin), |i| {
                     ranks
-                        .get(&(gap.mesh, FacetId(facet)))
+                        .get(&(gap.mesh, FacetId(first + i)))
                         .is_some_and(|&other| other < rank)
-                        && norm(sub(rim.facets()[facet].nearest(point), point)) <= margin
+                        && norm(sub(outline.facets()[i].nearest(point), point)) <= margin
                 })
         };
         candidates
@@ -129,10 +131,11 @@ impl<'a, const D: usize> Walls<'a, D> {
             if mesh == own.0 || (mesh > 0 && layer.wall().is_empty()) {
                 return;
             }
-            let rim = layer.mesh().rim();
-            rim.tree().for_each_meeting(near, |facet| {
-                if mesh == 0 || layer.wall().binary_search(&FacetId(facet)).is_ok() {
-                    visit(MeshId(mesh), FacetId(facet), &rim.facets()[facet]);
+            let (outline, first) = (layer.mesh().outline(), layer.mesh().outline_facets().start);
+            outline.tree().for_each_meeting(near, |i| {
+                let facet = FacetId(first + i);
+                if mesh == 0 || layer.wall().binary_search(&facet).is_ok() {
+                    visit(MeshId(mesh), facet, &outline.facets()[i]);
                 }
             });
         });

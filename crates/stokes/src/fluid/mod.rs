@@ -132,11 +132,11 @@ fn refined<const D: usize>(
 ) -> Result<(Mesh<D>, Vec<FacetId>), multimesh_mesh::Error> {
     let start = slabs::sliced(mesh, &cells, most_cells, &too_large).unwrap_or_else(|| Sliced {
         mesh: mesh.clone(),
-        facets: mesh.boundary_facets().collect(),
+        facets: (0..mesh.facet_count()).map(FacetId).collect(),
         chosen: cells,
     });
     let refined = start.mesh.refined(start.chosen, most_cells, too_large)?;
-    let facets = refined.mesh().boundary_facets();
+    let facets = (0..refined.mesh().facet_count()).map(FacetId);
     let parents = facets.map(|facet| start.facets[refined.parent_facet(facet).0]);
     Ok((refined.mesh().clone(), parents.collect()))
 }

@@ -142,7 +142,7 @@ fn rim_of<const D: usize>(body: &PreparedBody<D>, overlay: &Overlay<D>) -> Vec<b
     if body.layer.wall().is_empty() {
         return Vec::new();
     }
-    let (mesh, ground) = (overlay.mesh(body.id), overlay.mesh(MeshId(0)).rim());
+    let (mesh, ground) = (overlay.mesh(body.id), overlay.mesh(MeshId(0)).outline());
     let is_on_ground = |shape: Simplex<D>| {
         !body.layer.has_closed_solid()
             && shortest(shape.centroid(), ground, |_| true) < ON_GROUND * shape.diameter()
@@ -196,15 +196,16 @@ impl<'a, const D: usize> Features<'a, D> {
             origin: shape.centroid(),
             direction: shape.normal(),
         };
-        let has_condition = |facet| body.condition_on(FacetId(facet)).is_some();
+        let first = mesh.outline_facets().start;
+        let has_condition = |i| body.condition_on(FacetId(first + i)).is_some();
         let extent = self.extents[id.0];
         let thickness =
-            backwards.distance_to(mesh.rim(), Crossing::IntoMesh, has_condition, extent);
+            backwards.distance_to(mesh.outline(), Crossing::IntoMesh, has_condition, extent);
         if thickness.is_infinite() {
             return None;
         }
         let for_thickness = PER_THICKNESS * thickness;
-        let own_cell = size_of(&mesh.cell(mesh.facet_cell(facet).0));
+        let own_cell = size_of(&mesh.cell(mesh.cell_at_facet(facet)));
 
         let forwards = Ray {
             direction: scale(-1.0, backwards.direction),
@@ -236,15 +237,12 @@ impl<'a, const D: usize> Features<'a, D> {
     fn gap(&self, ray: &Ray<D>, mut reach: f64) -> f64 {
         let near = Bounds::around(&[ray.origin]).grown(reach);
         self.meshes.for_each_meeting(&near, |mesh| {
-            let (body, rim) = (
-                &self.problem.bodies[mesh],
-                self.overlay.mesh(MeshId(mesh)).rim(),
-            );
-            let is_wall = |facet| {
-                let condition = body.condition_on(FacetId(facet));
+            let (body, mesh) = (&self.problem.bodies[mesh], self.overlay.mesh(MeshId(mesh)));
+            let is_wall = |i| {
+                let condition = body.condition_on(FacetId(mesh.outline_facets().start + i));
                 condition.is_some_and(|condition| !condition.is_open())
             };
-            reach = ray.distance_to(rim, Crossing::OutOfMesh, is_wall, reach);
+            reach = ray.distance_to(mesh.outline(), Crossing::OutOfMesh, is_wall, reach);
         });
         reach
     }

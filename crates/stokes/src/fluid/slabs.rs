@@ -95,7 +95,7 @@ impl<const D: usize> Grid<D> {
         let points: f64 = grid.0.iter().map(|along| along.len() as f64).product();
         let volume: f64 = sub(mesh.bounds().max, mesh.bounds().min).iter().product();
         let is_box = points == mesh.vertices().len() as f64 && is_same(mesh.volume(), volume);
-        is_box.then_some(grid)
+        (is_box && !mesh.is_curved()).then_some(grid)
     }
 
     /// The brick that an inner point is in.

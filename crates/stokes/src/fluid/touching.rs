@@ -4,7 +4,7 @@
 //! two polygons which stand in for the same circle. Such walls are pressed a little into each other,
 //! by moving vertices. That only takes away fluid which was never meant to be there.
 
-use std::collections::{BTreeMap, BTreeSet, HashMap};
+use std::collections::{BTreeMap, BTreeSet};
 
 use multimesh_geometry::vector::{add, dot, norm, scale, sub};
 use multimesh_overlay::{Layer, MeshId};
@@ -183,13 +183,8 @@ impl<const D: usize> Shifts<D> {
         if self.0.is_empty() {
             return layer.clone();
         }
-        let key = |point: [f64; D]| point.map(f64::to_bits);
-        let mut by_place = HashMap::new();
-        for (&vertex, &shift) in &self.0 {
-            by_place.insert(key(layer.mesh().vertices()[vertex as usize]), shift);
-        }
-        let shifted = |x| by_place.get(&key(x)).map_or(x, |&shift| add(x, shift));
-        let mesh = layer.mesh().mapped(shifted).ok();
+        let shifts = self.0.iter().map(|(&vertex, &shift)| (vertex, shift));
+        let mesh = layer.mesh().nudged(shifts).ok();
         let pressed = mesh.and_then(|mesh| body.layer_of(mesh).ok());
         pressed.unwrap_or_else(|| layer.clone())
     }

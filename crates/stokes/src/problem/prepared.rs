@@ -106,7 +106,7 @@ impl<const D: usize> PreparedBody<D> {
                 kind: condition.0.clone(),
             })
             .collect();
-        let mut governing = vec![None; mesh.boundary_facets().len()];
+        let mut governing = vec![None; mesh.facet_count()];
         for (index, (name, condition)) in body.conditions.iter().enumerate() {
             for facet in mesh.boundary(name).map_err(|cause| error(cause.into()))? {
                 let yields =
@@ -196,10 +196,16 @@ impl<const D: usize> PreparedBody<D> {
     /// For each boundary facet, how far it may lie from the curved wall that it stands in for.
     pub(crate) fn sagittas(&self) -> &[f64] {
         self.sagittas.get_or_init(|| {
-            let rim = self.layer.mesh().rim();
-            let of_facet =
-                |facet: usize| self.governing[facet].map_or(0.0, |_| sagitta(rim, facet));
-            (0..self.governing.len()).map(of_facet).collect()
+            let mesh = self.layer.mesh();
+            let of_facet = |facet: FacetId| match mesh.curve(facet) {
+                _ if self.governing[facet.0].is_none() || mesh.is_immersed(facet) => 0.0,
+                Some(curve) => curve.sagitta(),
+                None => sagitta(mesh.rim(), facet.0),
+            };
+            (0..self.governing.len())
+                .map(FacetId)
+                .map(of_facet)
+                .collect()
         })
     }
 

@@ -175,7 +175,7 @@ fn median_wall_cell_height<const D: usize>(body: &PreparedBody<D>) -> f64 {
     let mesh = body.layer.mesh();
     let mut heights = Vec::new();
     for &facet in body.layer.wall() {
-        let (cell, _) = mesh.facet_cell(facet);
+        let cell = mesh.cell_at_facet(facet);
         heights.push(Frame::new(&mesh.cell(cell)).height());
     }
     heights.sort_unstable_by(f64::total_cmp);

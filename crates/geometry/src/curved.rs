@@ -1,0 +1,312 @@
+//! The curved wall that a flat facet stands in for, as a polynomial patch.
+//!
+//! With λ the barycentric coordinates on the facet, and a node x_α for each list α of whole numbers
+//! that sum to the order p, the patch is Lagrange's interpolant in Silvester's form (1969):
+//!
+//! ```text
+//! Φ(λ) = Σ_α x_α Π_i P_αi(λ_i),     P_m(λ) = Π_{q<m} (pλ − q)/(q + 1).
+//! ```
+
+use std::array::from_fn;
+
+use crate::Simplex;
+use crate::vector::{add, dot, norm, perpendicular, scale, sub};
+
+/// Gmsh's highest order. Equally spaced nodes magnify rounding thirtyfold there.
+const MAX_ORDER: usize = 10;
+
+/// A patch is flat if it stays this near its facet, as a share of their coordinates. That is the
+/// rounding of a placement, magnified by the interpolation.
+const FLAT: f64 = 1024.0 * f64::EPSILON;
+
+/// Newton's method doubles its digits in each step, from at least one.
+const MOST_STEPS: usize = 8;
+
+/// After a step this short, in barycentric coordinates, the next would be rounding.
+const LAST_STEP: f64 = 1e-7;
+
+/// A flat facet with the curved wall that it stands in for.
+///
+/// ```
+/// use multimesh_geometry::{CurvedFacet, Simplex};
+///
+/// let chord = Simplex::new([[-1.0, 0.0], [1.0, 0.0]]);
+/// let parabola = CurvedFacet::new(chord, 2, |[_, steps]| {
+///     let x = steps as f64 - 1.0;
+///     [x, 0.1 * (1.0 - x * x)]
+/// });
+/// assert!((parabola.unwrap().offset([0.5, 0.0]) - 0.075).abs() < 1e-15);
+/// ```
+#[derive(Clone, Debug, PartialEq)]
+#[doc(alias = "high-order geometry", alias = "isoparametric")]
+pub struct CurvedFacet<const D: usize> {
+    flat: Simplex<D>,
+    order: usize,
+    /// In the order of [`lattice`].
+    nodes: Vec<[f64; D]>,
+    sagitta: f64,
+}
+
+/// A point of a [`CurvedFacet`].
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct CurvedPoint<const D: usize> {
+    /// Where it is.
+    pub point: [f64; D],
+    /// The unit normal there, on the same side as the flat facet's.
+    pub normal: [f64; D],
+    /// The curved wall's length or area for each unit of the flat facet's.
+    pub stretch: f64,
+}
+
+/// Φ less the facet's first corner, and its derivatives along the edges from that corner.
+struct Jet<const D: usize> {
+    value: [f64; D],
+    tangents: [[f64; D]; 2],
+}
+
+impl<const D: usize> CurvedFacet<D> {
+    /// The patch of an order from 1 to 10 through the points `node(α)`, where α says how many of
+    /// `order` shares each corner of the facet has in the node. `None` if the order is another, a
+    /// node is not finite, or `flat` is no facet.
+    pub fn new(
+        flat: Simplex<D>,
+        order: usize,
+        node: impl FnMut([usize; D]) -> [f64; D],
+    ) -> Option<Self> {
+        if !(1..=MAX_ORDER).contains(&order) || flat.dimension() != D - 1 {
+            return None;
+        }
+        let curve = Self::of_nodes(flat, order, lattice(order).map(node).collect());
+        let coordinates = curve.nodes.as_flattened().iter();
+        let is_finite = coordinates.chain(&flat.normal()).all(|x| x.is_finite());
+        is_finite.then_some(curve)
+    }
+
+    fn of_nodes(flat: Simplex<D>, order: usize, nodes: Vec<[f64; D]>) -> Self {
+        let mut curve = Self {
+            flat,
+            order,
+            nodes,
+            sagitta: 0.0,
+        };
+        let (origin, normal) = (flat.corners()[0], flat.normal());
+        let middle = curve.jet([1.0 / D as f64; D]).value;
+        let offsets = curve.nodes.iter().map(|&x| sub(x, origin)).chain([middle]);
+        let sagitta = offsets.fold(0.0, |most, x| dot(x, normal).abs().max(most));
+        if sagitta > FLAT * flat.bounds().magnitude() {
+            curve.sagitta = sagitta;
+        }
+        curve
+    }
+
+    /// The flat facet.
+    pub fn flat(&self) -> &Simplex<D> {
+        &self.flat
+    }
+
+    /// The polynomial degree.
+    pub fn order(&self) -> usize {
+        self.order
+    }
+
+    /// About the greatest distance from the facet's plane. It is zero for a patch in that plane,
+    /// which may still have curved edges.
+    pub fn sagitta(&self) -> f64 {
+        self.sagitta
+    }
+
+    /// The point of the curved wall that has the barycentric coordinates of a point of the facet.
+    /// These points tile the wall as the facets' do.
+    pub fn over(&self, point: [f64; D]) -> CurvedPoint<D> {
+        self.point_of(&self.jet(self.weights(point)))
+    }
+
+    /// The signed distance δ from a point of the facet to the curved wall, along the facet's normal.
+    pub fn offset(&self, point: [f64; D]) -> f64 {
+        if self.sagitta == 0.0 {
+            return 0.0;
+        }
+        let (normal, target) = (self.flat.normal(), sub(point, self.flat.corners()[0]));
+        let across = |x: [f64; D]| sub(x, scale(dot(x, normal), normal));
+        let (mut weights, mut offset) = (self.weights(point), 0.0);
+        for _ in 0..MOST_STEPS {
+            let Jet { value, tangents } = self.jet(weights);
+            let step = components(across(sub(target, value)), tangents.map(across));
+            let reached = add(value, combination(step, tangents));
+            offset = dot(normal, sub(reached, target));
+            weights = stepped(weights, step);
+            if norm(step) < LAST_STEP {
+                break;
+            }
+        }
+        offset
+    }
+
+    /// The point of the patch that is nearest to one which is well within its radius of curvature.
+    /// The patch is carried on beyond its edges by up to its own size.
+    pub fn nearest(&self, point: [f64; D]) -> CurvedPoint<D> {
+        let target = sub(point, self.flat.corners()[0]);
+        let mut weights = self.weights(self.flat.nearest(point));
+        let mut jet = self.jet(weights);
+        // Gauss and Newton's method gains a factor of the distance over that radius in each step.
+        for _ in 0..4 * MOST_STEPS {
+            let step = components(sub(target, jet.value), jet.tangents);
+            weights = stepped(weights, step);
+            if norm(step) < LAST_STEP * LAST_STEP || !weights.iter().all(|&weight| weight > -1.0) {
+                break;
+            }
+            jet = self.jet(weights);
+        }
+        self.point_of(&jet)
+    }
+
+    /// The part of the wall over a part of the facet, with another flat facet to stand in for it.
+    pub fn part(&self, over: &Simplex<D>, flat: Simplex<D>) -> Self {
+        let corners: [_; D] = from_fn(|i| self.weights(over.corners()[i]));
+        let node = |shares: [usize; D]| {
+            let terms = (0..D).map(|i| scale(shares[i] as f64 / self.order as f64, corners[i]));
+            let weights = terms.fold([0.0; D], add);
+            add(self.flat.corners()[0], self.jet(weights).value)
+        };
+        Self::of_nodes(flat, self.order, lattice(self.order).map(node).collect())
+    }
+
+    /// The facet and the nodes, each moved by `map`.
+    pub fn map(&self, map: impl Fn([f64; D]) -> [f64; D]) -> Self {
+        let nodes = self.nodes.iter().map(|&x| map(x)).collect();
+        Self::of_nodes(self.flat.map(&map), self.order, nodes)
+    }
+
+    /// The least product of the wall's normals at the nodes with the facet's. It is negative, or
+    /// not a number, if the patch folds.
+    pub fn least_alignment(&self) -> f64 {
+        let alignments = lattice::<D>(self.order).map(|shares| {
+            let jet = self.jet(shares.map(|share| share as f64 / self.order as f64));
+            dot(self.point_of(&jet).normal, self.flat.normal())
+        });
+        alignments.fold(1.0, |least, x| if x >= least { least } else { x })
+    }
+
+    fn weights(&self, point: [f64; D]) -> [f64; D] {
+        let edges = from_fn(|i| self.flat.edge(i.min(D - 2)));
+        let step = components(sub(point, self.flat.corners()[0]), edges);
+        stepped(from_fn(|i| f64::from(i == 0)), step)
+    }
+
+    fn point_of(&self, jet: &Jet<D>) -> CurvedPoint<D> {
+        let area = perpendicular(|i| jet.tangents[i]);
+        CurvedPoint {
+            point: add(self.flat.corners()[0], jet.value),
+            normal: scale(1.0 / norm(area), area),
+            stretch: norm(area) / norm(perpendicular(|i| self.flat.edge(i))),
+        }
+    }
+
+    fn jet(&self, weights: [f64; D]) -> Jet<D> {
+        let tables = weights.map(|weight| silvester(self.order, weight));
+        let (mut value, mut partials) = ([0.0; D], [[0.0; D]; D]);
+        for (shares, &node) in lattice::<D>(self.order).zip(&self.nodes) {
+            let node = sub(node, self.flat.corners()[0]);
+            let factors: [_; D] = from_fn(|i| tables[i][shares[i]]);
+            let product = |derived: usize| -> f64 {
+                (0..D)
+                    .map(|i| factors[i][usize::from(i == derived)])
+                    .product()
+            };
+            value = add(value, scale(product(D), node));
+            for i in 0..D {
+                partials[i] = add(partials[i], scale(product(i), node));
+            }
+        }
+        Jet {
+            value,
+            tangents: from_fn(|i| sub(partials[(i + 1).min(D - 1)], partials[0])),
+        }
+    }
+}
+
+/// The lists of `D` whole numbers that sum to `order`.
+fn lattice<const D: usize>(order: usize) -> impl Iterator<Item = [usize; D]> {
+    let rows = 0..=if D == 2 { 0 } else { order };
+    rows.flat_map(move |j| (0..=order - j).map(move |i| from_fn(|c| [order - i - j, i, j][c])))
+}
+
+/// P_m(λ) and its derivative, for each m up to the order.
+fn silvester(order: usize, weight: f64) -> [[f64; 2]; MAX_ORDER + 1] {
+    let mut table = [[1.0, 0.0]; MAX_ORDER + 1];
+    for q in 0..order {
+        let ([value, slope], next) = (table[q], (q + 1) as f64);
+        let factor = order as f64 * weight - q as f64;
+        table[q + 1] = [
+            value * factor / next,
+            (slope * factor + value * order as f64) / next,
+        ];
+    }
+    table
+}
+
+/// The multiples of `D − 1` vectors whose sum is nearest to `x`.
+fn components<const D: usize>(x: [f64; D], [a, b]: [[f64; D]; 2]) -> [f64; 2] {
+    if D == 2 {
+        return [dot(x, a) / dot(a, a), 0.0];
+    }
+    let determinant = dot(a, a) * dot(b, b) - dot(a, b) * dot(a, b);
+    [
+        (dot(x, a) * dot(b, b) - dot(x, b) * dot(a, b)) / determinant,
+        (dot(x, b) * dot(a, a) - dot(x, a) * dot(a, b)) / determinant,
+    ]
+}
+
+fn combination<const D: usize>(step: [f64; 2], [a, b]: [[f64; D]; 2]) -> [f64; D] {
+    add(scale(step[0], a), scale(step[1], b))
+}
+
+/// Barycentric coordinates after a step along the edges from the first corner.
+fn stepped<const D: usize>(weights: [f64; D], step: [f64; 2]) -> [f64; D] {
+    from_fn(|i| weights[i] + [-step[0] - step[1], step[0], step[1]][i])
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn on_sphere(x: [f64; 3]) -> [f64; 3] {
+        scale(1.0 / norm(x), x)
+    }
+
+    fn cap() -> CurvedFacet<3> {
+        let corners = [[0.0, 0.0, 1.0], [0.3, 0.0, 1.0], [0.1, 0.25, 1.0]].map(on_sphere);
+        let node = |shares: [usize; 3]| {
+            let terms = (0..3).map(|i| scale(shares[i] as f64, corners[i]));
+            on_sphere(terms.fold([0.0; 3], add))
+        };
+        CurvedFacet::new(Simplex::new(corners), 7, node).unwrap()
+    }
+
+    #[test]
+    fn offsets_points_and_normals_are_those_of_the_sphere() {
+        let cap = cap();
+        for reference in [[0.2, 0.3], [0.5, 0.0], [0.05, 0.9]] {
+            let x = cap.flat().point(&reference);
+            let shifted = add(x, scale(cap.offset(x), cap.flat().normal()));
+            assert!((norm(shifted) - 1.0).abs() < 1e-8);
+            let over = cap.over(x);
+            assert!(norm(sub(over.point, on_sphere(x))) < 1e-8);
+            assert!(norm(sub(over.normal, over.point)) < 1e-6);
+            let stretch = dot(x, cap.flat().normal()) / norm(x).powi(3);
+            assert!((over.stretch - stretch).abs() < 1e-6);
+            assert!(norm(sub(cap.nearest(scale(1.1, x)).point, on_sphere(x))) < 1e-7);
+        }
+    }
+
+    #[test]
+    fn a_part_lies_on_the_whole() {
+        let cap = cap();
+        let over = Simplex::new([[0.0, 0.0], [0.5, 0.0], [0.0, 0.5]].map(|x| cap.flat().point(&x)));
+        let part = cap.part(&over, over.map(on_sphere));
+        let middle = part.over(part.flat().centroid()).point;
+        assert!(norm(sub(middle, cap.over(over.centroid()).point)) < 1e-14);
+        assert!((part.sagitta() / cap.sagitta() - 0.25).abs() < 0.01);
+    }
+}
