@@ -1,0 +1,1 @@
+//! The box round a closed surface, refined towards it.

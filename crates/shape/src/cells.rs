@@ -1,0 +1,83 @@
+//! How fine a shape's mesh is, and how far it reaches.
+
+use crate::Error;
+use crate::error::require_length;
+
+/// No mesh is made with more cells. At degree 2 in 3D, this many take some 40 GB to solve.
+pub(crate) const MOST_CELLS: usize = 5_000_000;
+
+/// What is asked of a shape's mesh.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[must_use]
+pub struct Cells {
+    pub(crate) degree: usize,
+    pub(crate) size: Option<f64>,
+    pub(crate) reach: Option<f64>,
+}
+
+impl Cells {
+    /// The cells that suit a velocity of this polynomial degree.
+    pub fn for_degree(degree: usize) -> Self {
+        Self {
+            degree,
+            size: None,
+            reach: None,
+        }
+    }
+
+    /// Sets the size of the cells at the wall. Those at tips and sharp edges are smaller in
+    /// proportion, and those along a slender shape longer.
+    pub fn size(self, size: f64) -> Self {
+        Self {
+            size: Some(size),
+            ..self
+        }
+    }
+
+    /// Sets how thick the collar of a built-in shape is, or how far unbounded fluid is meshed.
+    pub fn reach(self, reach: f64) -> Self {
+        Self {
+            reach: Some(reach),
+            ..self
+        }
+    }
+
+    pub(crate) fn check(&self) -> Result<(), Error> {
+        for (name, length) in [("cell_size", self.size), ("reach", self.reach)] {
+            length
+                .map(|length| require_length(name, length))
+                .transpose()?;
+        }
+        Ok(())
+    }
+
+    /// The size of a cell over the radius of a wall of this one: the angle by which the wall turns
+    /// from facet to facet.
+    pub(crate) fn turn<const D: usize>(&self, radius: f64) -> f64 {
+        let quarter = std::f64::consts::FRAC_PI_2;
+        match self.size {
+            Some(size) => (size / radius).min(quarter / 2.0),
+            None => quarter / segments(D, self.degree) as f64,
+        }
+    }
+}
+
+/// The facets in a quarter turn. A higher degree needs fewer cells for the flow, but flatter facets
+/// for the correction that curves them.
+fn segments(dimension: usize, degree: usize) -> usize {
+    match (dimension, degree) {
+        (2, 0..=4) => 12,
+        (2, _) => degree * degree * 3 / 4,
+        (_, 0..=2) => 5,
+        (_, 3..=4) => 4,
+        _ => degree,
+    }
+}
+
+/// Refuses a count of cells that is past the limit, or no number.
+pub(crate) fn require_few(cells: f64) -> Result<(), Error> {
+    match cells <= MOST_CELLS as f64 {
+        true => Ok(()),
+        false => Err(Error::TooManyCells { most: MOST_CELLS }),
+    }
+}
