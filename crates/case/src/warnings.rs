@@ -39,6 +39,7 @@ impl Warned {
             Warning::UnresolvedGap { names, .. } => ("gap", pair(names)),
             Warning::FluxAbsorbed { .. } => ("flux", String::new()),
             Warning::FilmsClosed { .. } => ("films", String::new()),
+            Warning::CurveLeftOut { name, .. } => ("curve", quoted(name)),
             Warning::DegreeLosesDigits { name, .. } => ("degree", quoted(name)),
             Warning::ExactMissesOpenBoundary { boundary, .. } => ("exact", boundary.to_string()),
             // `Warning` is non-exhaustive. Give each new variant a kind of its own above.

@@ -11,7 +11,7 @@ mod structure;
 pub use assemble::{Assembler, Block, Matrix};
 pub use error::Error;
 pub use language::expression::{
-    DIAMETER, Expr, HEIGHT, IDENTITY, NORMAL, POSITION, Symbol, THICKNESS, test, trial,
+    DIAMETER, Expr, HEIGHT, IDENTITY, NORMAL, OFFSET, POSITION, Symbol, THICKNESS, test, trial,
 };
 pub use language::function::Function;
 pub use language::measure::{Form, Measure, dC, dG, dI, dK, dO, dX, ds};

@@ -186,6 +186,7 @@ fn arbitrary_values<const D: usize>(tape: &Tape<D>) -> Vec<f64> {
             // A root is a variable of its own: on positive values √(f²) would pass for f.
             Step::Power(..)
             | Step::Normal(_)
+            | Step::Offset
             | Step::Size(..)
             | Step::Position(_)
             | Step::Function { .. }

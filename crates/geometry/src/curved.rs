@@ -122,6 +122,20 @@ impl<const D: usize> CurvedFacet<D> {
         self.point_of(&self.jet(self.weights(point)))
     }
 
+    /// The point at a share of the way from a point of the facet to that [over](Self::over) it, and
+    /// the volume there for each unit of that share and of the facet's measure. It is negative where
+    /// the wall is below the facet. These points tile the space between the facets and the wall.
+    pub fn between(&self, point: [f64; D], share: f64) -> ([f64; D], f64) {
+        let Jet { value, tangents } = self.jet(self.weights(point));
+        let way = sub(value, sub(point, self.flat.corners()[0]));
+        let edge = |i: usize| self.flat.edge(i);
+        let area = perpendicular(|i| add(scale(1.0 - share, edge(i)), scale(share, tangents[i])));
+        (
+            add(point, scale(share, way)),
+            dot(way, area) / norm(perpendicular(edge)),
+        )
+    }
+
     /// The signed distance δ from a point of the facet to the curved wall, along the facet's normal.
     pub fn offset(&self, point: [f64; D]) -> f64 {
         if self.sagitta == 0.0 {

@@ -169,6 +169,11 @@ impl<const D: usize> Shape<D> {
         matches!(self.0, Kind::Unbounded { .. })
     }
 
+    /// Whether it is the half of unbounded fluid.
+    pub fn has_floor(&self) -> bool {
+        matches!(self.0, Kind::Unbounded { has_floor: true })
+    }
+
     /// The mesh round the shape as a solid. All of its wall is the boundary `body`.
     pub fn collar(&self, cells: &Cells) -> Result<Mesh<D>, Error> {
         cells.check()?;

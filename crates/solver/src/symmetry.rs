@@ -47,6 +47,18 @@ impl Csr {
         }
     }
 
+    /// The greatest difference in any entry from a matrix of width 1 that has at least this pattern.
+    pub(crate) fn distance_to(&self, other: &Self) -> f64 {
+        let (mut row, mut distance) = (vec![0.0; self.columns()], 0.0_f64);
+        for i in 0..self.rows() {
+            self.entries(i).for_each(|(j, value)| row[j] = value);
+            for (j, value) in other.entries(i) {
+                distance = distance.max((std::mem::take(&mut row[j]) - value).abs());
+            }
+        }
+        distance
+    }
+
     /// (A + Aᵀ)/2, of a square matrix of width 1.
     pub(crate) fn symmetric_part(&self) -> Self {
         let transpose = self.transpose();

@@ -67,6 +67,19 @@ pub enum Error {
     /// The forms have a term that the solver's blocks cannot take.
     #[non_exhaustive]
     Unsupported { what: &'static str },
+    /// The far flow of unbounded fluid is no Stokes flow.
+    #[non_exhaustive]
+    FarFlow { fault: &'static str, near: Vec<f64> },
+    /// Far from the bodies, the floor of unbounded fluid has another velocity than the far flow.
+    FloorAgainstFarFlow,
+    /// The force on unbounded fluid does not die out.
+    ForceAtInfinity,
+    /// The bodies put a net force on the fluid of the whole plane: Stokes's paradox.
+    NetForceInPlane,
+    /// A resistance was asked of a problem with no solid.
+    NoSolid,
+    /// The mobility came out as not positive definite.
+    NotPositive,
 }
 
 /// What is wrong with one mesh.
@@ -102,6 +115,17 @@ pub enum BodyError {
         /// How many it may have.
         most_cells: usize,
     },
+    /// Its shape could not be meshed.
+    #[error(transparent)]
+    Shape(#[from] multimesh_shape::Error),
+    /// It is the background, and was given as a solid.
+    SolidAsBackground,
+    /// It is not the background, and was given as a container.
+    ContainerOnTop,
+    /// It is unbounded fluid, with no other mesh in it.
+    NothingInUnboundedFluid,
+    /// It has a condition that unbounded fluid cannot take.
+    OpenInUnboundedFluid,
 }
 
 /// A boundary on which one condition holds.
@@ -163,6 +187,14 @@ impl BodyError {
                 "its cells are too large for a solid near them, and bisecting them takes more than {most_cells}"
             ),
             Self::CentreNotFinite => "its centre is not a finite point".into(),
+            Self::Shape(error) => error.reason(),
+            Self::SolidAsBackground => "the background cannot be a solid".into(),
+            Self::ContainerOnTop => "only the background can be a container".into(),
+            Self::NothingInUnboundedFluid => "the unbounded fluid has no body in it".into(),
+            Self::OpenInUnboundedFluid => {
+                "in unbounded fluid no boundary can be open, and `far` can only have a velocity"
+                    .into()
+            }
         }
     }
 
@@ -177,6 +209,13 @@ impl BodyError {
                 Some("give it cells that are less stretched there, or widen the solid's own mesh")
             }
             Self::FreeOutsideFluid => Some("move it clear"),
+            Self::Shape(error) => error.hint(),
+            Self::SolidAsBackground => Some("put a container before it"),
+            Self::ContainerOnTop => Some("put it first, or make it a solid"),
+            Self::NothingInUnboundedFluid => Some("add a solid"),
+            Self::OpenInUnboundedFluid => {
+                Some("give a velocity, or use a container of finite size")
+            }
             Self::Mesh(_) | Self::MotionNotFinite { .. } | Self::CentreNotFinite => None,
         }
     }
@@ -236,6 +275,17 @@ impl Error {
                 "all the fluid is in gaps that are too thin for their cells to solve".into()
             }
             Self::Unsupported { what } => format!("the solver cannot take {what}"),
+            Self::FarFlow { fault, near } => format!(
+                "the far flow is no Stokes flow: near {} it {fault}",
+                point(near)
+            ),
+            Self::FloorAgainstFarFlow => {
+                "far from the bodies, the floor has another velocity than the far flow".into()
+            }
+            Self::ForceAtInfinity => "the force on the unbounded fluid does not die out".into(),
+            Self::NetForceInPlane => "there is a net force on the fluid, and in the whole plane that has no solution (Stokes's paradox)".into(),
+            Self::NoSolid => "there is no solid to find the resistance of".into(),
+            Self::NotPositive => "the mobility is not positive definite, so the cells are far too coarse".into(),
             Self::Overlay(error) => error.reason(),
             Self::Space(error) => error.reason(),
             Self::Form(error) => error.reason(),
@@ -254,6 +304,20 @@ impl Error {
             Self::TooCoarse { .. } => Some("use more cells"),
             Self::Jammed { .. } => Some("leave it more room, or take shorter steps"),
             Self::OnlyFilms => Some("give the gaps thinner cells, or check where the solids are"),
+            Self::FarFlow { .. } => {
+                Some("give a velocity U with div U = 0, for which ΔU is a gradient")
+            }
+            Self::FloorAgainstFarFlow => {
+                Some("give `floor` and `far` velocities that agree on the floor")
+            }
+            Self::ForceAtInfinity => {
+                Some("for gravity, give each body its weight less its buoyancy as its force")
+            }
+            Self::NetForceInPlane => Some(
+                "leave the bodies free with no net force, or use the half-plane or a container of finite size",
+            ),
+            Self::NoSolid => Some("add one"),
+            Self::NotPositive => Some("use smaller cells, most of all in narrow gaps"),
             Self::Overlay(error) => error.hint(),
             Self::Space(error) => error.hint(),
             Self::Form(error) => error.hint(),
@@ -271,7 +335,10 @@ impl Error {
     pub fn is_bad_input(&self) -> bool {
         !matches!(
             self,
-            Self::Solver(_) | Self::Form(multimesh_form::Error::Solver(_)) | Self::Jammed { .. }
+            Self::Solver(_)
+                | Self::Form(multimesh_form::Error::Solver(_))
+                | Self::Jammed { .. }
+                | Self::NotPositive
         )
     }
 }

@@ -4,7 +4,7 @@ use std::any::Any;
 use std::sync::Arc;
 use std::time::Instant;
 
-use multimesh_geometry::vector::sub;
+use multimesh_geometry::vector::{add, sub};
 use multimesh_mesh::Placement;
 use multimesh_overlay::{Layer, MeshId, Overlay};
 use multimesh_space::{Field, Space};
@@ -13,9 +13,11 @@ use rayon::prelude::*;
 use crate::flow::warnings;
 use crate::fluid::Fluid;
 use crate::problem::prepared::Prepared;
+use crate::resistance::symmetric_and_inverse;
+use crate::system::far_field::require_no_net_force;
 use crate::system::{Assemblers, Guess, Setting, System};
 use crate::touch::Touch;
-use crate::{Error, Flow, Pose, Seconds, State, Stokes, Warning};
+use crate::{Error, Flow, Pose, Resistance, Seconds, State, Stokes, Volumes, Warning};
 
 /// Solves a problem again and again as its meshes are moved. It keeps each mesh's topology, search
 /// tree and node numbering, and the uncut cells' sums of those that stay in place. It starts each
@@ -47,6 +49,8 @@ pub struct Solver<const D: usize> {
     last: Option<(Field<D>, Vec<State<D>>)>,
     /// What the preparation and any geometry took, until a solve has reported it.
     unreported: f64,
+    /// Whether nothing drives the flow, and all solids are free.
+    is_still: bool,
 }
 
 type Solve<const D: usize> = fn(&mut Solver<D>, f64, &[Touch<D>]) -> Result<Flow<D>, Error>;
@@ -87,6 +91,7 @@ impl<const D: usize> Solver<D> {
             built: None,
             assemblers: Assemblers::default(),
             last: None,
+            is_still: false,
             unreported: start.elapsed().as_secs_f64(),
             problem,
         })
@@ -119,6 +124,12 @@ impl<const D: usize> Solver<D> {
         Ok(overlay)
     }
 
+    /// The volumes of the fluid and the solids, for the meshes as they are placed now.
+    pub fn volumes(&mut self) -> Result<Volumes, Error> {
+        let overlay = self.overlay()?;
+        Ok(Volumes::new(&self.problem, &overlay))
+    }
+
     pub(crate) fn fluid(&mut self) -> Result<Arc<Fluid<D>>, Error> {
         let layers = self.layers_at(&self.poses.clone())?;
         let fluid = match self.built.take().filter(|built| built.is_of(&layers)) {
@@ -131,6 +142,12 @@ impl<const D: usize> Solver<D> {
     /// The layers at some poses. Only those that have moved since the last call are placed again.
     pub(crate) fn layers_at(&mut self, poses: &[Pose<D>]) -> Result<Vec<Layer<D>>, Error> {
         let bodies = &self.problem.bodies;
+        let mut poses = poses.to_vec();
+        if let Some(unbounded) = &self.problem.unbounded {
+            let centre = |i: usize| add(bodies[i].centre, poses[i].translation);
+            let centres: Vec<_> = (1..bodies.len()).map(centre).collect();
+            poses[0] = unbounded.following(&poses[0], &centres);
+        }
         let own = bodies[0].layer.mesh().bounds();
         let middle = bodies[0].placement(&poses[0]).apply(own.centre());
         let beyond = middle.map(|x| x + 2.0 * own.size());
@@ -206,6 +223,61 @@ impl<const D: usize> Solver<D> {
         self.solve()
     }
 
+    /// The solver of a problem's [resistance](Stokes::resistance): that of its free solids in still fluid.
+    pub fn for_resistance(problem: &Stokes<D>) -> Result<Self, Error> {
+        let mut solver = Self::new(&problem.stilled())?;
+        solver.assemblers = Assemblers::once();
+        solver.is_still = true;
+        Ok(solver)
+    }
+
+    /// The resistance of the solids as they are placed now. The solver must have been made
+    /// [for that](Self::for_resistance).
+    pub fn resistance(&mut self) -> Result<Resistance<D>, Error> {
+        let free = self
+            .problem
+            .bodies
+            .iter()
+            .filter(|body| body.motion.is_free());
+        let bodies: Vec<_> = free.map(|body| body.id).collect();
+        if !self.is_still {
+            return Err(Error::Unsupported {
+                what: "a resistance, unless it was made for that",
+            });
+        } else if bodies.is_empty() {
+            return Err(Error::NoSolid);
+        } else if self.problem.is_whole_plane() {
+            return Err(Error::NetForceInPlane);
+        }
+        let Assembled {
+            setting,
+            system,
+            states,
+            mut seconds,
+        } = self.assemble(0.0)?;
+        let mut clock = Clock(Instant::now());
+        let (columns, reports) = system.mobility(&setting, &states, &self.problem.options)?;
+        let [mobility, matrix] = symmetric_and_inverse(&columns).ok_or(Error::NotPositive)?;
+        let report = reports.into_iter().reduce(|earlier, mut report| {
+            report.iterations += earlier.iterations;
+            report.residual = report.residual.max(earlier.residual);
+            report
+        });
+        seconds.solve = clock.lap();
+        Ok(Resistance {
+            bodies,
+            matrix,
+            mobility,
+            overlay: setting.space.overlay().clone(),
+            states,
+            volumes: self.volumes()?,
+            unknown_count: setting.space.unknown_count(),
+            report: report.expect("a solid has columns"),
+            seconds,
+            warnings: self.warnings()?,
+        })
+    }
+
     fn assemble_and_solve(&mut self, time: f64, touches: &[Touch<D>]) -> Result<Flow<D>, Error> {
         let mut assembled = self.assemble(time)?;
         assembled
@@ -266,8 +338,9 @@ impl<const D: usize> Solver<D> {
             None => None,
         };
         let solution = system.solve(&setting, states, guess, &self.problem.options)?;
+        self.last = Some((solution.field.clone(), solution.states.clone()));
         let mut flow = Flow::new(self.problem.clone(), self.fluid()?, setting, solution)?;
-        self.last = Some((flow.field().clone(), flow.states().to_vec()));
+        require_no_net_force(&self.problem, &flow)?;
         flow.seconds = Seconds {
             solve: clock.lap(),
             ..seconds

@@ -1,6 +1,6 @@
 //! The entities that a measure stands for: the cells and patches on which it integrates.
 
-use multimesh_geometry::Simplex;
+use multimesh_geometry::{CurvedFacet, Simplex};
 use multimesh_overlay::{ActiveId, MeshId, Overlay, Patch};
 
 use crate::Error;
@@ -15,6 +15,8 @@ pub(super) struct Entity<'a, const D: usize> {
     pub shape: Shape<'a, D>,
     /// Zero, unless the entity is a surface.
     pub normal: [f64; D],
+    /// The curved wall that a patch of the boundary stands in for.
+    pub curve: Option<&'a CurvedFacet<D>>,
 }
 
 /// The points of an entity.
@@ -31,6 +33,7 @@ impl<'a, const D: usize> Entity<'a, D> {
             cells: [cell; 2],
             shape,
             normal: [0.0; D],
+            curve: None,
         }
     }
 }
@@ -117,6 +120,7 @@ fn between_cells<const D: usize>(patches: &[Patch<D>]) -> Vec<Entity<'_, D>> {
                 cells: patch.cells(),
                 shape: Shape::Simplices(patch.simplices()),
                 normal: patch.normal(),
+                curve: None,
             });
         }
     }
@@ -155,6 +159,7 @@ fn on_boundary<'a, const D: usize>(
         cells: [all[i].cell(); 2],
         shape: Shape::Simplices(all[i].simplices()),
         normal: all[i].normal(),
+        curve: overlay.mesh(all[i].mesh()).curve(all[i].facet()),
     });
     Ok(entities.collect())
 }

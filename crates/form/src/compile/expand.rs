@@ -222,9 +222,12 @@ impl<const D: usize> Expansion<'_, D> {
                     entries: (0..components).map(entry).collect(),
                 }
             }
-            Leaf::Normal if !self.domain.is_surface() => return Err(Error::NoNormal),
+            Leaf::Normal | Leaf::Offset if !self.domain.is_surface() => {
+                return Err(Error::NoNormal);
+            }
             Leaf::Normal if side == Some(1) => self.expand(&-crate::NORMAL, None)?,
             Leaf::Normal => self.coefficients(1, Step::Normal),
+            Leaf::Offset => self.coefficients(0, |_| Step::Offset),
             Leaf::Position => self.coefficients(1, Step::Position),
             Leaf::Identity => {
                 self.coefficients(2, |i| Step::Constant(f64::from(i / D == i % D).to_bits()))

@@ -13,6 +13,7 @@ use crate::{Error, Function};
 pub(crate) enum Step {
     Constant(u64),
     Normal(usize),
+    Offset,
     Size(Size, usize),
     Position(usize),
     Function {
@@ -45,7 +46,9 @@ impl<const D: usize> Tape<D> {
         *self.known.entry(step).or_insert_with(|| {
             self.varies.push(match step {
                 Step::Constant(_) | Step::Normal(_) | Step::Size(..) => false,
-                Step::Position(_) | Step::Function { .. } | Step::Field { .. } => true,
+                Step::Offset | Step::Position(_) | Step::Function { .. } | Step::Field { .. } => {
+                    true
+                }
                 Step::Sum(a, b) | Step::Product(a, b) => self.varies[a] || self.varies[b],
                 Step::Power(a, _) => self.varies[a],
             });
@@ -162,6 +165,7 @@ impl<const D: usize> Tape<D> {
                 } => self
                     .field_degree(field)
                     .saturating_sub(derivative::order::<D>(derivative)),
+                Step::Offset => 2,
                 Step::Sum(a, b) => degrees[a].max(degrees[b]),
                 Step::Product(a, b) => degrees[a].saturating_add(degrees[b]),
                 Step::Power(a, bits) => match f64::from_bits(bits) {

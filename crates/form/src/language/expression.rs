@@ -31,6 +31,10 @@ pub const fn test(part: usize) -> Symbol {
 /// The unit normal: out of the upper mesh under `dI`, and out of the fluid under `ds`.
 #[doc(alias = "FacetNormal")]
 pub const NORMAL: Symbol = Symbol(Leaf::Normal);
+/// Under `ds`, the signed distance δ along the normal from a facet to the curved wall that it stands
+/// in for. It is zero on a straight wall, and has no gradient.
+#[doc(alias = "boundary value correction", alias = "shifted boundary")]
+pub const OFFSET: Symbol = Symbol(Leaf::Offset);
 /// The point of integration.
 #[doc(alias = "SpatialCoordinate")]
 pub const POSITION: Symbol = Symbol(Leaf::Position);
@@ -49,6 +53,7 @@ pub(crate) enum Leaf {
     Trial(usize),
     Test(usize),
     Normal,
+    Offset,
     Position,
     Identity,
     Size(Size),

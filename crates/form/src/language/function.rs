@@ -25,6 +25,7 @@ pub struct Function {
     pub(crate) rank: usize,
     pub(crate) dimension: usize,
     pub(crate) degree: Option<usize>,
+    pub(crate) is_on_curve: bool,
     name: Arc<str>,
     batch: Arc<Batch>,
     witness: Option<Arc<Witness>>,
@@ -65,6 +66,7 @@ impl Function {
             rank,
             dimension: D,
             degree: None,
+            is_on_curve: false,
             name: "a function of the form".into(),
             batch,
             witness: None,
@@ -90,6 +92,15 @@ impl Function {
     pub fn degree(self, degree: usize) -> Self {
         Self {
             degree: Some(degree),
+            ..self
+        }
+    }
+
+    /// The function, taken under `ds` on the curved wall and not on its facet: at x + δn, where δ is
+    /// the [`OFFSET`](crate::OFFSET).
+    pub fn on_curve(self) -> Self {
+        Self {
+            is_on_curve: true,
             ..self
         }
     }
@@ -195,7 +206,8 @@ impl<const D: usize> From<[f64; D]> for Function {
 /// Functions are equal if one is a clone of the other.
 impl PartialEq for Function {
     fn eq(&self, other: &Self) -> bool {
-        Arc::ptr_eq(&self.batch, &other.batch) && self.degree == other.degree
+        Arc::ptr_eq(&self.batch, &other.batch)
+            && (self.degree, self.is_on_curve) == (other.degree, other.is_on_curve)
     }
 }
 

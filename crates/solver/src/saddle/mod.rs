@@ -13,6 +13,7 @@ use crate::spectrum::deflated_condition_number;
 use crate::vector::{largest, norm, scale};
 use crate::{Csr, Options, Report};
 use floating::Floating;
+use strategy::Kept;
 
 /// The system
 ///
@@ -228,6 +229,38 @@ impl Saddle {
     /// to the tolerance, as when the system has no solution.
     pub fn solve(&self, rhs: &[f64], x: &mut [f64], options: &Options) -> Result<Report, Error> {
         self.check()?;
+        self.solve_with(rhs, x, options, &mut Kept::default())
+    }
+
+    /// Solves the system for one right-hand side after another, each from zero, and hands over each
+    /// solution. They share the factors or the multigrid hierarchy.
+    ///
+    /// # Errors
+    ///
+    /// As [`solve`](Self::solve), at the first that fails.
+    pub fn solve_each(
+        &self,
+        right_hand_sides: impl IntoIterator<Item = Vec<f64>>,
+        options: &Options,
+        mut solved: impl FnMut(&[f64], Report),
+    ) -> Result<(), Error> {
+        self.check()?;
+        let mut kept = Kept::default();
+        for rhs in right_hand_sides {
+            let mut x = vec![0.0; self.size()];
+            let report = self.solve_with(&rhs, &mut x, options, &mut kept)?;
+            solved(&x, report);
+        }
+        Ok(())
+    }
+
+    fn solve_with<'a>(
+        &'a self,
+        rhs: &[f64],
+        x: &mut [f64],
+        options: &Options,
+        kept: &mut Kept<'a>,
+    ) -> Result<Report, Error> {
         options.tolerance.map_or(Ok(()), require_tolerance)?;
         require_vector(rhs, self.size(), "the right-hand side")?;
         require_vector(x, self.size(), "the starting guess")?;
@@ -254,7 +287,7 @@ impl Saddle {
             .map(|(x, s)| x / s / unit)
             .collect();
         // On a thread of the pool, a parallel loop starts without a sleep and a wake-up.
-        let (mut solution, report) = rayon::scope(|_| self.solve_scaled(&b, guess, options))?;
+        let (mut solution, report) = rayon::scope(|_| self.solve_scaled(&b, guess, options, kept))?;
         solution
             .iter_mut()
             .zip(self.scales())

@@ -49,6 +49,28 @@ const LU_SHIFT: f64 = 1e-13;
 /// the number of meshes. In 2D the factorisation is the faster for as long as it fits.
 const DIRECT_NODES_3D: usize = 7000;
 
+/// A matrix with a unit diagonal is nearly symmetric if it is within this of its symmetric part in
+/// each entry. Cholesky's factor of that part then costs a few iterations more than A's own LU
+/// factors, and takes a fraction of their time.
+const NEARLY_SYMMETRIC: f64 = 0.01;
+
+/// The preconditioner that solved the last right-hand side.
+#[derive(Default)]
+pub(super) enum Kept<'a> {
+    #[default]
+    Nothing,
+    Hierarchy(Blocks<'a>),
+    Factors(Factors<'a>),
+}
+
+pub(super) struct Factors<'a> {
+    blocks: Result<Blocks<'a>, Error>,
+    /// Whether the velocity's are those of A itself, and not of a matrix near it.
+    is_exact: bool,
+    /// The size of Cholesky's factor of A.
+    entries: usize,
+}
+
 impl Saddle {
     /// Resolves [`Kind::Auto`].
     pub(super) fn choose(&self, kind: Kind) -> Kind {
@@ -74,11 +96,12 @@ impl Saddle {
     }
 
     /// Solves the scaled system, whose right-hand side `b` has norm 1.
-    pub(super) fn solve_scaled(
-        &self,
+    pub(super) fn solve_scaled<'a>(
+        &'a self,
         b: &[f64],
         mut guess: Vec<f64>,
         options: &Options,
+        kept: &mut Kept<'a>,
     ) -> Result<(Vec<f64>, Report), Error> {
         self.floating.project(&mut guess[self.velocity_size()..]);
         let mut start = b.to_vec();
@@ -102,39 +125,82 @@ impl Saddle {
                 residual: 1.0,
             },
         };
+        if matches!(kept, Kept::Factors(_)) {
+            run.report.kind = Kind::Direct;
+        }
         let mut outcome = match run.report.kind {
-            Kind::Iterative => run.iterative(),
-            _ => run.direct(),
+            Kind::Iterative => run.iterative(kept),
+            _ => run.direct(kept),
         };
         let may_factor = options.kind == Kind::Auto && self.factor_entries() <= FALLBACK_ENTRIES;
         if outcome.is_err() && run.report.kind == Kind::Iterative && may_factor {
             run.report.kind = Kind::Direct;
-            outcome = run.direct();
+            outcome = run.direct(kept);
         }
         Ok((outcome?, run.report))
     }
 
-    /// Cholesky's factor of A, or its LU factors if it is not symmetric. If A is not safely positive
-    /// definite, the factor is that of a shifted A.
-    fn factorise_scalar(&self, analysis: &Analysis) -> Result<Factored, Error> {
-        let exact = if self.symmetric_part.is_some() {
-            let fits = analysis.entries() <= SCALAR_LU_ENTRIES;
-            fits.then(|| Lu::new(&self.a).ok())
-                .flatten()
-                .map(|lu| Inverse::Lu(Box::new(lu)))
-        } else {
-            let factor = Factor::new(&self.a, analysis, 0.0).ok();
-            factor
-                .filter(|factor| factor.least_pivot() > LEAST_PIVOT)
-                .map(Inverse::Exact)
-        };
-        Ok(Factored {
-            is_exact: exact.is_some(),
-            inverse: match exact {
-                Some(inverse) => inverse,
-                None => Inverse::Exact(Factor::new(self.symmetric_scalar(), analysis, SHIFT)?),
+    fn hierarchy(&self) -> Result<Blocks<'_>, Error> {
+        let first = self.prolongation.as_ref();
+        let first = first.map(|p| (p, self.fine_smoother(p.columns())));
+        let (velocity, pressure) = rayon::join(
+            || {
+                Multigrid::new(
+                    self.symmetric_scalar(),
+                    &self.velocity_scales,
+                    &self.coupled,
+                    first,
+                )
             },
+            || SchurInverse::smoothed(self),
+        );
+        Ok(Blocks {
+            saddle: self,
+            velocity: Inverse::Cycle(velocity?),
+            pressure: pressure?,
         })
+    }
+
+    fn factors(&self) -> Result<Factors<'_>, Error> {
+        let (velocity, pressure) = rayon::join(
+            || -> Result<_, Error> {
+                let analysis = Analysis::new(self.symmetric_scalar(), self.prolongation.as_ref())?;
+                let exact = self.exact_inverse(&analysis);
+                let is_exact = exact.is_some();
+                let near =
+                    || Factor::new(self.symmetric_scalar(), &analysis, SHIFT).map(Inverse::Exact);
+                Ok((exact.map_or_else(near, Ok), is_exact, analysis.entries()))
+            },
+            || SchurInverse::exact(self),
+        );
+        let (velocity, is_exact, entries) = velocity?;
+        let blocks = velocity.and_then(|velocity| {
+            Ok(Blocks {
+                saddle: self,
+                velocity,
+                pressure: pressure?,
+            })
+        });
+        Ok(Factors {
+            blocks,
+            is_exact,
+            entries,
+        })
+    }
+
+    /// Cholesky's factor of A if that is symmetric and safely positive definite, or its LU factors if
+    /// it is far from symmetric.
+    fn exact_inverse(&self, analysis: &Analysis) -> Option<Inverse> {
+        let Some(symmetric) = &self.symmetric_part else {
+            let factor = Factor::new(&self.a, analysis, 0.0).ok()?;
+            return (factor.least_pivot() > LEAST_PIVOT).then_some(Inverse::Exact(factor));
+        };
+        if self.a.distance_to(symmetric) < NEARLY_SYMMETRIC
+            || analysis.entries() > SCALAR_LU_ENTRIES
+        {
+            return None;
+        }
+        Some(Inverse::Lu(Box::new(Lu::new(&self.a).ok()?)))
     }
 
     /// The smoother for the finest level. The higher the degree, the more of the spectrum lies
@@ -152,17 +218,10 @@ impl Saddle {
     }
 }
 
-/// The factors of the scalar matrix.
-struct Factored {
-    inverse: Inverse,
-    /// Whether they are those of A itself, and not of a matrix near it.
-    is_exact: bool,
-}
-
 /// One solve, through however many methods it takes.
-struct Run<'a> {
+struct Run<'a, 'b> {
     saddle: &'a Saddle,
-    b: &'a [f64],
+    b: &'b [f64],
     guess: Vec<f64>,
     /// The residual of the guess.
     start: Vec<f64>,
@@ -174,57 +233,38 @@ struct Run<'a> {
 /// Adds a correction to `x` from the residual `r`, aiming for a residual norm: `(r, x, target)`.
 type Correct<'a> = dyn FnMut(&[f64], &mut [f64], f64) -> Result<Pass, Error> + 'a;
 
-impl Run<'_> {
-    fn iterative(&mut self) -> Result<Vec<f64>, Error> {
-        let saddle = self.saddle;
-        let first = saddle
-            .prolongation
-            .as_ref()
-            .map(|p| (p, saddle.fine_smoother(p.columns())));
-        let (velocity, pressure) = rayon::join(
-            || {
-                Multigrid::new(
-                    saddle.symmetric_scalar(),
-                    &saddle.velocity_scales,
-                    &saddle.coupled,
-                    first,
-                )
-            },
-            || SchurInverse::smoothed(saddle),
-        );
-        self.whole(&mut Blocks {
-            saddle,
-            velocity: Inverse::Cycle(velocity?),
-            pressure: pressure?,
-        })
+impl<'a> Run<'a, '_> {
+    fn iterative(&mut self, kept: &mut Kept<'a>) -> Result<Vec<f64>, Error> {
+        let mut blocks = match std::mem::take(kept) {
+            Kept::Hierarchy(blocks) => blocks,
+            Kept::Nothing | Kept::Factors(_) => self.saddle.hierarchy()?,
+        };
+        let x = self.whole(&mut blocks)?;
+        *kept = Kept::Hierarchy(blocks);
+        Ok(x)
     }
 
     /// Climbs from the cheapest method to the most robust. Each starts afresh from the guess, as
     /// one that fails may leave a huge error along a nearly null vector.
-    fn direct(&mut self) -> Result<Vec<f64>, Error> {
+    fn direct(&mut self, kept: &mut Kept<'a>) -> Result<Vec<f64>, Error> {
         let saddle = self.saddle;
-        let (velocity, pressure) = rayon::join(
-            || -> Result<_, Error> {
-                let pattern = saddle.symmetric_scalar();
-                let analysis = Analysis::new(pattern, saddle.prolongation.as_ref())?;
-                Ok((saddle.factorise_scalar(&analysis), analysis.entries()))
-            },
-            || SchurInverse::exact(saddle),
-        );
-        let (factored, entries) = velocity?;
-        let mut outcome = factored.and_then(|Factored { inverse, is_exact }| {
-            let mut blocks = Blocks {
-                saddle,
-                velocity: inverse,
-                pressure: pressure?,
-            };
-            let inverts_the_block = is_exact && saddle.cross_terms.is_none();
-            if inverts_the_block && let Ok(x) = self.schur(&mut blocks) {
-                return Ok(x);
-            }
-            self.whole(&mut blocks)
-        });
-        if outcome.is_err() && saddle.symmetric && entries <= WHOLE_LDL_ENTRIES {
+        let mut factors = match std::mem::take(kept) {
+            Kept::Factors(factors) => factors,
+            Kept::Nothing | Kept::Hierarchy(_) => saddle.factors()?,
+        };
+        let inverts_the_block = factors.is_exact && saddle.cross_terms.is_none();
+        let mut outcome = match &mut factors.blocks {
+            Ok(blocks) if inverts_the_block => self.schur(blocks).or_else(|_| self.whole(blocks)),
+            Ok(blocks) => self.whole(blocks),
+            Err(error) => Err(error.clone()),
+        };
+        let entries = factors.entries;
+        if outcome.is_ok() {
+            *kept = Kept::Factors(factors);
+            return outcome;
+        }
+        drop(factors);
+        if saddle.symmetric && entries <= WHOLE_LDL_ENTRIES {
             let factor = Factor::<f64>::of(&saddle.regularised(REGULARISATION), 0.0);
             if let Ok(factor) = factor {
                 outcome = self.factored(&|x| factor.solve(x.as_chunks_mut::<1>().0));

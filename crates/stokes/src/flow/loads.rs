@@ -4,6 +4,15 @@
 //! keeps the discrete balance of momentum. Every other share is a linear form in the test
 //! function. The nodal values of a rigid motion reproduce it, so one vector gives force and torque.
 //!
+//! Where it is imposed by Nitsche's method, the load does the work that the wall's terms do on a rigid
+//! motion v. With t the traction of the form, and t′ = μ ∇uᵀn what the true stress adds, that is
+//!
+//! ```text
+//! (t + t′, v) − (S u − g, β_W S v − μ ∂v/∂n).
+//! ```
+//!
+//! A curved wall also bears the force on the fluid between itself and its facets.
+//!
 //! A node on the edge of a boundary has one r for both sides. With t and t′ the integrals of the
 //! computed traction against its test function on this side and on the other, and ω this side's share
 //! of its patches' area, this side gets
@@ -19,12 +28,19 @@
 use std::array::from_fn;
 use std::collections::BTreeMap;
 
-use multimesh_form::{Expr, Form, Function, NORMAL, div, dot, ds, grad, inner, test};
+use multimesh_form::{
+    Expr, Form, Function, NORMAL, OFFSET, div, dot, ds, grad, inner, test, transpose,
+};
 use multimesh_geometry::vector::{add, scale, sub};
 use multimesh_overlay::MeshId;
+use multimesh_quadrature::Rule;
 
+use crate::curved::{ALONG, Slivers};
 use crate::problem::state::{cross, widen};
-use crate::system::boundary::{Data, is_rigid};
+use crate::problem::terms::Wall;
+use crate::system::boundary::{Data, Patches, is_rigid, shaped, vectors_at};
+use crate::system::flux::WallRule;
+use crate::system::is_wetted;
 use crate::{Error, Flow};
 
 /// What the fluid does to a boundary, by the true stress μ(∇u + ∇uᵀ) − pI.
@@ -50,9 +66,18 @@ struct Nodal<const D: usize> {
 struct Integrals {
     /// All of the traction that is not a residual.
     traction: Form,
+    /// The flux through straight facets, and that through the others.
     flux: Form,
+    curved_flux: f64,
     /// The patches on which the velocity is imposed at nodes.
     imposed: Vec<usize>,
+}
+
+impl Integrals {
+    fn add(&mut self, traction: Form, flux: Form) {
+        self.traction = std::mem::take(&mut self.traction) + traction;
+        self.flux = std::mem::take(&mut self.flux) + flux;
+    }
 }
 
 impl<const D: usize> Flow<D> {
@@ -80,7 +105,7 @@ impl<const D: usize> Flow<D> {
 
     fn load_on(&self, mesh: MeshId, patches: Vec<usize>) -> Result<Load<D>, Error> {
         let mut by_condition = BTreeMap::<usize, Vec<usize>>::new();
-        for patch in patches {
+        for &patch in &patches {
             let condition = self.setting.boundary.segment_of(patch).condition;
             by_condition.entry(condition).or_default().push(patch);
         }
@@ -99,13 +124,21 @@ impl<const D: usize> Flow<D> {
         if let Some((condition, patches)) = rigid {
             self.add_integrals(mesh, condition, &patches, &mut integrals)?;
         }
+        self.add_far_flow(mesh, &patches, &mut integrals);
 
         let mut load = Load {
             force: [0.0; D],
             torque: [0.0; 3],
-            flux: integrals.flux.value(self.overlay())?,
+            flux: integrals.flux.value(self.overlay())? + integrals.curved_flux,
         };
         let (nodes, centre) = (self.setting.velocity_nodes(), self.states[mesh.0].centre);
+        if let Some(f) = &self.problem.force {
+            let curved = patches
+                .into_iter()
+                .filter(|&patch| self.fluid.is_curved(patch));
+            let f = shaped(f.at(self.time()), 1, "the force")?;
+            (load.force, load.torque) = Slivers::over(self.overlay(), curved).load(&f, centre)?;
+        }
         let residuals = self.residuals(integrals.imposed)?;
         for Nodal { node, force } in residuals
             .into_iter()
@@ -125,38 +158,112 @@ impl<const D: usize> Flow<D> {
         patches: &[usize],
         integrals: &mut Integrals,
     ) -> Result<(), Error> {
-        let (terms, state) = (&self.problem.terms, &self.states[mesh.0]);
-        let (u, p, v, n) = (self.velocity(), self.pressure(), test(0), NORMAL);
-        // As div u = 0, μ ∇uᵀn needs only derivatives along the boundary, which are exact on a fitted wall.
-        let transposed = terms.mu * (dot(n, grad(u)) - div(u) * n);
+        let (u, v, n) = (&self.solved()[0], test(0), NORMAL);
+        let (all, state) = (self.overlay().boundary(), &self.states[mesh.0]);
+        let has_curve = |&patch: &usize| {
+            self.overlay()
+                .mesh(mesh)
+                .curve(all[patch].facet())
+                .is_some()
+        };
+        let (with_curves, straight): (Vec<_>, Vec<_>) =
+            patches.iter().copied().partition(has_curve);
         let (traction, flux) = match Data::new(&self.problem, mesh, condition, state, self.time())?
         {
             Data::Neumann(outside) => {
-                let given = outside.map_or(transposed.clone(), |outside| transposed - outside * n);
-                (over(inner(given, v), patches), over(dot(u, n), patches))
+                let given =
+                    outside.map_or(self.transposed(), |outside| self.transposed() - outside * n);
+                integrals.curved_flux += self.flux_through_curves(&with_curves, None)?;
+                (over(inner(given, v), patches), over(dot(u, n), &straight))
             }
             Data::Dirichlet(g) => {
-                let all = self.overlay().boundary();
+                let (g, mut kinds) = (g.unwrap_or_else(|| [0.0; D].into()), Patches::default());
+                patches
+                    .iter()
+                    .for_each(|&patch| kinds.add(&self.fluid, patch));
+                let is_rigid = is_rigid(&self.problem, mesh, condition) && self.split.is_none();
+                let mut traction = over(inner(self.transposed(), v), &kinds.fitted);
+                for wall in kinds.weak(&self.problem.terms) {
+                    traction =
+                        traction + self.weak_traction(&wall, &g, is_rigid.then_some(state.spin));
+                }
+                integrals.imposed.extend(kinds.fitted);
+                integrals.curved_flux += self.flux_through_curves(&with_curves, Some(&g))?;
                 let (fitted, unfitted): (Vec<_>, Vec<_>) =
-                    patches.iter().partition(|&&patch| all[patch].is_fitted());
-                let g = g.map_or_else(|| Expr::from([0.0; D]), Expr::from);
-                let mut nitsche =
-                    terms.traction(u, p) - terms.wall_penalty() * (Expr::from(u) - &g);
-                // On an unfitted wall u only comes near to g. A rigid g has a known gradient.
-                nitsche = match is_rigid(&self.problem, mesh, condition) {
-                    true => nitsche + terms.mu * dot(n, rigid_gradient::<D>(state.spin)),
-                    false => nitsche + transposed.clone(),
-                };
-                integrals.imposed.extend(&fitted);
+                    straight.iter().partition(|&&patch| all[patch].is_fitted());
                 (
-                    over(inner(transposed, v), &fitted) + over(inner(nitsche, v), &unfitted),
+                    traction,
                     over(dot(u, n), &fitted) + over(dot(g, n), &unfitted),
                 )
             }
         };
-        integrals.traction = std::mem::take(&mut integrals.traction) + traction;
-        integrals.flux = std::mem::take(&mut integrals.flux) + flux;
+        integrals.add(traction, flux);
         Ok(())
+    }
+
+    /// μ ∇uᵀn. As div u = 0, it needs only derivatives along the boundary, which are exact on a fitted wall.
+    fn transposed(&self) -> Expr {
+        let u = &self.solved()[0];
+        self.problem.terms.mu * (dot(NORMAL, grad(u)) - div(u) * NORMAL)
+    }
+
+    /// The work on v of the traction on a wall that has the velocity g, by Nitsche's method. If g is a rigid
+    /// motion with this spin, t′ is taken from its gradient, and the rest of t′ is integrated by parts.
+    fn weak_traction(&self, wall: &Wall, g: &Function, spin: Option<[f64; 3]>) -> Form {
+        let (terms, [u, p], v, n) = (&self.problem.terms, self.solved(), test(0), NORMAL);
+        let (missed, slope) = (wall.shift(u) - wall.given(g), terms.mu * dot(grad(v), n));
+        let mut work =
+            inner(terms.traction(u, p), v) - terms.wall_penalty() * inner(&missed, wall.shift(v));
+        let Some(gradient) = spin.map(rigid_gradient::<D>) else {
+            return (work + inner(self.transposed(), v) + inner(missed, slope)) * wall.ds.clone();
+        };
+        work = work + terms.mu * inner(dot(n, &gradient), v);
+        if wall.is_curved {
+            work = work + inner(wall.shift(u) - u - OFFSET * dot(gradient, n), slope);
+        }
+        work * wall.ds.clone()
+    }
+
+    /// The flux of a given velocity, or else of the computed one, through the curves of some patches.
+    fn flux_through_curves(
+        &self,
+        patches: &[usize],
+        given: Option<&Function>,
+    ) -> Result<f64, Error> {
+        let mut flux = 0.0;
+        for patch in patches
+            .iter()
+            .map(|&patch| &self.overlay().boundary()[patch])
+        {
+            let flat = Rule::on(patch.simplices(), ALONG).map_err(multimesh_form::Error::from)?;
+            let curve = self.overlay().mesh(patch.mesh()).curve(patch.facet());
+            let rule = WallRule::new(&flat, patch.normal(), curve);
+            let computed = |&x: &[f64; D]| {
+                let values = self.solved()[0].in_cell(patch.cell(), x);
+                from_fn(|c| values[c])
+            };
+            flux += match given {
+                Some(g) => rule.flux(vectors_at(g, &rule.points)?).net,
+                None => rule.flux(rule.points.iter().map(computed)).net,
+            };
+        }
+        Ok(flux)
+    }
+
+    /// Adds what the far flow itself does to a part of a solid. On the whole it does nothing.
+    fn add_far_flow(&self, mesh: MeshId, patches: &[usize], integrals: &mut Integrals) {
+        let Some([_, [u, p]]) = self.split.as_ref().filter(|_| mesh.0 > 0) else {
+            return;
+        };
+        let is_closed = self.overlay().layers()[mesh.0].has_closed_solid();
+        if !(is_closed && is_wetted(&self.fluid, mesh, patches.iter().copied())) {
+            let viscous = self.problem.terms.mu * (grad(u) + transpose(grad(u)));
+            let traction = dot(viscous, NORMAL) - Expr::from(p) * NORMAL;
+            integrals.add(
+                over(inner(traction, test(0)), patches),
+                over(dot(u, NORMAL), patches),
+            );
+        }
     }
 
     /// The share of these patches in the residuals of their nodes.
@@ -199,7 +306,7 @@ impl<const D: usize> Flow<D> {
         let computed = self
             .problem
             .terms
-            .traction(self.velocity(), self.pressure());
+            .traction(&self.solved()[0], &self.solved()[1]);
         for (side, weight) in sides.iter().zip([1.0, 0.0]) {
             for Nodal { node, force } in
                 self.nodal(&over(inner(computed.clone(), test(0)), side))?
@@ -223,7 +330,7 @@ impl<const D: usize> Flow<D> {
                     Data::Dirichlet(_) => {}
                     Data::Neumann(_) => continue,
                 }
-                for &patch in &segment.fitted {
+                for &patch in &segment.patches.fitted {
                     pairs.extend(nodes.on(&all[patch]).map(|node| (node, patch)));
                 }
             }

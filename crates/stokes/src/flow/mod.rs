@@ -3,6 +3,8 @@
 pub(crate) mod contacts;
 pub(crate) mod loads;
 pub(crate) mod norms;
+pub(crate) mod probes;
+pub(crate) mod volumes;
 pub(crate) mod warnings;
 
 use std::collections::BTreeMap;
@@ -14,6 +16,7 @@ use multimesh_space::Field;
 
 use crate::fluid::Fluid;
 use crate::problem::prepared::Prepared;
+use crate::system::far_field::undisturbed;
 use crate::system::{Setting, Solution};
 use crate::touch::Touch;
 use crate::{Error, State};
@@ -30,21 +33,13 @@ pub struct Flow<const D: usize> {
     pub(crate) first_contact: Option<f64>,
     field: Field<D>,
     parts: [Field<D>; 2],
+    /// In a far flow, the velocity and pressure of the disturbance, and those of the far flow.
+    split: Option<[[Field<D>; 2]; 2]>,
     reactions: BTreeMap<usize, [f64; D]>,
     /// Each node of a fitted Dirichlet patch with that patch, in ascending order.
     imposed: OnceLock<Vec<(usize, usize)>>,
     report: Report,
     pub(crate) seconds: Seconds,
-}
-
-/// The flow at one point.
-#[derive(Clone, Copy, Debug, PartialEq)]
-#[non_exhaustive]
-pub struct Probe<const D: usize> {
-    /// The velocity.
-    pub velocity: [f64; D],
-    /// The pressure.
-    pub pressure: f64,
 }
 
 /// The wall-clock time of each stage of a solve.
@@ -85,13 +80,21 @@ impl<const D: usize> Flow<D> {
         solution: Solution<D>,
     ) -> Result<Self, Error> {
         let Solution {
-            field,
+            mut field,
             states,
             reactions,
             pushes,
             report,
         } = solution;
-        let parts = [field.part(0)?, field.part(1)?];
+        let parts_of =
+            |field: &Field<D>| -> Result<_, Error> { Ok([field.part(0)?, field.part(1)?]) };
+        let mut split = None;
+        if let Some(far) = undisturbed(&problem, &setting, &states)? {
+            split = Some([parts_of(&field)?, parts_of(&far)?]);
+            let sums = field.values().iter().zip(far.values()).map(|(a, b)| a + b);
+            field = Field::new(&setting.space, sums.collect())?;
+        }
+        let parts = parts_of(&field)?;
         Ok(Self {
             problem,
             fluid,
@@ -102,6 +105,7 @@ impl<const D: usize> Flow<D> {
             imposed: OnceLock::new(),
             field,
             parts,
+            split,
             reactions,
             report,
             seconds: Seconds::default(),
@@ -133,12 +137,11 @@ impl<const D: usize> Flow<D> {
         &self.parts[1]
     }
 
-    /// The flow at a point, or `None` outside the fluid.
-    pub fn at(&self, point: [f64; D]) -> Option<Probe<D>> {
-        self.field.at(point).map(|values| Probe {
-            velocity: std::array::from_fn(|i| values[i]),
-            pressure: values[D],
-        })
+    /// The velocity and pressure that were solved for: in a far flow, those of the disturbance.
+    pub(crate) fn solved(&self) -> &[Field<D>; 2] {
+        self.split
+            .as_ref()
+            .map_or(&self.parts, |[solved, _]| solved)
     }
 
     /// Where each mesh is and how it moves, from the background upwards.

@@ -7,6 +7,7 @@ use multimesh_geometry::Frame;
 use multimesh_geometry::vector::{add, dot, scale};
 use multimesh_overlay::MeshId;
 
+use crate::curved::bulge_of;
 use crate::error::point;
 use crate::fluid::Fluid;
 use crate::gaps::{FACING, Walls};
@@ -55,6 +56,9 @@ pub enum Warning {
     /// A known solution does not satisfy the condition on an open boundary.
     #[non_exhaustive]
     ExactMissesOpenBoundary { boundary: BoundaryName, share: f64 },
+    /// Some of a curved wall was taken as straight.
+    #[non_exhaustive]
+    CurveLeftOut { name: String, near: Vec<f64> },
 }
 
 impl fmt::Display for Warning {
@@ -95,6 +99,11 @@ impl fmt::Display for Warning {
             Self::ExactMissesOpenBoundary { boundary, share } => write!(
                 out,
                 "the exact solution misses the condition μ ∂u/∂n − p n = −P n on the open boundary {boundary} by {share:.1e} of the stress, so the errors will not go to zero; make that boundary a wall, or give it the pressure P that fits"
+            ),
+            Self::CurveLeftOut { name, near } => write!(
+                out,
+                "near {} the curved wall of mesh `{name}` is too far from its facets for the thin cells there, so it is taken as straight; give the wall shorter facets",
+                point(near)
             ),
             Self::FilmsClosed { count, near } => {
                 write!(out, "the film of fluid near {}", point(near))?;
@@ -174,6 +183,22 @@ pub(crate) fn of_geometry<const D: usize>(
         }
     }
     let name = |mesh: MeshId| problem.bodies[mesh.0].name.clone();
+    let mut straightened = BTreeMap::new();
+    for (position, patch) in overlay.boundary().iter().enumerate() {
+        if let Some(curve) = bulge_of(overlay, patch).filter(|_| !fluid.is_curved(position)) {
+            straightened
+                .entry(patch.mesh())
+                .or_insert(curve.flat().centroid());
+        }
+    }
+    warnings.extend(
+        straightened
+            .into_iter()
+            .map(|(mesh, near)| Warning::CurveLeftOut {
+                name: name(mesh),
+                near: near.to_vec(),
+            }),
+    );
     let degree = problem.degrees[0];
     if degree > HIGHEST_UNFITTED_DEGREE {
         let cells = overlay.ghosts().iter().map(|patch| patch.cells()[0]);

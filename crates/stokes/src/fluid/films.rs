@@ -89,7 +89,7 @@ pub(super) fn close<'a, const D: usize>(
     let has_solids = overlay
         .layers()
         .iter()
-        .any(|layer| !layer.wall().is_empty());
+        .any(|layer| !layer.wall().is_empty() || layer.mesh().immersed().is_some());
     if !has_solids || overlay.pocket_count() == 1 {
         return match overlay.active_cells().any(|cell| is_deep(&cell)) {
             true => Ok((overlay.clone(), Vec::new())),

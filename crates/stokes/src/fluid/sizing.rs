@@ -32,6 +32,7 @@ use multimesh_overlay::{MeshId, Overlay};
 use rayon::prelude::*;
 
 use super::distances::{Crossing, Ray, shortest};
+use super::refining::Origins;
 use crate::gaps::Walls;
 use crate::problem::prepared::{Prepared, PreparedBody};
 
@@ -86,6 +87,7 @@ impl<const D: usize> Sizes<D> {
     pub(super) fn new(
         problem: &Prepared<D>,
         overlay: &Overlay<D>,
+        origins: &Origins,
         slides: &[bool],
     ) -> Option<Self> {
         if overlay.layers().len() == 1 {
@@ -94,7 +96,7 @@ impl<const D: usize> Sizes<D> {
         let wetted = overlay.boundary().iter();
         let mut facets: Vec<_> = wetted.map(|patch| (patch.mesh(), patch.facet())).collect();
         facets.dedup();
-        let features = Features::new(problem, overlay, slides);
+        let features = Features::new(problem, overlay, origins, slides);
         let requests: Vec<_> = facets
             .par_iter()
             .filter_map(|&(mesh, facet)| features.request(mesh, facet))
@@ -133,7 +135,7 @@ impl<const D: usize> Sizes<D> {
     }
 }
 
-fn size_of<const D: usize>(cell: &Simplex<D>) -> f64 {
+pub(super) fn size_of<const D: usize>(cell: &Simplex<D>) -> f64 {
     cell.diameter() / (D as f64).sqrt()
 }
 
@@ -155,6 +157,8 @@ fn rim_of<const D: usize>(body: &PreparedBody<D>, overlay: &Overlay<D>) -> Vec<b
 struct Features<'a, const D: usize> {
     problem: &'a Prepared<D>,
     overlay: &'a Overlay<D>,
+    /// Only the background has been refined so far.
+    origins: &'a Origins,
     slides: &'a [bool],
     walls: Walls<'a, D>,
     meshes: BoxTree<D>,
@@ -165,7 +169,12 @@ struct Features<'a, const D: usize> {
 }
 
 impl<'a, const D: usize> Features<'a, D> {
-    fn new(problem: &'a Prepared<D>, overlay: &'a Overlay<D>, slides: &'a [bool]) -> Self {
+    fn new(
+        problem: &'a Prepared<D>,
+        overlay: &'a Overlay<D>,
+        origins: &'a Origins,
+        slides: &'a [bool],
+    ) -> Self {
         let mut extents = vec![f64::INFINITY];
         for body in &problem.bodies[1..] {
             let facets = body.layer.wall().iter();
@@ -177,6 +186,7 @@ impl<'a, const D: usize> Features<'a, D> {
         Self {
             problem,
             overlay,
+            origins,
             slides,
             walls: Walls::new(overlay.layers()),
             meshes: BoxTree::new(extents.len(), bounds),
@@ -197,7 +207,10 @@ impl<'a, const D: usize> Features<'a, D> {
             direction: shape.normal(),
         };
         let first = mesh.outline_facets().start;
-        let has_condition = |i| body.condition_on(FacetId(first + i)).is_some();
+        let has_condition = |i| {
+            body.condition_on(self.origins.of(id, FacetId(first + i)))
+                .is_some()
+        };
         let extent = self.extents[id.0];
         let thickness =
             backwards.distance_to(mesh.outline(), Crossing::IntoMesh, has_condition, extent);
@@ -239,7 +252,8 @@ impl<'a, const D: usize> Features<'a, D> {
         self.meshes.for_each_meeting(&near, |mesh| {
             let (body, mesh) = (&self.problem.bodies[mesh], self.overlay.mesh(MeshId(mesh)));
             let is_wall = |i| {
-                let condition = body.condition_on(FacetId(mesh.outline_facets().start + i));
+                let facet = FacetId(mesh.outline_facets().start + i);
+                let condition = body.condition_on(self.origins.of(body.id, facet));
                 condition.is_some_and(|condition| !condition.is_open())
             };
             reach = ray.distance_to(mesh.outline(), Crossing::OutOfMesh, is_wall, reach);

@@ -121,11 +121,12 @@ fn close_faceting<const D: usize>(
 /// of that boundary: a piston's face that has the bore's own radius.
 pub(super) fn reach_container<const D: usize>(
     problem: &Prepared<D>,
-    layers: &[Layer<D>],
+    background: &Layer<D>,
+    layer: &Layer<D>,
     id: MeshId,
 ) -> Layer<D> {
-    let (body, layer) = (&problem.bodies[id.0], &layers[id.0]);
-    let (mesh, container) = (layer.mesh(), layers[0].mesh().rim());
+    let body = &problem.bodies[id.0];
+    let (mesh, container) = (layer.mesh(), background.mesh().rim());
     let interfaces = mesh
         .boundary_facets()
         .filter(|&facet| body.condition_on(facet).is_none());

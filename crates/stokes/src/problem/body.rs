@@ -2,22 +2,32 @@
 
 use multimesh_geometry::vector::add;
 use multimesh_mesh::{Mesh, Rotation};
+use multimesh_shape::Shape;
 
 use crate::{Condition, Motion, Pose};
 
-/// A mesh with its boundary conditions, its place and its motion. A bare [`Mesh`] converts into one.
+/// A mesh or a shape, with its boundary conditions, its place and its motion. A bare [`Mesh`] converts into one.
 ///
 /// On the background, a boundary with no condition is a wall. On the other meshes it is an
 /// interface, and those with a condition must close round a solid, alone or against the
 /// background's boundary.
 #[derive(Clone, Debug)]
 pub struct Body<const D: usize> {
-    pub(crate) mesh: Mesh<D>,
+    pub(crate) source: Source<D>,
+    pub(crate) cell_size: Option<f64>,
     pub(crate) name: Option<String>,
     pub(crate) conditions: Vec<(String, Condition)>,
     pub(crate) motion: Option<Motion<D>>,
     pub(crate) centre: Option<[f64; D]>,
     pub(crate) pose: Pose<D>,
+}
+
+/// Where a body's mesh comes from.
+#[derive(Clone, Debug)]
+pub(crate) enum Source<const D: usize> {
+    Mesh(Mesh<D>),
+    Solid(Shape<D>),
+    Container(Shape<D>),
 }
 
 impl<const D: usize> From<Mesh<D>> for Body<D> {
@@ -29,9 +39,29 @@ impl<const D: usize> From<Mesh<D>> for Body<D> {
 impl<const D: usize> Body<D> {
     /// The mesh at rest in its own coordinates, with no conditions.
     pub fn new(mesh: Mesh<D>) -> Self {
+        Self::of(Source::Mesh(mesh))
+    }
+
+    /// A solid of this shape, in a collar that suits the problem's degree. Its whole surface is the
+    /// boundary `body`, which is a wall by default, and yields to any named part that has a condition.
+    pub fn solid(shape: Shape<D>) -> Self {
+        Self::of(Source::Solid(shape))
+    }
+
+    /// A background of this shape, whose cells follow those of the meshes on it.
+    ///
+    /// The boundary `far` of unbounded fluid is at rest, unless it is given a
+    /// [velocity](Condition::velocity): the undisturbed flow, which must itself be a Stokes flow. Its
+    /// pressure is zero at the origin. The loads on such a background are those of the disturbance.
+    pub fn container(shape: Shape<D>) -> Self {
+        Self::of(Source::Container(shape))
+    }
+
+    fn of(source: Source<D>) -> Self {
         let pose = Pose::new(Rotation::IDENTITY, [0.0; D]);
         Self {
-            mesh,
+            source,
+            cell_size: None,
             name: None,
             conditions: Vec::new(),
             motion: None,
@@ -45,6 +75,23 @@ impl<const D: usize> Body<D> {
         Self {
             name: Some(name.into()),
             ..self
+        }
+    }
+
+    /// Sets the size of the cells at the wall of a [solid](Self::solid) or a [container](Self::container).
+    /// A mesh keeps the cells that it has.
+    pub fn cell_size(self, size: f64) -> Self {
+        Self {
+            cell_size: Some(size),
+            ..self
+        }
+    }
+
+    /// Its shape, if it is unbounded fluid.
+    pub(crate) fn unbounded(&self) -> Option<&Shape<D>> {
+        match &self.source {
+            Source::Container(shape) => Some(shape).filter(|shape| shape.is_unbounded()),
+            Source::Mesh(_) | Source::Solid(_) => None,
         }
     }
 

@@ -150,6 +150,7 @@ impl Formulation {
             average: self.average,
             symmetric: self.symmetric,
             mu: viscosity,
+            degree,
             beta0: self
                 .beta0
                 .unwrap_or(if self.paper { 12.0 } else { 6.0 } * k * k),

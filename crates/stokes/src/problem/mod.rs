@@ -5,11 +5,13 @@ pub(crate) mod choices;
 pub(crate) mod condition;
 mod faceting;
 pub(crate) mod formulation;
+mod meshing;
 pub(crate) mod motion;
 pub(crate) mod prepared;
 pub(crate) mod state;
 pub(crate) mod terms;
 pub(crate) mod timed;
+pub(crate) mod unbounded;
 
 use multimesh_form::Function;
 use multimesh_solver::Options;
@@ -23,12 +25,12 @@ use crate::{Body, Formulation, Timed};
 /// with a cell there. Where no boundary is open, the pressure has zero mean.
 #[derive(Clone, Debug)]
 pub struct Stokes<const D: usize> {
-    bodies: Vec<Body<D>>,
+    pub(crate) bodies: Vec<Body<D>>,
     degree: usize,
     pressure_degree: Option<usize>,
     viscosity: f64,
-    force: Option<Timed<Function>>,
-    wall_velocity: Option<Timed<Function>>,
+    pub(crate) force: Option<Timed<Function>>,
+    pub(crate) wall_velocity: Option<Timed<Function>>,
     formulation: Formulation,
     options: Options,
     refines: bool,

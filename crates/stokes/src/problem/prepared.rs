@@ -9,11 +9,19 @@ use multimesh_overlay::{Layer, MeshId};
 use multimesh_solver::Options;
 use rayon::prelude::*;
 
+use super::body::Source;
 use super::condition::Kind;
 use super::faceting::sagitta;
+use super::meshing::mesh_of;
 use super::state::axial;
 use super::terms::Terms;
-use crate::{Body, BodyError, BoundaryName, Error, Motion, Pose, State, Stokes, Timed};
+use super::unbounded::Unbounded;
+use crate::curved::true_solid;
+use crate::{Body, BodyError, BoundaryName, Condition, Error, Motion, Pose, State, Stokes, Timed};
+
+/// The boundaries that shapes give their meshes.
+const BODY: &str = "body";
+const FAR: &str = "far";
 
 #[derive(Debug)]
 pub(crate) struct Prepared<const D: usize> {
@@ -24,6 +32,7 @@ pub(crate) struct Prepared<const D: usize> {
     pub(crate) wall_velocity: Option<Timed<Function>>,
     pub(crate) options: Options,
     pub(crate) refines: bool,
+    pub(crate) unbounded: Option<Unbounded>,
 }
 
 #[derive(Debug)]
@@ -35,12 +44,18 @@ pub(crate) struct PreparedBody<const D: usize> {
     pub(crate) centre: [f64; D],
     /// The greatest distance of the solid's wall from the centre.
     pub(crate) radius: f64,
+    /// That of the true solid, if there is one.
+    pub(crate) solid_volume: Option<f64>,
+    /// Whether its mesh was made from a shape.
+    pub(crate) is_generated: bool,
     pub(crate) start: Pose<D>,
     pub(crate) motion: Motion<D>,
     pub(crate) conditions: Vec<NamedCondition>,
     /// For each boundary facet, the condition that holds on it. An interface has none.
     pub(crate) governing: Vec<Option<usize>>,
     has_motion: bool,
+    /// The greatest distance of a curved wall from its facet, or zero if all walls are straight.
+    pub(crate) greatest_sagitta: f64,
     sagittas: OnceLock<Vec<f64>>,
 }
 
@@ -60,14 +75,16 @@ impl<const D: usize> Prepared<D> {
                 .unwrap_or(problem.degree.saturating_sub(1)),
         ];
         let terms = problem.formulation.terms(problem.viscosity, degrees)?;
-        let bodies: Vec<_> = problem
-            .bodies
-            .par_iter()
-            .enumerate()
-            .map(|(i, body)| PreparedBody::new(MeshId(i), body))
+        let bodies = (0..problem.bodies.len()).into_par_iter();
+        let bodies: Vec<_> = bodies
+            .map(|i| PreparedBody::new(problem, MeshId(i)))
             .collect();
+        let bodies: Vec<_> = bodies.into_iter().collect::<Result<_, _>>()?;
+        let unbounded = problem.bodies[0].unbounded();
+        let unbounded = unbounded.map(|shape| unbounded_fluid(shape.has_floor(), &bodies));
         Ok(Self {
-            bodies: bodies.into_iter().collect::<Result<_, _>>()?,
+            unbounded: unbounded.transpose()?,
+            bodies,
             degrees,
             terms,
             force: problem.force.clone(),
@@ -77,54 +94,109 @@ impl<const D: usize> Prepared<D> {
         })
     }
 
+    pub(crate) fn is_whole_plane(&self) -> bool {
+        D == 2
+            && self
+                .unbounded
+                .as_ref()
+                .is_some_and(|fluid| !fluid.has_floor)
+    }
+
+    /// Whether a condition is that of the far boundary of unbounded fluid.
+    pub(crate) fn is_far(&self, mesh: MeshId, condition: usize) -> bool {
+        let name = self.bodies[mesh.0].conditions[condition].name.as_deref();
+        mesh.0 == 0 && self.unbounded.is_some() && name == Some(FAR)
+    }
+
     pub(crate) fn body(&self, mesh: MeshId) -> Result<&PreparedBody<D>, Error> {
         self.bodies.get(mesh.0).ok_or(Error::NoMesh { mesh })
     }
 }
 
+/// Only walls and given velocities hold in unbounded fluid, and the far flow is the velocity on [`FAR`].
+fn unbounded_fluid<const D: usize>(
+    has_floor: bool,
+    bodies: &[PreparedBody<D>],
+) -> Result<Unbounded, Error> {
+    let mut velocity = None;
+    for body in bodies {
+        for NamedCondition { name, kind } in &body.conditions {
+            let is_far = body.id.0 == 0 && name.as_deref() == Some(FAR);
+            match kind {
+                Kind::Velocity(given) if is_far => velocity = Some(given.clone()),
+                Kind::Velocity(_) | Kind::Wall { swim: None } => {}
+                Kind::Wall { swim: Some(_) } if !is_far => {}
+                Kind::Wall { .. } | Kind::Open { .. } => {
+                    return Err(body.error(BodyError::OpenInUnboundedFluid));
+                }
+            }
+        }
+    }
+    Ok(Unbounded {
+        has_floor,
+        velocity,
+    })
+}
+
+/// A body's conditions, and which holds on each facet. What is not listed is a wall on the background
+/// and on a shape, and an interface on any other mesh.
+fn conditions_of<const D: usize>(
+    body: &Body<D>,
+    mesh: &Mesh<D>,
+    is_background: bool,
+) -> Result<(Vec<NamedCondition>, Vec<Option<usize>>), multimesh_mesh::Error> {
+    let mut listed = body.conditions.clone();
+    let whole = match body.source {
+        Source::Solid(_) => Some(BODY),
+        Source::Mesh(_) | Source::Container(_) => body.unbounded().map(|_| FAR),
+    };
+    if let Some(whole) = whole.filter(|&whole| listed.iter().all(|(name, _)| name != whole)) {
+        listed.push((whole.into(), Condition::wall()));
+    }
+    let rank = |index: usize| {
+        let (name, condition) = &listed[index];
+        (Some(name.as_str()) != whole, condition.0.precedence())
+    };
+    let mut governing = vec![None; mesh.facet_count()];
+    for (index, (name, _)) in listed.iter().enumerate() {
+        for facet in mesh.boundary(name)? {
+            if governing[facet.0].is_none_or(|other| rank(other) <= rank(index)) {
+                governing[facet.0] = Some(index);
+            }
+        }
+    }
+    let named = |(name, condition): (String, Condition)| NamedCondition {
+        name: Some(name),
+        kind: condition.0,
+    };
+    let mut conditions: Vec<_> = listed.into_iter().map(named).collect();
+    if is_background {
+        for condition in &mut governing[mesh.outline_facets()] {
+            condition.get_or_insert(conditions.len());
+        }
+        conditions.push(NamedCondition {
+            name: None,
+            kind: Kind::Wall { swim: None },
+        });
+    }
+    Ok((conditions, governing))
+}
+
 impl<const D: usize> PreparedBody<D> {
-    fn new(id: MeshId, body: &Body<D>) -> Result<Self, Error> {
+    fn new(problem: &Stokes<D>, id: MeshId) -> Result<Self, Error> {
+        let (body, background) = (&problem.bodies[id.0], id.0 == 0);
         let name = body.name.clone().unwrap_or_else(|| format!("mesh{}", id.0));
         let error = |cause: BodyError| Error::Body {
             mesh: id,
             name: name.clone(),
             cause,
         };
-        let (mesh, background) = (&body.mesh, id.0 == 0);
-        let walls = body
-            .conditions
-            .iter()
-            .filter(|_| !background)
-            .map(|(name, _)| name);
+        let mesh = &mesh_of(problem, id.0).map_err(error)?;
+        let (conditions, governing) =
+            conditions_of(body, mesh, background).map_err(|cause| error(cause.into()))?;
+        let walls = conditions.iter().filter(|_| !background);
+        let walls = walls.filter_map(|wall| wall.name.as_ref());
         let layer = Layer::with_solid(mesh.clone(), walls).map_err(|cause| error(cause.into()))?;
-
-        let mut conditions: Vec<_> = body
-            .conditions
-            .iter()
-            .map(|(name, condition)| NamedCondition {
-                name: Some(name.clone()),
-                kind: condition.0.clone(),
-            })
-            .collect();
-        let mut governing = vec![None; mesh.facet_count()];
-        for (index, (name, condition)) in body.conditions.iter().enumerate() {
-            for facet in mesh.boundary(name).map_err(|cause| error(cause.into()))? {
-                let yields =
-                    |other: usize| conditions[other].kind.precedence() <= condition.0.precedence();
-                if governing[facet.0].is_none_or(yields) {
-                    governing[facet.0] = Some(index);
-                }
-            }
-        }
-        if background {
-            governing
-                .iter_mut()
-                .for_each(|condition| _ = condition.get_or_insert(conditions.len()));
-            conditions.push(NamedCondition {
-                name: None,
-                kind: Kind::Wall { swim: None },
-            });
-        }
 
         let motion = body.motion.clone().unwrap_or_else(Motion::fixed);
         if background && body.motion.is_some() {
@@ -140,7 +212,15 @@ impl<const D: usize> PreparedBody<D> {
         {
             return Err(error(BodyError::FreeWithFixedBoundary));
         }
-        let centre = body.centre.unwrap_or_else(|| layer.centre());
+        let (volume, centroid) = match &body.source {
+            Source::Mesh(_) => true_solid(&layer),
+            Source::Solid(shape) | Source::Container(shape) => (shape.volume(), shape.centroid()),
+        };
+        // Unbounded fluid is turned about the origin, however it follows the bodies.
+        let centre = body
+            .centre
+            .filter(|_| body.unbounded().is_none())
+            .unwrap_or(centroid);
         if !centre.iter().all(|x| x.is_finite()) {
             return Err(error(BodyError::CentreNotFinite));
         }
@@ -155,6 +235,8 @@ impl<const D: usize> PreparedBody<D> {
         Ok(Self {
             id,
             name,
+            solid_volume: (!layer.wall().is_empty()).then_some(volume),
+            is_generated: !matches!(body.source, Source::Mesh(_)),
             layer,
             centre,
             radius,
@@ -163,6 +245,10 @@ impl<const D: usize> PreparedBody<D> {
             conditions,
             governing,
             has_motion: body.motion.is_some(),
+            greatest_sagitta: mesh
+                .boundary_facets()
+                .filter_map(|facet| mesh.curve(facet))
+                .fold(0.0, |most, curve| curve.sagitta().max(most)),
             sagittas: OnceLock::new(),
         })
     }

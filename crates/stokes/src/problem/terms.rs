@@ -3,6 +3,15 @@
 //! The interface and overlap terms are those of Johansson, Larson and Logg (2020), *A MultiMesh
 //! finite element method for the Stokes problem*. The ghost penalty is Burman's (2010), in the form
 //! that compares two cells' polynomials.
+//!
+//! A curved wall lies at the distance δ from its facet. Its velocity g is compared with
+//!
+//! ```text
+//! S u = u + δ ∂u/∂n + ½ δ² ∂²u/∂n²,
+//! ```
+//!
+//! which is the boundary value correction of Bramble, Dupont and Thomée (1972), and for cut cells of
+//! Burman, Hansbo and Larson (2018).
 
 use multimesh_form::*;
 
@@ -13,10 +22,34 @@ const P: Symbol = trial(1);
 const V: Symbol = test(0);
 const Q: Symbol = test(1);
 
+/// A part of the boundary on which a velocity is imposed by Nitsche's method.
+pub(crate) struct Wall {
+    pub(crate) ds: Measure,
+    pub(crate) is_curved: bool,
+}
+
+impl Wall {
+    /// S w: the value on the true wall of what is known on its facets.
+    pub(crate) fn shift(&self, w: impl Into<Expr>) -> Expr {
+        let w = w.into();
+        if !self.is_curved {
+            return w;
+        }
+        let slope = dot(grad(&w), NORMAL);
+        w + OFFSET * slope.clone() + 0.5 * OFFSET * OFFSET * dot(grad(slope), NORMAL)
+    }
+
+    /// A given function, taken on the true wall.
+    pub(crate) fn given(&self, g: &Function) -> Expr {
+        g.clone().on_curve().into()
+    }
+}
+
 /// A formulation with all its parameters settled.
 #[derive(Clone, Debug)]
 pub(crate) struct Terms {
     pub(crate) mu: f64,
+    pub(super) degree: usize,
     pub(super) beta0: f64,
     pub(super) beta: [f64; 3],
     pub(super) delta: f64,
@@ -49,9 +82,9 @@ impl Terms {
         mu * (a + s) + b(u, q) + b(v, p) - 1.0 / mu * c + d + ghost
     }
 
-    /// The left-hand side of Nitsche's terms on `walls`.
-    pub(crate) fn nitsche(&self, walls: &Measure) -> Form {
-        self.wall_test(U.into(), walls) - inner(self.traction(U, P), V) * walls.clone()
+    /// The left-hand side of Nitsche's terms on a wall.
+    pub(crate) fn nitsche(&self, wall: &Wall) -> Form {
+        self.wall_test(wall.shift(U), wall) - inner(self.traction(U, P), V) * wall.ds.clone()
     }
 
     /// l_h for a body force.
@@ -66,8 +99,25 @@ impl Terms {
 
     /// The terms of Nitsche's method that test a velocity on a wall: the trial function on the left
     /// of the equations, and the given one on the right.
-    pub(crate) fn wall_test(&self, velocity: Expr, walls: &Measure) -> Form {
-        inner(velocity, self.wall_penalty() * V - self.traction(V, Q)) * walls.clone()
+    pub(crate) fn wall_test(&self, velocity: Expr, wall: &Wall) -> Form {
+        inner(
+            velocity,
+            self.wall_penalty() * wall.shift(V) - self.traction(V, Q),
+        ) * wall.ds.clone()
+    }
+
+    /// The wall of some patches, which are all curved or all straight. One rule serves all terms on a
+    /// curved one, as their cancellation needs, and leaves out what δ adds to their degrees.
+    pub(crate) fn wall(&self, patches: impl IntoIterator<Item = usize>, is_curved: bool) -> Wall {
+        let patches = ds.at(patches);
+        Wall {
+            ds: if is_curved {
+                patches.degree(2 * self.degree + 2)
+            } else {
+                patches
+            },
+            is_curved,
+        }
     }
 
     /// μ ∂u/∂n − p n.

@@ -13,30 +13,38 @@
 //! does the work μ (∇w′ᵀ n, w + g), which for a rigid w is the first term and the last. The velocity g
 //! is what is given on the wall, such as a swimmer's slip.
 //!
-//! On its fitted wall, u = w + g is a constraint. Where the wall runs through another mesh, Nitsche's
-//! terms are taken in u − w and v − w′.
+//! On its fitted wall, u = w + g is a constraint. Where the wall is curved or runs through cells,
+//! Nitsche's terms are taken in u − w and v − w′.
+//!
+//! S is the solid within the facets. On a curved wall, where u is not w + g on the facet but at a
+//! distance δ, the body's equation gains the difference, ½ μ (δ² ∂²u/∂n², ∂w′/∂n) − μ (δ ∂w/∂n, ∂w′/∂n),
+//! and the force on the fluid in the slivers. It is then the balance of the loads that are reported.
 
 use std::f64::consts::FRAC_1_SQRT_2;
 
-use multimesh_form::{Form, NORMAL, component, ds};
-use multimesh_geometry::vector::{scale, sub};
+use multimesh_form::{Expr, Form, NORMAL, OFFSET, component, dot, grad, inner, test};
+use multimesh_geometry::vector::{add, scale, sub};
 use rayon::prelude::*;
 
-use super::boundary::Data;
+use super::boundary::{Data, Patches, shaped};
 use super::free_body::{FreeBodies, FreeBody, Mode, unit};
 use super::rows::Entry;
 use super::setting::Setting;
 use crate::Error;
+use crate::curved::Slivers;
 use crate::problem::prepared::Prepared;
-use crate::problem::state::{axial, cross, narrow};
+use crate::problem::state::axial;
+use crate::problem::terms::{Terms, Wall};
 
 /// What is added to each block. Modes are numbered after the velocity's nodes, and multipliers after
 /// the pressure's.
 #[derive(Default)]
 pub(super) struct Border<const D: usize> {
     pub(super) scalar: Vec<Entry<1>>,
-    /// That of G. The border of B is its transpose.
+    /// That of G. The border of B is its transpose, plus that of `to_curves`.
     pub(super) gradient: Vec<Entry<D>>,
+    /// The flux of S w − w through the facets of curved walls.
+    pub(super) to_curves: Vec<Entry<D>>,
     pub(super) schur: Vec<Entry<1>>,
     /// The right-hand side of each mode.
     pub(super) loads: Vec<[f64; D]>,
@@ -53,7 +61,13 @@ impl<const D: usize> Border<D> {
         let of_body = |body: &FreeBody<D>| -> Result<Self, Error> {
             let mut border = Self::default();
             border.add_solid(problem.terms.mu, body);
-            border.add_unfitted_wall(problem, setting, body)?;
+            let mut patches = Patches::default();
+            for segment in setting.boundary.of(body.mesh) {
+                patches.extend_weak(&segment.patches);
+            }
+            for wall in patches.weak(&problem.terms) {
+                border.add_weak_wall(&problem.terms, setting, body, &wall)?;
+            }
             border.loads = loads(problem, setting, body)?;
             Ok(border)
         };
@@ -63,6 +77,7 @@ impl<const D: usize> Border<D> {
             let border = border?;
             all.scalar.extend(border.scalar);
             all.gradient.extend(border.gradient);
+            all.to_curves.extend(border.to_curves);
             all.schur.extend(border.schur);
             all.loads.extend(border.loads);
         }
@@ -92,45 +107,62 @@ impl<const D: usize> Border<D> {
         }
     }
 
-    /// Nitsche's terms in w and w′: −(w, β_W v − t(v,q)), its transpose, and β_W (w, w′).
-    fn add_unfitted_wall(
+    /// Nitsche's terms in w and w′: −(S w, β_W S v − μ ∂v/∂n), its transpose, and β_W (S w, S w′). The
+    /// terms in the pressure are −(p n, w′) and −(S w, q n).
+    fn add_weak_wall(
         &mut self,
-        problem: &Prepared<D>,
+        terms: &Terms,
         setting: &Setting<D>,
         body: &FreeBody<D>,
+        wall: &Wall,
     ) -> Result<(), Error> {
-        let segments = setting.boundary.of(body.mesh);
-        if segments.iter().all(|segment| segment.unfitted.is_empty()) {
-            return Ok(());
-        }
-        let wall = ds.at(segments
-            .iter()
-            .flat_map(|segment| segment.unfitted.iter().copied()));
-        let (terms, space) = (&problem.terms, &setting.space);
+        let (space, v, q) = (&setting.space, component(test(0), 0), test(1));
         let first_pressure = space.parts()[1].unknowns().start;
+        let entries = |integrand: Expr| (integrand * wall.ds.clone()).entries(space);
+        let slope = |w: Expr| dot(grad(w), NORMAL);
         for (row, mode) in body.modes() {
-            for c in 0..D {
-                let form = terms.wall_test(body.shape(mode) * unit::<D>(c), &wall);
-                for (dof, value) in form.entries(space)? {
-                    if dof >= first_pressure {
-                        let values = scale(-value, unit(c));
-                        self.gradient
-                            .push(Entry::new(row, dof - first_pressure, values));
-                    } else if c == 0 && dof % D == 0 {
-                        // The terms in v are the same for each component.
-                        self.scalar.push(Entry::new(row, dof / D, [-value]));
-                        self.scalar.push(Entry::new(dof / D, row, [-value]));
-                    }
+            let (w, on_wall) = (body.shape(mode), wall.shift(body.shape(mode)));
+            // The terms in v are the same for each component.
+            let tested = terms.mu * slope(v.clone()) - terms.wall_penalty() * wall.shift(&v);
+            for (dof, value) in entries(on_wall * tested)? {
+                self.scalar.push(Entry::new(row, dof / D, [value]));
+                self.scalar.push(Entry::new(dof / D, row, [value]));
+            }
+            let pressure_entries = |w: Expr| -> Result<Vec<Entry<D>>, Error> {
+                let mut all = Vec::new();
+                for c in 0..D {
+                    let entry = |(dof, value): (usize, f64)| {
+                        Entry::new(row, dof - first_pressure, scale(-value, unit(c)))
+                    };
+                    all.extend(
+                        entries(w.clone() * component(NORMAL, c) * q)?
+                            .into_iter()
+                            .map(entry),
+                    );
+                }
+                Ok(all)
+            };
+            self.gradient.extend(pressure_entries(w.clone())?);
+            if wall.is_curved && mode != Mode::Constant {
+                self.to_curves
+                    .extend(pressure_entries(OFFSET * slope(w.clone()))?);
+                let curvature = 0.5 * terms.mu * OFFSET * OFFSET * slope(slope(v.clone()));
+                for (dof, value) in entries(curvature * slope(w))? {
+                    self.scalar.push(Entry::new(row, dof / D, [value]));
                 }
             }
         }
         let (mut places, mut forms) = (Vec::new(), Vec::new());
         for (row, test) in body.modes() {
             for (column, trial) in body.modes() {
+                let [test, trial] = [test, trial].map(|mode| body.shape(mode));
+                let mut energy =
+                    terms.wall_penalty() * inner(wall.shift(&test), wall.shift(&trial));
+                if wall.is_curved {
+                    energy = energy - terms.mu * OFFSET * slope(test) * slope(trial);
+                }
                 places.push([row, column]);
-                forms.push(
-                    terms.wall_penalty() * body.shape(test) * body.shape(trial) * wall.clone(),
-                );
+                forms.push(energy * wall.ds.clone());
             }
         }
         for ([row, column], value) in places
@@ -155,12 +187,18 @@ fn loads<const D: usize>(
     body: &FreeBody<D>,
 ) -> Result<Vec<[f64; D]>, Error> {
     let (terms, motion) = (&problem.terms, &problem.bodies[body.mesh.0].motion);
-    let force = motion.translation.value.at(setting.time);
-    let torque = axial::<D>(motion.rotation.value.at(setting.time));
-    let applied = |(_, mode)| match mode {
-        Mode::Constant => force,
-        Mode::Linear(axis) => scale(0.5 / body.radius, narrow(cross(torque, unit(axis)))),
-    };
+    let mut force = motion.translation.value.at(setting.time);
+    let mut torque = axial::<D>(motion.rotation.value.at(setting.time));
+    if let Some(f) = &problem.force {
+        let segments = setting.boundary.of(body.mesh).iter();
+        let curved = segments
+            .flat_map(|segment| &segment.patches.curved)
+            .copied();
+        let f = shaped(f.at(setting.time), 1, "the force")?;
+        let on_slivers = Slivers::over(setting.space.overlay(), curved).load(&f, body.centre)?;
+        (force, torque) = (add(force, on_slivers.0), add(torque, on_slivers.1));
+    }
+    let applied = |(_, mode)| body.share_of(mode, force, torque);
     let mut loads: Vec<[f64; D]> = body.modes().map(applied).collect();
 
     for segment in setting.boundary.of(body.mesh) {
@@ -168,15 +206,24 @@ fn loads<const D: usize>(
             Data::Dirichlet(Some(g)) => g,
             Data::Dirichlet(None) | Data::Neumann(_) => continue,
         };
-        // The work of g on each component of each mode: β_W (g, w′)_W + μ (∇w′ᵀ n, g).
+        // The work of g on each component of each mode: β_W (g, S w′)_W + μ (∇w′ᵀ n, g).
+        let (weak, fitted) = (
+            segment.patches.weak(terms),
+            terms.wall(segment.patches.fitted.clone(), false),
+        );
         let mut forms = Vec::new();
         for (_, mode) in body.modes() {
             for c in 0..D {
-                let penalty = terms.wall_penalty() * body.shape(mode) * component(g, c);
-                let mut work = penalty * segment.ds_unfitted();
+                let mut work = Form::default();
+                for wall in &weak {
+                    let penalty = terms.wall_penalty() * wall.shift(body.shape(mode));
+                    work = work + penalty * component(wall.given(g), c) * wall.ds.clone();
+                }
                 if let Mode::Linear(axis) = mode {
-                    let slope = terms.mu / body.radius;
-                    work = work + slope * component(NORMAL, c) * component(g, axis) * segment.ds();
+                    for wall in weak.iter().chain([&fitted]) {
+                        let slope = terms.mu / body.radius * component(NORMAL, c);
+                        work = work + slope * component(wall.given(g), axis) * wall.ds.clone();
+                    }
                 }
                 forms.push(work);
             }

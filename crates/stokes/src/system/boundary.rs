@@ -12,9 +12,11 @@ use multimesh_form::{Function, Measure, ds};
 use multimesh_geometry::vector::{add, sub};
 use multimesh_overlay::MeshId;
 
+use super::far_field::far_velocity;
 use crate::fluid::Fluid;
 use crate::problem::condition::Kind;
 use crate::problem::prepared::Prepared;
+use crate::problem::terms::{Terms, Wall};
 use crate::{Error, State, Timed};
 
 /// One segment for each condition of each body, in order.
@@ -34,16 +36,52 @@ pub(crate) struct Segment {
     /// The place of the condition among those of its body.
     pub(crate) condition: usize,
     pub(crate) data: Data,
-    /// Its patches that are facets of the visible cell, as positions in the overlay's boundary.
+    pub(crate) patches: Patches,
+}
+
+/// Positions in the overlay's boundary, by how a velocity is imposed there.
+#[derive(Debug, Default)]
+pub(crate) struct Patches {
+    /// At the nodes, on straight facets of the visible cell.
     pub(crate) fitted: Vec<usize>,
-    /// Its patches that run through the cells of another mesh.
+    /// By Nitsche's method, on straight walls that run through cells.
     pub(crate) unfitted: Vec<usize>,
+    /// By Nitsche's method with its correction, on all curved walls.
+    pub(crate) curved: Vec<usize>,
+}
+
+impl Patches {
+    pub(crate) fn add<const D: usize>(&mut self, fluid: &Fluid<D>, patch: usize) {
+        if fluid.is_curved(patch) {
+            self.curved.push(patch);
+        } else if fluid.overlay.boundary()[patch].is_fitted() {
+            self.fitted.push(patch);
+        } else {
+            self.unfitted.push(patch);
+        }
+    }
+
+    /// Adds those of others that take Nitsche's method.
+    pub(crate) fn extend_weak(&mut self, others: &Self) {
+        self.unfitted.extend(&others.unfitted);
+        self.curved.extend(&others.curved);
+    }
+
+    /// The walls of those that take Nitsche's method.
+    pub(crate) fn weak(&self, terms: &Terms) -> Vec<Wall> {
+        let lists = [(&self.unfitted, false), (&self.curved, true)].into_iter();
+        let lists = lists.filter(|(patches, _)| !patches.is_empty());
+        lists
+            .map(|(patches, is_curved)| terms.wall(patches.iter().copied(), is_curved))
+            .collect()
+    }
 }
 
 /// What a condition gives. `None` is zero.
 #[derive(Debug)]
 pub(crate) enum Data {
-    /// The velocity g. On a free body, it is only the part that is not solved for.
+    /// The velocity g. On a free body, it is only the part that is not solved for. In a far flow,
+    /// it is the disturbance.
     Dirichlet(Option<Function>),
     /// The pressure P outside.
     Neumann(Option<Function>),
@@ -51,17 +89,17 @@ pub(crate) enum Data {
 
 impl Segment {
     pub(crate) fn patches(&self) -> impl Iterator<Item = usize> {
-        self.fitted.iter().chain(&self.unfitted).copied()
+        let Patches {
+            fitted,
+            unfitted,
+            curved,
+        } = &self.patches;
+        fitted.iter().chain(unfitted).chain(curved).copied()
     }
 
     /// The measure of the whole segment.
     pub(crate) fn ds(&self) -> Measure {
         ds.at(self.patches())
-    }
-
-    /// The measure of its unfitted part, where a velocity is imposed by Nitsche's method.
-    pub(crate) fn ds_unfitted(&self) -> Measure {
-        ds.at(self.unfitted.iter().copied())
     }
 }
 
@@ -79,8 +117,7 @@ impl Boundary {
                     mesh: body.id,
                     condition,
                     data: Data::new(problem, body.id, condition, state, time)?,
-                    fitted: Vec::new(),
-                    unfitted: Vec::new(),
+                    patches: Patches::default(),
                 });
             }
             starts.push(segments.len());
@@ -93,12 +130,7 @@ impl Boundary {
             );
             let condition = problem.bodies[mesh].governing[facet.0];
             owners.push(starts[mesh] + condition.expect("a wall has a condition"));
-            let segment = &mut segments[owners[position]];
-            if patch.is_fitted() {
-                segment.fitted.push(position);
-            } else {
-                segment.unfitted.push(position);
-            }
+            segments[owners[position]].patches.add(fluid, position);
         }
         Ok(Self {
             segments,
@@ -130,6 +162,21 @@ impl Boundary {
 impl Data {
     /// What one condition of a body gives at a time, when the body is in this state.
     pub(crate) fn new<const D: usize>(
+        problem: &Prepared<D>,
+        mesh: MeshId,
+        condition: usize,
+        state: &State<D>,
+        time: f64,
+    ) -> Result<Self, Error> {
+        let given = Self::given(problem, mesh, condition, state, time)?;
+        Ok(match (given, far_velocity(problem, time)?) {
+            (_, Some(_)) if problem.is_far(mesh, condition) => Self::Dirichlet(None),
+            (Self::Dirichlet(g), Some(far)) => Self::Dirichlet(Some(disturbance::<D>(g, far)?)),
+            (given, _) => given,
+        })
+    }
+
+    fn given<const D: usize>(
         problem: &Prepared<D>,
         mesh: MeshId,
         condition: usize,
@@ -196,6 +243,21 @@ fn swimming<const D: usize>(slip: Function, state: State<D>) -> Function {
             }
         }
     })
+}
+
+/// g − U, where no g is zero.
+fn disturbance<const D: usize>(g: Option<Function>, far: Function) -> Result<Function, Error> {
+    let g = g.unwrap_or_else(|| [0.0; D].into());
+    g.at::<D>(&[]).and(far.at::<D>(&[]))?;
+    let difference = Function::batched(1, move |points: &[[f64; D]], values| {
+        let (Ok(g), Ok(far)) = (g.at(points), far.at(points)) else {
+            return values.fill(f64::NAN);
+        };
+        for i in 0..values.len() {
+            values[i] = g[i] - far[i];
+        }
+    });
+    Ok(difference.named("a wall's velocity, less the far flow"))
 }
 
 /// The values of a vector function at some points.

@@ -49,6 +49,8 @@ pub(super) struct Components<'a, const D: usize> {
     boundary: &'a Boundary,
     /// Whether each has a Neumann boundary.
     open: Vec<bool>,
+    /// Whether each has that, or reaches to infinity.
+    has_way_out: Vec<bool>,
     held: Vec<bool>,
 }
 
@@ -81,6 +83,7 @@ impl<'a, const D: usize> Components<'a, D> {
             overlay,
             boundary,
             open: vec![false; overlay.pocket_count()],
+            has_way_out: vec![false; overlay.pocket_count()],
             held: vec![false; overlay.pocket_count()],
         };
         for segment in &boundary.segments {
@@ -91,6 +94,8 @@ impl<'a, const D: usize> Components<'a, D> {
                     Data::Neumann(_) => components.open[component] = true,
                     Data::Dirichlet(_) => components.held[component] |= !drifts,
                 }
+                components.has_way_out[component] |=
+                    components.open[component] || problem.is_far(segment.mesh, segment.condition);
             }
         }
         while components.held.contains(&false) && components.hold_through_free_bodies() {}
@@ -180,11 +185,17 @@ impl<'a, const D: usize> Components<'a, D> {
                 Data::Dirichlet(Some(velocity)) => velocity,
                 Data::Dirichlet(None) | Data::Neumann(_) => continue,
             };
-            let is_sealed = |&patch: &usize| !self.open[self.beside(patch)];
+            let is_sealed = |&patch: &usize| !self.has_way_out[self.beside(patch)];
             let patches: Vec<_> = segment.patches().filter(is_sealed).collect();
             let flux = |&patch: &usize| {
                 let patch = &self.overlay.boundary()[patch];
-                Flux::through(patch, velocity, self.problem.degrees[0], bisections)
+                Flux::through(
+                    self.overlay,
+                    patch,
+                    velocity,
+                    self.problem.degrees[0],
+                    bisections,
+                )
             };
             let tasks = patches.par_iter().with_min_len(PATCHES_PER_TASK);
             let fluxes: Vec<_> = tasks.map(flux).collect();

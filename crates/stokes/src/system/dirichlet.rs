@@ -35,6 +35,7 @@ pub(super) fn constraints<const D: usize>(
         };
         let (mut own, mut points) = (Vec::new(), Vec::new());
         for node in segment
+            .patches
             .fitted
             .iter()
             .flat_map(|&patch| nodes.on(&patches[patch]))

@@ -3,11 +3,11 @@
 //!
 //! No other file of the system knows which solver it is.
 
-use multimesh_overlay::Overlay;
 use multimesh_solver::{Csr, Options, Report, Saddle};
 use multimesh_space::{ConstraintMap, Nodes};
 
 use super::border::strain_components;
+use super::boundary::Segment;
 use super::free_body::{FreeBodies, Surroundings};
 use super::reduced::Reduced;
 use super::setting::Setting;
@@ -32,7 +32,7 @@ impl Engine {
         let mut saddle = Saddle::new(reduced.scalar, reduced.gradient, reduced.schur)?
             .stabilisation(reduced.stabilisation)
             .floating(null_vectors)
-            .coupled(strongly_coupled(nodes, map))
+            .coupled(strongly_coupled(setting, map))
             .volumes(lumped_volumes(nodes, map));
         if let Some(cross_terms) = reduced.cross_terms {
             saddle = saddle.cross_terms(cross_terms);
@@ -56,6 +56,16 @@ impl Engine {
     /// Solves the system, starting from `x`.
     pub(super) fn solve(&self, x: &mut [f64], options: &Options) -> Result<Report, Error> {
         Ok(self.saddle.solve(&self.rhs, x, options)?)
+    }
+
+    /// Solves the system for each right-hand side in place of its own.
+    pub(super) fn solve_each(
+        &self,
+        right_hand_sides: impl Iterator<Item = Vec<f64>>,
+        options: &Options,
+        solved: impl FnMut(&[f64], Report),
+    ) -> Result<(), Error> {
+        Ok(self.saddle.solve_each(right_hand_sides, options, solved)?)
     }
 
     pub(super) fn condition_number(&self) -> Result<f64, Error> {
@@ -101,10 +111,11 @@ fn require_enough_velocities<const D: usize>(
 
 /// The entries of x that point smoothing cannot settle: the nodes of cells with a penalty, and the
 /// bodies' modes, which have very many neighbours.
-fn strongly_coupled<const D: usize>(nodes: &Nodes<D>, map: &ConstraintMap<D>) -> Vec<u32> {
+fn strongly_coupled<const D: usize>(setting: &Setting<D>, map: &ConstraintMap<D>) -> Vec<u32> {
+    let nodes = setting.velocity_nodes();
     let mut is_coupled = vec![false; nodes.count()];
     is_coupled.resize(map.size(), true);
-    let has_penalty = cells_with_penalties(nodes.overlay());
+    let has_penalty = cells_with_penalties(setting);
     for cell in nodes.overlay().active_cells() {
         if has_penalty[cell.id().0] {
             for &node in nodes.of(cell.id()) {
@@ -117,15 +128,18 @@ fn strongly_coupled<const D: usize>(nodes: &Nodes<D>, map: &ConstraintMap<D>) ->
     coupled.map(|(index, _)| index).collect()
 }
 
-fn cells_with_penalties<const D: usize>(overlay: &Overlay<D>) -> Vec<bool> {
+fn cells_with_penalties<const D: usize>(setting: &Setting<D>) -> Vec<bool> {
+    let overlay = setting.space.overlay();
     let mut has_penalty = vec![false; overlay.active_count()];
     for patches in [overlay.interfaces(), overlay.overlaps(), overlay.ghosts()] {
         for cell in patches.iter().flat_map(|patch| patch.cells()) {
             has_penalty[cell.0] = true;
         }
     }
-    for patch in overlay.boundary().iter().filter(|patch| !patch.is_fitted()) {
-        has_penalty[patch.cell().0] = true;
+    for Segment { patches, .. } in &setting.boundary.segments {
+        for &patch in patches.unfitted.iter().chain(&patches.curved) {
+            has_penalty[overlay.boundary()[patch].cell().0] = true;
+        }
     }
     has_penalty
 }

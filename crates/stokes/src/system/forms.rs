@@ -4,17 +4,18 @@
 //! Find (u, p), with u = g at the nodes of fitted walls, such that for all (v, q)
 //!
 //! ```text
-//! interior(u,p; v,q) − (t(u,p), v)_W + (u, β_W v − t(v,q))_W = (f, v) + (g, β_W v − t(v,q))_W − (P, v·n)_Γ_open
+//! interior(u,p; v,q) − (t(u,p), v)_W + (S u − g, β_W S v − t(v,q))_W = (f, v) − (P, v·n)_Γ_open
 //! ```
 //!
-//! Here t(u,p) = μ ∂u/∂n − p n, W is the unfitted part of the Dirichlet boundary, β_W = 4μβ0/h its
-//! penalty, and Γ_open the Neumann boundary. The terms on W are Nitsche's.
+//! Here t(u,p) = μ ∂u/∂n − p n, W is the unfitted or curved part of the Dirichlet boundary, β_W = 4μβ0/h
+//! its penalty, and Γ_open the Neumann boundary. The terms on W are Nitsche's. S carries a function from
+//! a facet to its curved wall.
 
-use multimesh_form::{Form, ds};
+use multimesh_form::Form;
 use multimesh_geometry::Frame;
 use multimesh_overlay::{ActiveCell, Overlay};
 
-use super::boundary::{Data, shaped};
+use super::boundary::{Data, Patches, shaped};
 use super::setting::Setting;
 use crate::Error;
 use crate::problem::prepared::Prepared;
@@ -36,15 +37,15 @@ impl Forms {
             Some(force) => terms.body_force(&shaped(force.at(setting.time), 1, "the force")?),
             None => Form::default(),
         };
-        let mut unfitted_walls = Vec::new();
+        let mut walls = Patches::default();
         for segment in &setting.boundary.segments {
             match &segment.data {
                 Data::Dirichlet(velocity) => {
-                    unfitted_walls.extend_from_slice(&segment.unfitted);
-                    if let Some(g) = velocity
-                        && !segment.unfitted.is_empty()
-                    {
-                        linear = linear + terms.wall_test(g.into(), &segment.ds_unfitted());
+                    walls.extend_weak(&segment.patches);
+                    if let Some(g) = velocity {
+                        for wall in segment.patches.weak(terms) {
+                            linear = linear + terms.wall_test(wall.given(g), &wall);
+                        }
                     }
                 }
                 Data::Neumann(Some(pressure)) => {
@@ -57,8 +58,12 @@ impl Forms {
         if has_narrow_gaps(setting.space.overlay()) {
             schur = schur + terms.narrow_gaps();
         }
+        let mut bilinear = terms.interior();
+        for wall in walls.weak(terms) {
+            bilinear = bilinear + terms.nitsche(&wall);
+        }
         Ok(Self {
-            bilinear: terms.interior() + terms.nitsche(&ds.at(unfitted_walls)),
+            bilinear,
             linear,
             schur,
         })

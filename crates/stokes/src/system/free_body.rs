@@ -50,8 +50,9 @@ pub(super) struct FreeBody<const D: usize> {
     first_mode: usize,
     /// The multipliers follow the pressure's nodes, body by body.
     pub(super) multipliers: Range<usize>,
-    centre: [f64; D],
+    pub(super) centre: [f64; D],
     pub(super) radius: f64,
+    /// That within its facets.
     pub(super) volume: f64,
     pub(super) surroundings: Surroundings,
 }
@@ -74,13 +75,13 @@ impl<const D: usize> FreeBodies<D> {
         };
         for (body, state) in problem.bodies.iter().zip(states) {
             if body.motion.is_free() && state.left.is_none() {
-                all.push(body, state, surroundings(body.id, setting));
+                all.push(body, state, setting);
             }
         }
         all
     }
 
-    fn push(&mut self, body: &PreparedBody<D>, state: &State<D>, surroundings: Surroundings) {
+    fn push(&mut self, body: &PreparedBody<D>, state: &State<D>, setting: &Setting<D>) {
         let (mut modes, mut strains) = (Vec::new(), 0);
         if body.motion.translation.free {
             modes.push(Mode::Constant);
@@ -95,9 +96,9 @@ impl<const D: usize> FreeBodies<D> {
             multipliers: self.pressure_count..self.pressure_count + strains,
             centre: state.centre,
             radius: body.radius,
-            volume: body.layer.solid_volume(),
+            volume: setting.space.overlay().layers()[body.id.0].solid_volume(),
             modes,
-            surroundings,
+            surroundings: surroundings(body.id, setting),
         };
         self.velocity_count += free.modes.len();
         self.pressure_count += strains;
@@ -144,6 +145,14 @@ impl<const D: usize> FreeBody<D> {
         match mode {
             Mode::Constant => state.velocity,
             Mode::Linear(axis) => scale(self.radius, narrow(cross(state.spin, unit(axis)))),
+        }
+    }
+
+    /// The right-hand side of a mode, for a force F and a torque M: F·w′(c) + ½ M·curl w′.
+    pub(super) fn share_of(&self, mode: Mode, force: [f64; D], torque: [f64; 3]) -> [f64; D] {
+        match mode {
+            Mode::Constant => force,
+            Mode::Linear(axis) => scale(0.5 / self.radius, narrow(cross(torque, unit(axis)))),
         }
     }
 

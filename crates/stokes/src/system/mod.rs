@@ -15,7 +15,7 @@
 //! | Step | File |
 //! | --- | --- |
 //! | Find where each boundary condition holds | [`boundary`] |
-//! | Check that the problem has a solution, and find the pressure's null space | [`components`], [`flux`], [`null_space`] |
+//! | Check that the problem has a solution, and find the pressure's null space | [`components`], [`flux`], [`far_field`], [`null_space`] |
 //! | Write the forms | [`forms`] |
 //! | Assemble them over all nodes | [`blocks`] |
 //! | Add the free bodies' rows and columns | [`free_body`], [`border`], [`contacts`] |
@@ -31,7 +31,8 @@ mod components;
 mod contacts;
 mod dirichlet;
 mod engine;
-mod flux;
+pub(crate) mod far_field;
+pub(crate) mod flux;
 mod forms;
 mod free_body;
 mod null_space;
@@ -44,5 +45,5 @@ mod solve;
 mod tests;
 
 pub(crate) use blocks::Assemblers;
-pub(crate) use setting::Setting;
+pub(crate) use setting::{Setting, is_wetted};
 pub(crate) use solve::{Guess, Solution, System};

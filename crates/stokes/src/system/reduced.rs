@@ -53,7 +53,8 @@ impl<const D: usize> Reduced<D> {
     ) -> Result<(Self, WallEquations<D>), Error> {
         let (n, m) = (free.velocity_count, free.pressure_count);
         let divergence = blocks.divergence.map(|block| {
-            let entries = border.gradient.iter().map(Entry::transposed).collect();
+            let entries = border.gradient.iter().chain(&border.to_curves);
+            let entries = entries.map(Entry::transposed).collect();
             Bordered::new(block, entries, [m, n])
         });
         let divergence = divergence.transpose()?;

@@ -1,9 +1,11 @@
 //! All that one position of the bodies settles before anything is assembled.
 
+use multimesh_overlay::MeshId;
 use multimesh_space::{Nodes, Space};
 
 use super::boundary::Boundary;
 use super::components::Components;
+use super::far_field::require_decay;
 use super::null_space::NullSpace;
 use crate::fluid::Fluid;
 use crate::problem::prepared::{Prepared, PreparedBody};
@@ -43,13 +45,17 @@ impl<const D: usize> Setting<D> {
         components.require_held()?;
         let flux_mismatch = components.require_balanced()?;
         let null_space = NullSpace::new(space.parts()[1].nodes(), components.are_open());
-        Ok(Self {
+        let setting = Self {
             time,
             space,
             boundary,
             null_space,
             flux_mismatch,
-        })
+        };
+        if problem.unbounded.is_some() {
+            require_decay(problem, &setting, states)?;
+        }
+        Ok(setting)
     }
 
     pub(crate) fn velocity_nodes(&self) -> &Nodes<D> {
@@ -67,14 +73,23 @@ fn require_wetted<const D: usize>(
     fluid: &Fluid<D>,
     boundary: &Boundary,
 ) -> Result<(), Error> {
-    let (all, own) = (fluid.overlay.boundary(), boundary.patches_of(body.id));
-    let wetted: f64 = own.map(|patch| all[patch].measure()).sum();
-    let facets = body.layer.wall().iter();
-    let whole: f64 = facets
-        .map(|&facet| body.layer.mesh().facet(facet).measure())
-        .sum();
-    if wetted < WETTED * whole {
+    if !is_wetted(fluid, body.id, boundary.patches_of(body.id)) {
         return Err(body.error(BodyError::FreeOutsideFluid));
     }
     Ok(())
+}
+
+/// Whether these patches cover the whole wall of a mesh's solid.
+pub(crate) fn is_wetted<const D: usize>(
+    fluid: &Fluid<D>,
+    mesh: MeshId,
+    patches: impl Iterator<Item = usize>,
+) -> bool {
+    let (all, layer) = (fluid.overlay.boundary(), &fluid.overlay.layers()[mesh.0]);
+    let wetted: f64 = patches.map(|patch| all[patch].measure()).sum();
+    let areas = layer
+        .wall()
+        .iter()
+        .map(|&facet| layer.mesh().facet(facet).measure());
+    wetted >= WETTED * areas.sum::<f64>()
 }

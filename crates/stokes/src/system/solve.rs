@@ -1,5 +1,6 @@
 //! From the forms to the solution: assembling, constraining, solving, and expanding x to u.
 
+use std::array::from_fn;
 use std::collections::BTreeMap;
 
 use multimesh_solver::{Options, Report};
@@ -11,11 +12,12 @@ use super::contacts::add_contacts;
 use super::dirichlet;
 use super::engine::Engine;
 use super::forms::Forms;
-use super::free_body::{FreeBodies, FreeBody};
+use super::free_body::{FreeBodies, FreeBody, unit};
 use super::reactions::WallEquations;
 use super::reduced::Reduced;
 use super::setting::Setting;
 use crate::problem::prepared::Prepared;
+use crate::problem::state::widen;
 use crate::touch::Touch;
 use crate::{Error, State};
 
@@ -140,6 +142,55 @@ impl<const D: usize> System<D> {
         })
     }
 
+    /// For a unit force or torque on each free body in turn, the velocities and spins of all. Nothing else
+    /// may drive the flow.
+    pub(crate) fn mobility(
+        self,
+        setting: &Setting<D>,
+        states: &[State<D>],
+        options: &Options,
+    ) -> Result<(Vec<Vec<f64>>, Vec<Report>), Error> {
+        let Constrained {
+            engine, free, map, ..
+        } = self.constrain(setting)?;
+        // The entries of a force or velocity, and then of a torque or spin.
+        let freedoms: &[usize] = if D == 2 {
+            &[0, 1, 5]
+        } else {
+            &[0, 1, 2, 3, 4, 5]
+        };
+        let rhs = |body: &FreeBody<D>, freedom: usize| {
+            let (force, torque) = (unit(freedom), from_fn(|i| f64::from(3 + i == freedom)));
+            let mut loads = vec![[0.0; D]; map.size()];
+            for (row, mode) in body.modes() {
+                loads[row] = body.share_of(mode, force, torque);
+            }
+            let mut rhs = map.restrict(&loads).into_flattened();
+            rhs.resize(engine.size(), 0.0);
+            rhs
+        };
+        let cases = free
+            .bodies
+            .iter()
+            .flat_map(|body| freedoms.iter().map(move |&i| (body, i)));
+        let (mut columns, mut reports) = (Vec::new(), Vec::new());
+        engine.solve_each(cases.map(|(body, i)| rhs(body, i)), options, |x, report| {
+            let (u, mut column) = (
+                map.expand(x[..D * map.free().len()].as_chunks().0),
+                Vec::new(),
+            );
+            for body in &free.bodies {
+                let mut state = states[body.mesh.0];
+                body.read_motion(&u, &mut state);
+                let motion = [widen(state.velocity), state.spin];
+                column.extend(freedoms.iter().map(|&i| motion.as_flattened()[i]));
+            }
+            columns.push(column);
+            reports.push(report);
+        })?;
+        Ok((columns, reports))
+    }
+
     pub(crate) fn condition_number(self, setting: &Setting<D>) -> Result<f64, Error> {
         self.constrain(setting)?.engine.condition_number()
     }
@@ -179,7 +230,9 @@ fn require_supported<const D: usize>(
 ) -> Result<(), Error> {
     let runs_through_cells = |body: &FreeBody<D>| {
         let mut segments = setting.boundary.of(body.mesh).iter();
-        segments.any(|segment| !segment.unfitted.is_empty())
+        segments.any(|segment| {
+            !(segment.patches.unfitted.is_empty() && segment.patches.curved.is_empty())
+        })
     };
     let needs_stress =
         |body: &FreeBody<D>| body.linear_modes().is_some() || runs_through_cells(body);

@@ -12,8 +12,8 @@ use multimesh_geometry::vector::{add, dot, norm, scale, sub};
 use multimesh_mesh::Placement;
 use multimesh_overlay::Layer;
 
-use super::triangle::Triangle;
 use crate::problem::state::{cross, narrow, widen};
+use crate::triangle::Triangle;
 
 /// The vertices lie on the sphere to this share of its radius, as those in single precision do.
 const ON_SPHERE: f64 = 1e-5;

@@ -18,7 +18,7 @@
 //! | [`advance`] | Integrating one body's rigid motion |
 //! | [`bodies`], [`contact`], [`ball`] | Where the bodies are, and where they nearly touch |
 //! | [`resting`] | The flow in which closed contacts hold |
-//! | [`projection`], [`triangle`] | The nearest motion that closes no gap too fast |
+//! | [`projection`] | The nearest motion that closes no gap too fast |
 
 mod advance;
 mod ball;
@@ -31,4 +31,3 @@ mod projection;
 mod resting;
 pub(crate) mod simulation;
 mod step_size;
-mod triangle;

@@ -16,10 +16,10 @@ use std::collections::BTreeMap;
 
 use multimesh_geometry::vector::{add, dot, scale};
 
-use super::triangle::Triangle;
 use crate::State;
 use crate::problem::prepared::Prepared;
 use crate::touch::{Row, Touch};
+use crate::triangle::Triangle;
 
 /// A violation below this share of the greatest at the start is none. It is far above rounding, and
 /// far below the error of a time step.

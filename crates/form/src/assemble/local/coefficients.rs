@@ -4,6 +4,8 @@
 //! is *uniform* if it has one value on a whole entity, as a constant, a normal or a cell's size
 //! has. Those are run once for each entity. The others *vary*, and are run for each batch of points.
 
+use multimesh_geometry::CurvedFacet;
+use multimesh_geometry::vector::{add, scale};
 use multimesh_overlay::Overlay;
 
 use super::kernel::{Cell, Kernel};
@@ -82,15 +84,21 @@ impl<'a, const D: usize> Coefficients<'a, D> {
                 Step::Sum(a, b) => values[a] + values[b],
                 Step::Product(a, b) => values[a] * values[b],
                 Step::Power(a, bits) => power(values[a], f64::from_bits(bits)),
-                Step::Position(_) | Step::Function { .. } | Step::Field { .. } => {
+                Step::Offset | Step::Position(_) | Step::Function { .. } | Step::Field { .. } => {
                     unreachable!("these vary")
                 }
             };
         }
     }
 
-    /// Calls each function that a group needs, once. The points may be those of several entities.
-    pub fn call_functions(&mut self, group: &Group, points: &[[f64; D]]) -> Result<(), Error> {
+    /// Calls each function that a group needs, once. The points may be those of several entities,
+    /// unless they have a curve.
+    pub fn call_functions(
+        &mut self,
+        group: &Group,
+        points: &[[f64; D]],
+        curve: Option<&CurvedFacet<D>>,
+    ) -> Result<(), Error> {
         self.called_at = points.len();
         self.functions.iter_mut().for_each(Vec::clear);
         for &step in &group.steps {
@@ -100,7 +108,10 @@ impl<'a, const D: usize> Coefficients<'a, D> {
                 let values = &mut self.functions[function];
                 let function = &self.plan.tape.functions[function];
                 values.resize(function.components() * points.len(), 0.0);
-                function.evaluate(points, values)?;
+                match curve.filter(|_| function.is_on_curve) {
+                    Some(curve) => function.evaluate(&shifted(points, curve), values)?,
+                    None => function.evaluate(points, values)?,
+                }
             }
         }
         Ok(())
@@ -122,6 +133,11 @@ impl<'a, const D: usize> Coefficients<'a, D> {
                 Step::Power(a, bits) => {
                     let exponent = Operand::Uniform(f64::from_bits(bits));
                     combine(operand(a), exponent, out, power);
+                }
+                Step::Offset => {
+                    for (value, &point) in out.iter_mut().zip(sample.points) {
+                        *value = sample.entity.curve.map_or(0.0, |curve| curve.offset(point));
+                    }
                 }
                 Step::Position(axis) => {
                     for (value, point) in out.iter_mut().zip(sample.points) {
@@ -198,6 +214,13 @@ impl<'a, const D: usize> Coefficients<'a, D> {
             }
         }
     }
+}
+
+/// x + δn, for each point x of a curve's facet.
+fn shifted<const D: usize>(points: &[[f64; D]], curve: &CurvedFacet<D>) -> Vec<[f64; D]> {
+    let normal = curve.flat().normal();
+    let shift = |&x: &[f64; D]| add(x, scale(curve.offset(x), normal));
+    points.iter().map(shift).collect()
 }
 
 #[derive(Clone, Copy)]

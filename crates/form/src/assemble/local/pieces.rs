@@ -139,7 +139,7 @@ impl<'a, const D: usize> Pieces<'a, D> {
             tables: self.tables.each_ref(),
         };
         let coefficients = &mut quadrature.coefficients;
-        coefficients.call_functions(&group.group, sample.points)?;
+        coefficients.call_functions(&group.group, sample.points, entity.curve)?;
         coefficients.run_varying(&group.group, &sample);
         for product in &group.products {
             quadrature.add(product, &self.weights, sample.tables, out);

@@ -106,7 +106,7 @@ impl<'a, const D: usize> WholeCells<'a, D> {
             self.cells.push(cell);
         }
         let coefficients = &mut quadrature.coefficients;
-        coefficients.call_functions(&group.group, &self.points)?;
+        coefficients.call_functions(&group.group, &self.points, None)?;
 
         let (count, tables) = (batch.points.len(), [&batch.tables; 2]);
         for (i, out) in out.chunks_exact_mut(self.kernel.size).enumerate() {

@@ -2,11 +2,11 @@
 
 /// Row i has i + 1 entries.
 #[derive(Default)]
-pub(super) struct Triangle(Vec<Vec<f64>>);
+pub(crate) struct Triangle(Vec<Vec<f64>>);
 
 impl Triangle {
     /// L⁻¹ b.
-    pub(super) fn solve_lower(&self, mut b: Vec<f64>) -> Vec<f64> {
+    pub(crate) fn solve_lower(&self, mut b: Vec<f64>) -> Vec<f64> {
         for (i, row) in self.0.iter().enumerate() {
             let known: f64 = row.iter().zip(&b[..i]).map(|(l, x)| l * x).sum();
             b[i] = (b[i] - known) / row[i];
@@ -15,7 +15,7 @@ impl Triangle {
     }
 
     /// L⁻ᵀ b.
-    pub(super) fn solve_upper(&self, mut b: Vec<f64>) -> Vec<f64> {
+    pub(crate) fn solve_upper(&self, mut b: Vec<f64>) -> Vec<f64> {
         for (i, row) in self.0.iter().enumerate().rev() {
             b[i] /= row[i];
             for j in 0..i {
@@ -25,13 +25,13 @@ impl Triangle {
         b
     }
 
-    pub(super) fn append(&mut self, mut below: Vec<f64>, diagonal: f64) {
+    pub(crate) fn append(&mut self, mut below: Vec<f64>, diagonal: f64) {
         below.push(diagonal);
         self.0.push(below);
     }
 
     /// Each later row is then one entry too long, which a Givens rotation of two columns mends.
-    pub(super) fn remove(&mut self, place: usize) {
+    pub(crate) fn remove(&mut self, place: usize) {
         self.0.remove(place);
         for i in place..self.0.len() {
             let length = self.0[i][i].hypot(self.0[i][i + 1]);

@@ -1,0 +1,87 @@
+//! The flow at a point.
+
+use multimesh_geometry::vector::{dot, norm, sub};
+use multimesh_geometry::{Bounds, CurvedFacet};
+use multimesh_mesh::FacetId;
+use multimesh_overlay::{ActiveId, BoundaryPatch};
+
+use crate::Flow;
+use crate::curved::bulge_of;
+
+/// A point that is beyond a curved wall by less than this share of its sagitta is meant to be on it. A
+/// wall of the second order misses its circle by about that much.
+const ON_WALL: f64 = 0.01;
+
+/// A point between a facet and its wall is within this many sagittas of the facet.
+const NEAR: f64 = 2.0;
+
+/// The flow at one point.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Probe<const D: usize> {
+    /// The velocity.
+    pub velocity: [f64; D],
+    /// The pressure.
+    pub pressure: f64,
+}
+
+/// A patch of a curved wall that is near a point.
+struct Near<'a, const D: usize> {
+    distance: f64,
+    curve: &'a CurvedFacet<D>,
+    cell: ActiveId,
+}
+
+impl<const D: usize> Flow<D> {
+    /// The flow at a point, or `None` outside the fluid. That goes by the curved walls.
+    pub fn at(&self, point: [f64; D]) -> Option<Probe<D>> {
+        let values = self.field.in_cell(self.cell_at(point)?, point);
+        Some(Probe {
+            velocity: std::array::from_fn(|i| values[i]),
+            pressure: values[D],
+        })
+    }
+
+    /// The cell whose polynomials hold at a point. Near a curved wall, the point may be outside it.
+    fn cell_at(&self, point: [f64; D]) -> Option<ActiveId> {
+        let visible = self.overlay().locate(point);
+        let near = self.curves_near(point).into_iter();
+        let Some(Near { curve, cell, .. }) = near.min_by(|a, b| a.distance.total_cmp(&b.distance))
+        else {
+            return visible;
+        };
+        let wall = curve.nearest(point);
+        let is_in_fluid = dot(sub(point, wall.point), wall.normal) <= ON_WALL * curve.sagitta();
+        is_in_fluid.then_some(visible.unwrap_or(cell))
+    }
+
+    fn curves_near(&self, point: [f64; D]) -> Vec<Near<'_, D>> {
+        let (overlay, mut patches) = (self.overlay(), Vec::new());
+        for body in self
+            .problem
+            .bodies
+            .iter()
+            .filter(|body| body.greatest_sagitta > 0.0)
+        {
+            let reach = Bounds::around(&[point]).grown(NEAR * body.greatest_sagitta);
+            let tree = overlay.mesh(body.id).rim().tree();
+            tree.for_each_meeting(&reach, |facet| {
+                patches.extend(overlay.boundary_on(body.id, FacetId(facet)))
+            });
+        }
+        let near = |patch: &BoundaryPatch<D>| {
+            let curve = bulge_of(overlay, patch)?;
+            let distances = patch
+                .simplices()
+                .iter()
+                .map(|piece| norm(sub(piece.nearest(point), point)));
+            let distance = distances.reduce(f64::min)?;
+            (distance < NEAR * curve.sagitta()).then_some(Near {
+                distance,
+                curve,
+                cell: patch.cell(),
+            })
+        };
+        patches.into_iter().filter_map(near).collect()
+    }
+}

@@ -1,0 +1,83 @@
+//! The meshes of the bodies that are given as shapes.
+
+use multimesh_geometry::Bounds;
+use multimesh_geometry::vector::{add, sub};
+use multimesh_mesh::Mesh;
+use multimesh_shape::Cells;
+
+use super::body::Source;
+use crate::{Body, BodyError, Stokes};
+
+/// The flow round a force in space dies out as 1/r, and a wall at R raises a drag by about 2a/R. This
+/// is R over the size of all bodies together, which makes that 3e-6. Each doubling costs some 150 cells.
+const FAR_IN_SPACE: f64 = 3e5;
+
+/// Above a floor, and in the plane, the error goes as (a/R)² or better. What sets R is room to move.
+const FAR_ELSEWHERE: f64 = 1e4;
+
+/// Layers are the cheapest cells, so a solid that is alone in unbounded fluid has a collar this many
+/// times its greatest half-side thick.
+const ALONE: f64 = 6.0;
+
+/// The mesh of the body at this place in the stack.
+pub(super) fn mesh_of<const D: usize>(
+    problem: &Stokes<D>,
+    index: usize,
+) -> Result<Mesh<D>, BodyError> {
+    let body = &problem.bodies[index];
+    let mut cells = Cells::for_degree(problem.degree);
+    if let Some(size) = body.cell_size {
+        cells = cells.size(size);
+    }
+    Ok(match &body.source {
+        Source::Mesh(mesh) => mesh.clone(),
+        Source::Solid(_) if index == 0 => return Err(BodyError::SolidAsBackground),
+        Source::Container(_) if index > 0 => return Err(BodyError::ContainerOnTop),
+        Source::Solid(shape) => {
+            let container = problem.bodies[0].unbounded();
+            if problem.bodies.len() == 2
+                && !shape.is_unbounded()
+                && container.is_some_and(|space| !space.has_floor())
+            {
+                cells = cells.reach(ALONE * greatest(shape.half_sides()));
+            }
+            shape.collar(&cells)?
+        }
+        Source::Container(shape) if shape.is_unbounded() => {
+            shape.interior(&cells.reach(far(problem, shape.has_floor())?))?
+        }
+        Source::Container(shape) => shape.interior(&cells)?,
+    })
+}
+
+fn greatest<const D: usize>(lengths: [f64; D]) -> f64 {
+    lengths.into_iter().fold(0.0, f64::max)
+}
+
+/// How far unbounded fluid is meshed.
+fn far<const D: usize>(problem: &Stokes<D>, has_floor: bool) -> Result<f64, BodyError> {
+    let boxes = problem.bodies[1..].iter().filter_map(roughly_round);
+    let all = boxes.reduce(|all, one| all.union(&one));
+    let all = all.ok_or(BodyError::NothingInUnboundedFluid)?;
+    Ok(match D == 3 && !has_floor {
+        true => FAR_IN_SPACE * all.size(),
+        false if has_floor => {
+            let floor = &problem.bodies[0].pose;
+            let above = sub(all.centre(), floor.translation);
+            FAR_ELSEWHERE * (all.size() + floor.rotation.inverse().apply(above)[D - 1].abs())
+        }
+        false => FAR_ELSEWHERE * all.size(),
+    })
+}
+
+/// The box round a body at the start, if it were not turned.
+fn roughly_round<const D: usize>(body: &Body<D>) -> Option<Bounds<D>> {
+    let (centre, size) = match &body.source {
+        Source::Mesh(mesh) => (mesh.bounds().centre(), 0.5 * mesh.bounds().size()),
+        Source::Solid(shape) if !shape.is_unbounded() => {
+            (shape.centroid(), greatest(shape.half_sides()))
+        }
+        Source::Solid(_) | Source::Container(_) => return None,
+    };
+    Some(Bounds::around(&[add(centre, body.pose.translation)]).grown(size))
+}
