@@ -19,3 +19,6 @@ pub use refine::Refined;
 
 #[cfg(test)]
 mod tests;
+
+mod closed_surface;
+pub use closed_surface::{ClosedSurface, MAX_FACETS, SurfaceError};
