@@ -2,6 +2,8 @@
 
 use std::{fmt, io, path::PathBuf};
 
+use multimesh_mesh::SurfaceError;
+
 /// A place in a mesh file.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
@@ -154,6 +156,42 @@ pub enum Error {
         /// A point that is in both.
         point: Vec<f64>,
     },
+    /// A mesh was asked of a file that holds a surface, or a CAD model.
+    #[non_exhaustive]
+    NoCells {
+        /// What the file is, such as "an STL surface".
+        found: &'static str,
+        /// What to do with it.
+        advice: &'static str,
+    },
+    /// A surface was asked of a file that is neither STL nor OBJ.
+    #[non_exhaustive]
+    NotSurface {
+        /// What the file is, such as "a STEP model", if that is known.
+        found: Option<&'static str>,
+        /// What to do with it.
+        advice: &'static str,
+    },
+    /// An STL or OBJ file breaks its format, or stops short.
+    #[non_exhaustive]
+    MalformedSurface {
+        /// Where the fault is.
+        location: Location,
+        /// What is wrong there.
+        problem: String,
+    },
+    /// The facets do not bound a volume.
+    #[non_exhaustive]
+    BadSurface {
+        /// What is wrong with them.
+        problem: SurfaceError,
+    },
+}
+
+impl From<SurfaceError> for Error {
+    fn from(problem: SurfaceError) -> Self {
+        Self::BadSurface { problem }
+    }
 }
 
 impl Error {
@@ -210,6 +248,13 @@ impl Error {
                 "the mesh overlaps itself: elements {a} and {b} both cover the point {}",
                 tuple(point)
             ),
+            Self::NoCells { found, .. } => format!("this is not a Gmsh mesh, but {found}"),
+            Self::NotSurface { found, .. } => format!(
+                "this is not an STL or OBJ surface{}",
+                found.map_or(String::new(), |found| format!(", but {found}"))
+            ),
+            Self::MalformedSurface { location, problem } => format!("{location}: {problem}"),
+            Self::BadSurface { problem } => problem.reason(),
             Self::Lagrange { dimension, degree } => {
                 format!("cannot write cells of dimension {dimension} and degree {degree}")
             }
@@ -250,6 +295,9 @@ impl Error {
                  curved seam that each has meshed with its own nodes; \
                  or save pieces that are meant to overlap as separate meshes",
             ),
+            Self::NoCells { advice, .. } | Self::NotSurface { advice, .. } => Some(advice),
+            Self::MalformedSurface { .. } => Some("export or copy the file again"),
+            Self::BadSurface { problem } => problem.hint(),
             Self::Lagrange { .. } => {
                 Some("the dimension must be 2 or 3, and the degree from 1 to 10")
             }

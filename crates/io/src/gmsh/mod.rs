@@ -6,7 +6,6 @@
 
 mod build;
 mod cursor;
-mod encoding;
 mod listing;
 mod mesh;
 mod sections;
@@ -16,9 +15,9 @@ mod version;
 mod version2;
 mod version4;
 
-use std::{fmt, fs::File, io::Read, path::Path};
+use std::{fmt, path::Path};
 
-use crate::Error;
+use crate::{Error, encoding, format::Format, input};
 
 /// A mesh of triangles or tetrahedra read from a Gmsh file, with its boundary groups.
 ///
@@ -38,31 +37,22 @@ pub struct Gmsh {
 
 impl Gmsh {
     /// The size of the largest file that is read: 1 GiB, or about twenty million tetrahedra.
-    pub const MAX_BYTES: usize = 1 << 30;
+    pub const MAX_BYTES: usize = input::MAX_BYTES;
 
     /// Reads the MSH 2.2, 4.0 or 4.1 file at `path`.
     pub fn read(path: impl AsRef<Path>) -> Result<Self, Error> {
-        let path = path.as_ref();
-        let failed = |source| Error::Read {
-            path: path.to_owned(),
-            source,
-        };
-        let file = File::open(path).map_err(failed)?;
-        check_size(file.metadata().map_err(failed)?.len())?;
-        let mut bytes = Vec::new();
-        // A pipe or a device states no size, and may never end.
-        file.take(Self::MAX_BYTES as u64 + 1)
-            .read_to_end(&mut bytes)
-            .map_err(failed)?;
-        Self::parse(&bytes)
+        Self::parse(&input::read(path.as_ref())?)
     }
 
     /// Reads the contents of an MSH 2.2, 4.0 or 4.1 file.
     pub fn parse(bytes: &[u8]) -> Result<Self, Error> {
-        check_size(bytes.len() as u64)?;
-        let bytes = encoding::decode(bytes);
-        let mut cursor = cursor::Cursor::new(&bytes);
-        let listing = sections::read(&mut cursor)?;
+        input::check_size(bytes.len() as u64)?;
+        let decoded = encoding::decode(bytes);
+        let mut cursor = cursor::Cursor::new(&decoded);
+        let listing = sections::read(&mut cursor).map_err(|error| match error {
+            Error::NotMsh => Format::of(bytes).refusal_as_mesh(),
+            error => error,
+        })?;
         build::build(listing, &cursor)
     }
 
@@ -98,16 +88,6 @@ impl Gmsh {
     pub fn warnings(&self) -> &[Warning] {
         &self.warnings
     }
-}
-
-fn check_size(bytes: u64) -> Result<(), Error> {
-    if bytes > Gmsh::MAX_BYTES as u64 {
-        return Err(Error::TooLarge {
-            what: "bytes",
-            limit: Gmsh::MAX_BYTES,
-        });
-    }
-    Ok(())
 }
 
 /// A physical group of facets: lines in 2D, triangles in 3D. A facet may be in several groups.

@@ -6,7 +6,7 @@ use super::{
     version::Version,
     version2, version4,
 };
-use crate::Error;
+use crate::{Error, encoding};
 
 pub(super) fn read(cursor: &mut Cursor) -> Result<Listing, Error> {
     use Version::{V2, V40, V41};
@@ -100,9 +100,7 @@ fn names(cursor: &mut Cursor, listing: &mut Listing) -> Result<(), Error> {
             .strip_prefix(b"\"")
             .and_then(|rest| rest.strip_suffix(b"\""))
             .unwrap_or(line);
-        // What is not UTF-8 is taken as Latin-1, which keeps western accented letters.
-        let name = String::from_utf8(name.to_vec())
-            .unwrap_or_else(|_| name.iter().map(|&b| char::from(b)).collect());
+        let name = encoding::name(name);
         let Some(names) = listing.names.get_mut(dimension) else {
             return Err(cursor.malformed(format!("a group has dimension {dimension}")));
         };

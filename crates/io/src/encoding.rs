@@ -1,4 +1,4 @@
-//! Text files that an editor or a shell has saved as UTF-16.
+//! Text that is not in UTF-8.
 
 use std::borrow::Cow;
 
@@ -6,7 +6,7 @@ use std::borrow::Cow;
 ///
 /// Without a byte-order mark, UTF-16 shows by the zero half of its first character, which is ASCII.
 /// A binary mesh starts with a line of text, and so is never mistaken for it.
-pub(super) fn decode(bytes: &[u8]) -> Cow<'_, [u8]> {
+pub(crate) fn decode(bytes: &[u8]) -> Cow<'_, [u8]> {
     let unit = match bytes {
         [0xff, 0xfe, ..] | [1..=0x7f, 0, ..] => u16::from_le_bytes,
         [0xfe, 0xff, ..] | [0, 1..=0x7f, ..] => u16::from_be_bytes,
@@ -17,4 +17,10 @@ pub(super) fn decode(bytes: &[u8]) -> Cow<'_, [u8]> {
         .map(|character| character.unwrap_or(char::REPLACEMENT_CHARACTER))
         .collect();
     Cow::Owned(text.into_bytes())
+}
+
+/// A name. What is not UTF-8 is taken as Latin-1, which keeps western accented letters.
+pub(crate) fn name(bytes: &[u8]) -> String {
+    String::from_utf8(bytes.to_vec())
+        .unwrap_or_else(|_| bytes.iter().map(|&b| char::from(b)).collect())
 }
