@@ -1,6 +1,7 @@
 //! The overlay, against independent oracles.
 
 mod families;
+mod immersed;
 mod known_measures;
 mod narrow_gaps;
 mod oracles;

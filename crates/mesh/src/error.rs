@@ -76,4 +76,8 @@ pub enum Error {
     #[error("facet {facet} of the immersed surface has no area, or is not inside the mesh")]
     #[non_exhaustive]
     UnsoundImmersedFacet { facet: usize },
+    /// The facets of an immersed surface do not meet in pairs that face the same way.
+    #[error("the immersed surface is open near {near:?}, or has a facet turned over there")]
+    #[non_exhaustive]
+    OpenImmersedSurface { near: Vec<f64> },
 }

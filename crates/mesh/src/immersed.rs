@@ -28,6 +28,10 @@ impl<const D: usize> Mesh<D> {
         if let Some(facet) = facets.iter().position(|facet| !is_sound(facet)) {
             return Err(Error::UnsoundImmersedFacet { facet });
         }
+        if let Some(vertex) = on_open_ridge(facets) {
+            let near = vertices[vertex as usize].to_vec();
+            return Err(Error::OpenImmersedSurface { near });
+        }
         let first = self.vertices().len() as u32;
         let facets = facets
             .iter()
@@ -76,6 +80,22 @@ impl<const D: usize> Mesh<D> {
         });
         CellId(nearest.1)
     }
+}
+
+/// A vertex on a ridge along which more facets run one way than the other.
+fn on_open_ridge<const D: usize>(facets: &[[u32; D]]) -> Option<u32> {
+    let mut ridges = Vec::with_capacity(D * facets.len());
+    for facet in facets {
+        for opposite in 0..D {
+            let [a, b] = [1, D - 1].map(|step| facet[(opposite + step) % D]);
+            let forwards = if D == 2 { opposite == 0 } else { a < b };
+            ridges.push(([a.min(b), a.max(b)], forwards));
+        }
+    }
+    ridges.par_sort_unstable();
+    let mut groups = ridges.chunk_by(|a, b| a.0 == b.0);
+    let open = groups.find(|group| 2 * group.iter().filter(|ridge| ridge.1).count() != group.len());
+    open.map(|group| group[0].0[0])
 }
 
 /// Refuses a facet that has no plane, as one may after a move has rounded its corners.

@@ -24,6 +24,32 @@ pub enum Error {
     WallsEncloseMesh,
     /// The solids cover the whole background.
     NoFluid,
+    /// A mesh has an immersed surface, and its walls are more than that, or less.
+    #[non_exhaustive]
+    WallsAreNotImmersed {
+        /// A point on a wall that is not immersed, or on an immersed facet that is no wall.
+        near: Vec<f64>,
+    },
+    /// An upper mesh has an immersed surface, and no wall.
+    #[non_exhaustive]
+    ImmersedWithoutWall {
+        /// The mesh.
+        mesh: usize,
+    },
+    /// A shell of an immersed surface faces into the fluid.
+    #[non_exhaustive]
+    ImmersedInsideOut {
+        /// The mesh.
+        mesh: usize,
+        /// A point on the shell.
+        near: Vec<f64>,
+    },
+    /// The surface that is immersed in the background encloses some of that mesh's rim.
+    #[non_exhaustive]
+    ContainerLeavesMesh {
+        /// A point on the rim that the fluid reaches.
+        near: Vec<f64>,
+    },
 }
 
 impl Error {
@@ -42,6 +68,18 @@ impl Error {
                 "the walls do not close round a solid: they enclose the mesh itself".into()
             }
             Self::NoFluid => "no fluid is left: the solids cover the whole background".into(),
+            Self::WallsAreNotImmersed { near } => {
+                format!("the walls differ from the mesh's immersed surface near {near:?}")
+            }
+            Self::ImmersedWithoutWall { mesh } => {
+                format!("the surface that is immersed in mesh {mesh} is not the wall of a solid")
+            }
+            Self::ImmersedInsideOut { mesh, near } => format!(
+                "the surface that is immersed in mesh {mesh} faces into the fluid near {near:?}"
+            ),
+            Self::ContainerLeavesMesh { near } => {
+                format!("the container holds fluid beyond the background's cells near {near:?}")
+            }
         }
     }
 
@@ -55,6 +93,13 @@ impl Error {
             Self::WallsEncloseMesh => {
                 Some("leave its outer rim unlisted, so that it is an interface")
             }
+            Self::WallsAreNotImmersed { .. } | Self::ImmersedWithoutWall { .. } => {
+                Some("list all of the immersed surface as walls, and none of the mesh's rim")
+            }
+            Self::ImmersedInsideOut { .. } => {
+                Some("its facets must face into a solid, and out of a container")
+            }
+            Self::ContainerLeavesMesh { .. } => Some("the mesh must cover all that it encloses"),
             Self::Mesh(_) | Self::SolidInBackground | Self::NoFluid => None,
         }
     }

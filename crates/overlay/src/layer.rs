@@ -47,6 +47,9 @@ impl<const D: usize> From<Mesh<D>> for Layer<D> {
 impl<const D: usize> Layer<D> {
     /// A mesh whose named boundaries close round a solid, alone or against the background's
     /// boundary. The solid is taken out of every mesh of the stack.
+    ///
+    /// If the mesh has an [immersed surface](Mesh::with_immersed), the walls must be all of that and
+    /// nothing else. The solid is then taken out of this mesh too.
     pub fn with_solid(
         mesh: Mesh<D>,
         walls: impl IntoIterator<Item = impl AsRef<str>>,
@@ -57,6 +60,9 @@ impl<const D: usize> Layer<D> {
         }
         facets.sort_unstable();
         facets.dedup();
+        if mesh.immersed().is_some() && !facets.is_empty() {
+            return Self::with_immersed_solid(mesh, facets);
+        }
         let edge = edge(&mesh, &facets);
         if edge.is_empty() && !facets.is_empty() {
             let surface = Surface::new(facets.iter().map(|&facet| mesh.facet(facet)))
@@ -68,6 +74,21 @@ impl<const D: usize> Layer<D> {
                 return Err(Error::WallsEncloseMesh);
             }
         }
+        Ok(Self {
+            mesh,
+            wall: Arc::new(Wall { facets, edge }),
+        })
+    }
+
+    fn with_immersed_solid(mesh: Mesh<D>, facets: Vec<FacetId>) -> Result<Self, Error> {
+        let is_listed = |facet: &FacetId| facets.binary_search(facet).is_ok();
+        let fitted = Some(facets[0]).filter(|&facet| !mesh.is_immersed(facet));
+        let mut immersed = mesh.outline_facets().map(FacetId);
+        if let Some(facet) = fitted.or_else(|| immersed.find(|facet| !is_listed(facet))) {
+            let near = mesh.facet(facet).centroid().to_vec();
+            return Err(Error::WallsAreNotImmersed { near });
+        }
+        let edge = Vec::new();
         Ok(Self {
             mesh,
             wall: Arc::new(Wall { facets, edge }),
@@ -163,12 +184,22 @@ impl<const D: usize> Layer<D> {
                 .entry(rims.find(mesh.facet_vertices(facet)[0] as usize))
                 .or_default();
             *volume += cone_volume(&mesh.facet(facet).map(|x| sub(x, mesh.bounds().centre())));
-            *walled |= self.wall().binary_search(&facet).is_ok();
+            *walled = *walled || self.is_walled(facet);
         }
         enclosed
             .values()
             .filter(|&&(volume, walled)| volume < 0.0 && !walled)
             .count()
+    }
+
+    /// Whether a boundary facet is on the wall, or behind an immersed one.
+    fn is_walled(&self, facet: FacetId) -> bool {
+        match self.mesh.immersed() {
+            Some(wall) if !self.wall().is_empty() => {
+                wall.winding_round(&self.mesh.facet(facet)) != 0
+            }
+            _ => self.wall().binary_search(&facet).is_ok(),
+        }
     }
 }
 

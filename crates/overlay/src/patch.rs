@@ -69,7 +69,7 @@ impl<const D: usize> BoundaryPatch<D> {
         self.cell
     }
 
-    /// Whether the facet is one of that cell's own. Otherwise it runs through another mesh.
+    /// Whether the facet is one of that cell's own. Otherwise it is immersed, or another mesh's.
     #[inline]
     #[doc(alias = "body-fitted", alias = "unfitted", alias = "immersed boundary")]
     pub fn is_fitted(&self) -> bool {

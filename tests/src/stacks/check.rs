@@ -283,7 +283,8 @@ fn overlap_defect<const D: usize>(overlay: &Overlay<D>) -> Result<f64, String> {
             .cloned()
             .collect();
         let top = MeshId(layers.len());
-        layers.push(Layer::from(overlay.mesh(mesh).clone()));
+        let bare = overlay.mesh(mesh).with_immersed(&[], &[]);
+        layers.push(Layer::from(bare.map_err(|error| error.to_string())?));
         let lifted = Overlay::new(layers).map_err(|error| error.to_string())?;
         defects.extend(clipped.iter().map(|cell| {
             let parts = lifted

@@ -1,7 +1,7 @@
 //! The boundary that the fluid touches, and the cell that is visible next to each part of it.
 
 use multimesh_geometry::{Convex, Plane, Side, Simplex};
-use multimesh_mesh::FacetId;
+use multimesh_mesh::{CellId, FacetId};
 
 use super::gather::gather;
 use super::interface::{Scratch, reaches};
@@ -9,23 +9,31 @@ use super::pieces::{load, tile};
 use super::scene::Scene;
 use crate::{ActiveId, BoundaryPatch, MeshId};
 
-/// A facet of the background's rim or of a solid's wall.
+/// A facet of the background's outline or of a solid's wall.
 struct WallFacet<'a, const D: usize> {
     mesh: usize,
     id: FacetId,
     shape: &'a Simplex<D>,
-    /// Whether it is the mesh's own facet, and not a strip that carries an open wall on.
-    own: bool,
+    /// The cell that has it as a facet. An immersed facet has none, nor has a strip that carries an
+    /// open wall on.
+    owner: Option<CellId>,
 }
 
 pub(super) fn boundary<const D: usize>(scene: &Scene<D>) -> Vec<BoundaryPatch<D>> {
-    let rim = scene.mesh(0).rim().facets().iter().enumerate();
-    let mut facets: Vec<_> = rim
+    let owner = |mesh: usize, facet| {
+        let mesh = scene.mesh(mesh);
+        (!mesh.is_immersed(facet)).then(|| mesh.facet_cell(facet).0)
+    };
+    let background = scene.mesh(0);
+    let outline = background
+        .outline_facets()
+        .zip(background.outline().facets());
+    let mut facets: Vec<_> = outline
         .map(|(i, shape)| WallFacet {
             mesh: 0,
             id: FacetId(i),
             shape,
-            own: true,
+            owner: owner(0, FacetId(i)),
         })
         .collect();
     for solid in &scene.stack.solids {
@@ -35,24 +43,24 @@ pub(super) fn boundary<const D: usize>(scene: &Scene<D>) -> Vec<BoundaryPatch<D>
             mesh: solid.mesh,
             id,
             shape,
-            own: i < own,
+            owner: owner(solid.mesh, id).filter(|_| i < own),
         }));
     }
     facets.sort_by_key(|facet| (facet.mesh, facet.id));
     gather(
         &facets,
         |facet, (scratch, whole): &mut (Scratch<D>, Convex<D>), found| {
-            let owner = (facet.mesh, scene.mesh(facet.mesh).facet_cell(facet.id).0);
+            let owner = facet.owner.map(|cell| (facet.mesh, cell));
             let patch = |cell: ActiveId, simplices| BoundaryPatch {
                 mesh: MeshId(facet.mesh),
                 facet: facet.id,
                 cell,
-                fitted: facet.own && scene.place(cell) == owner,
+                fitted: Some(scene.place(cell)) == owner,
                 simplices,
                 normal: facet.shape.normal(),
             };
-            let mut cells = scene.index.of_cell(owner.0, owner.1.0);
-            if let Some(cell) = cells.find(|&cell| facet.own && scene.cut(cell).is_none()) {
+            let cell = owner.and_then(|(mesh, cell)| scene.index.of_cell(mesh, cell.0).next());
+            if let Some(cell) = cell.filter(|&cell| scene.cut(cell).is_none()) {
                 return found.push(patch(cell, vec![*facet.shape]));
             }
             // Where the walls of two meshes lie on each other, that of the higher one counts.
@@ -63,7 +71,7 @@ pub(super) fn boundary<const D: usize>(scene: &Scene<D>) -> Vec<BoundaryPatch<D>
                 Plane::of(facet.shape).expect("a wall's facets are sound"),
                 facet.shape.bounds(),
             );
-            let mut try_cell = |cell: ActiveId| {
+            let try_cell = |cell: ActiveId| {
                 if reaches(&scene.simplex(cell), &plane, Side::Below) {
                     let mut simplices = None;
                     scratch.next_to(scene, faces.pieces(), (cell, Side::Below), |part| {
@@ -72,9 +80,7 @@ pub(super) fn boundary<const D: usize>(scene: &Scene<D>) -> Vec<BoundaryPatch<D>
                     found.extend(simplices.map(|simplices| patch(cell, simplices)));
                 }
             };
-            scene.stack.mesh_tree.for_each_meeting(&bounds, |mesh| {
-                scene.for_each_near(mesh, &bounds, &mut try_cell)
-            });
+            scene.for_each_active_near(&bounds, try_cell);
         },
     )
 }

@@ -7,10 +7,10 @@ use super::stack::Stack;
 
 #[derive(Clone, Copy)]
 pub(super) enum Cover<'a, const D: usize> {
-    /// Everything outside the background's rim.
+    /// Everything outside the background's outline.
     Outside(&'a Surface<D>),
-    /// Another mesh's solid.
-    Solid(&'a Solid<D>),
+    /// Another mesh's solid, or one that is immersed in the cell's own.
+    Solid(&'a Solid<'a, D>),
     /// A higher mesh, with its rim.
     Mesh(usize, &'a Surface<D>),
 }
@@ -20,9 +20,11 @@ impl<'a, const D: usize> Cover<'a, D> {
     /// solids, and the higher meshes from the top down.
     pub(super) fn over(stack: &'a Stack<'a, D>, mesh: usize) -> Vec<Self> {
         let bounds = stack.mesh(mesh).bounds();
-        let mut covers = Vec::from_iter((mesh > 0).then(|| Self::Outside(stack.mesh(0).rim())));
+        let is_cut_by = |owner| owner != mesh || stack.mesh(mesh).immersed().is_some();
+        let outside = Self::Outside(stack.mesh(0).outline());
+        let mut covers = Vec::from_iter(is_cut_by(0).then_some(outside));
         stack.for_each_solid(bounds, |solid| {
-            covers.extend((solid.mesh != mesh).then_some(Self::Solid(solid)))
+            covers.extend(is_cut_by(solid.mesh).then_some(Self::Solid(solid)))
         });
         let mut higher = Vec::new();
         stack.mesh_tree.for_each_meeting(bounds, |other| {
@@ -53,7 +55,7 @@ impl<'a, const D: usize> Cover<'a, D> {
     pub(super) fn subtract_from(&self, pieces: &mut Vec<Convex<D>>) -> bool {
         let (surface, covered_side) = match *self {
             Self::Outside(rim) => (rim, Side::Above),
-            Self::Solid(solid) => (&solid.wall, Side::Above),
+            Self::Solid(solid) => (&*solid.wall, Side::Above),
             Self::Mesh(_, rim) => (rim, Side::Below),
         };
         let covers = |piece: &Convex<D>| match self {

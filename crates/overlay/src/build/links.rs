@@ -1,4 +1,4 @@
-//! Which neighbouring cells have fluid between them, where another mesh's wall is near.
+//! Which neighbouring cells have fluid between them, where an unfitted wall is near.
 
 use std::collections::{BTreeMap, HashMap};
 
@@ -8,7 +8,7 @@ use rayon::prelude::*;
 use super::scene::Scene;
 use crate::{ActiveId, BoundaryPatch};
 
-/// For each active cell that another mesh's wall passes through or along, the active cells of its
+/// For each active cell that an unfitted wall passes through or along, the active cells of its
 /// own mesh that fluid can reach across a facet.
 pub(super) struct Links(BTreeMap<ActiveId, Vec<ActiveId>>);
 

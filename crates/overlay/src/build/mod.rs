@@ -2,8 +2,10 @@
 
 mod boundary;
 mod cover;
+mod flood;
 mod gather;
 mod ghost;
+mod immersed;
 mod interface;
 mod links;
 mod open_solid;
@@ -47,6 +49,7 @@ fn in_stages<const D: usize>(layers: Vec<Layer<D>>) -> Result<Data<D>, Error> {
     if scene.index.active.is_empty() {
         return Err(Error::NoFluid);
     }
+    immersed::require_contained(&scene)?;
     let ((interfaces, overlaps), boundary) = rayon::join(
         || {
             rayon::join(

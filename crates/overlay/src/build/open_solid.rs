@@ -1,16 +1,14 @@
 //! Solids whose walls close against the background's boundary, as a building's do on the ground.
 //!
-//! No cap would serve for all of them: a wall may cut off a corner, or seal a duct. So the solid is
-//! flooded from behind the wall, through the background's cells.
+//! The wall is carried on to just beyond that boundary, so that no flood gets round its edge.
 
 use std::array::from_fn;
 use std::collections::BTreeMap;
 
 use multimesh_geometry::vector::{add, dot, norm, scale, sub};
-use multimesh_geometry::{Bounds, Convex, Plane, Side, Simplex, Surface};
-use multimesh_mesh::{CellId, FacetId, Mesh};
+use multimesh_geometry::{Bounds, Plane, Simplex};
+use multimesh_mesh::{FacetId, Mesh};
 
-use super::pieces::load;
 use crate::Layer;
 use crate::layer::Ridge;
 
@@ -68,7 +66,10 @@ fn beyond<const D: usize>(
     next_to: &[[f64; D]],
     background: &Mesh<D>,
 ) -> Result<[f64; D], [f64; D]> {
-    let (rim, reach) = (background.rim(), REACH * background.bounds().magnitude());
+    let (rim, reach) = (
+        background.outline(),
+        REACH * background.bounds().magnitude(),
+    );
     let mut normals: Vec<[f64; D]> = Vec::new();
     let mut add_normals = |ends: [[f64; D]; 2], test: &dyn Fn(&Simplex<D>) -> bool| {
         rim.tree()
@@ -97,66 +98,4 @@ fn beyond<const D: usize>(
     Ok(normals
         .iter()
         .fold(point, |x, &normal| add(x, scale(4.0 * reach, normal))))
-}
-
-/// The pieces of background cells that are behind the wall, or a point where fluid gets there.
-pub(super) fn fill<const D: usize>(
-    wall: &Surface<D>,
-    background: &Mesh<D>,
-) -> Result<Vec<Convex<D>>, [f64; D]> {
-    let whole = |cell: CellId| {
-        let mut piece = Convex::default();
-        load(&mut piece, &background.cell(cell));
-        piece
-    };
-    let mut near = BTreeMap::<usize, Vec<usize>>::new();
-    for (i, facet) in wall.facets().iter().enumerate() {
-        background.tree().for_each_meeting(&facet.bounds(), |cell| {
-            near.entry(cell).or_default().push(i)
-        });
-    }
-    // The fluid pieces of each cell that has been labelled, and all solid pieces so far.
-    let (mut fluid, mut solid) = (BTreeMap::<CellId, Vec<Convex<D>>>::new(), Vec::new());
-    let mut face = Convex::default();
-    for (cell, facets) in near {
-        wall.partition(whole(CellId(cell)), |piece, side| {
-            let mut has_wall = |side| {
-                facets.iter().any(|&i| {
-                    load(&mut face, &wall.facets()[i]);
-                    face.keep_next_to(&piece, side);
-                    !face.is_empty()
-                })
-            };
-            match side.or_else(|| {
-                [Side::Below, Side::Above]
-                    .into_iter()
-                    .find(|&side| has_wall(side))
-            }) {
-                Some(Side::Below) => fluid.entry(CellId(cell)).or_default().push(piece),
-                Some(_) => {
-                    fluid.entry(CellId(cell)).or_default();
-                    solid.push((CellId(cell), piece));
-                }
-                None => {}
-            }
-        });
-    }
-    let mut next = 0;
-    while let Some((cell, piece)) = solid.get(next).cloned() {
-        next += 1;
-        for neighbour in (0..=D).filter_map(|corner| background.across(cell, corner).cell()) {
-            if let Some(pieces) = fluid.get(&neighbour) {
-                let gaps = pieces
-                    .iter()
-                    .flat_map(|other| wall.uncovered(piece.contact(other)));
-                if let Some(gap) = gaps.into_iter().next() {
-                    return Err(gap.bounds().centre());
-                }
-            } else if !piece.contact(&whole(neighbour)).is_empty() {
-                fluid.insert(neighbour, Vec::new());
-                solid.push((neighbour, whole(neighbour)));
-            }
-        }
-    }
-    Ok(solid.into_iter().map(|(_, piece)| piece).collect())
 }

@@ -97,6 +97,13 @@ impl<'a, const D: usize> Scene<'a, D> {
         }
     }
 
+    /// Visits the active cells of all meshes whose boxes meet `bounds`.
+    #[inline]
+    pub(super) fn for_each_active_near(&self, bounds: &Bounds<D>, mut visit: impl FnMut(ActiveId)) {
+        let meshes = &self.stack.mesh_tree;
+        meshes.for_each_meeting(bounds, |mesh| self.for_each_near(mesh, bounds, &mut visit));
+    }
+
     /// Visits the active cells of one mesh whose boxes meet `bounds`.
     #[inline]
     pub(super) fn for_each_near(

@@ -1,23 +1,37 @@
 //! The solid behind a layer's wall.
 
+use std::borrow::Cow;
+
 use multimesh_geometry::{Bounds, BoxTree, Convex, Simplex, Surface};
 use multimesh_mesh::{FacetId, Mesh};
 
-use super::open_solid;
+use super::{flood, open_solid};
 use crate::{Error, Layer};
 
-pub(super) struct Solid<const D: usize> {
+pub(super) struct Solid<'a, const D: usize> {
     pub(super) mesh: usize,
-    /// The solid is above these facets, and the layer's own mesh below.
-    pub(super) wall: Surface<D>,
+    /// The solid is above these facets, and the fluid below.
+    pub(super) wall: Cow<'a, Surface<D>>,
     /// The mesh's number for each facet of `wall`.
     pub(super) facets: Vec<FacetId>,
     /// An open wall has no winding number, so its solid is kept as pieces of background cells.
     pieces: Option<(Vec<Convex<D>>, BoxTree<D>)>,
 }
 
-impl<const D: usize> Solid<D> {
-    pub(super) fn new(mesh: usize, layer: &Layer<D>, background: &Mesh<D>) -> Result<Self, Error> {
+impl<'a, const D: usize> Solid<'a, D> {
+    pub(super) fn new(
+        mesh: usize,
+        layer: &'a Layer<D>,
+        background: &Mesh<D>,
+    ) -> Result<Self, Error> {
+        if let Some(surface) = layer.mesh().immersed() {
+            return Ok(Self {
+                mesh,
+                wall: Cow::Borrowed(surface),
+                facets: layer.wall().to_vec(),
+                pieces: None,
+            });
+        }
         let open = |near: [f64; D]| Error::OpenWall {
             mesh,
             near: near.to_vec(),
@@ -32,12 +46,12 @@ impl<const D: usize> Solid<D> {
             .expect("flat facets were left out");
         let mut solid = Self {
             mesh,
-            wall,
+            wall: Cow::Owned(wall),
             facets: facets.iter().map(|&(id, _)| id).collect(),
             pieces: None,
         };
         if !layer.edge().is_empty() {
-            let pieces = open_solid::fill(&solid.wall, background).map_err(open)?;
+            let pieces = flood::fill(&solid.wall, background).map_err(open)?;
             let tree = BoxTree::new(pieces.len(), |i| pieces[i].bounds());
             solid.pieces = Some((pieces, tree));
         }

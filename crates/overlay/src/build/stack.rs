@@ -4,13 +4,14 @@ use multimesh_geometry::{Bounds, BoxTree, Convex, Region};
 use multimesh_mesh::Mesh;
 use rayon::prelude::*;
 
+use super::immersed;
 use super::solid::Solid;
 use crate::{Error, Layer};
 
 pub(super) struct Stack<'a, const D: usize> {
     pub(super) layers: &'a [Layer<D>],
     pub(super) mesh_tree: BoxTree<D>,
-    pub(super) solids: Vec<Solid<D>>,
+    pub(super) solids: Vec<Solid<'a, D>>,
     solid_tree: BoxTree<D>,
 }
 
@@ -20,7 +21,13 @@ impl<'a, const D: usize> Stack<'a, D> {
         if !background.wall().is_empty() {
             return Err(Error::SolidInBackground);
         }
-        layers.par_iter().for_each(|layer| _ = layer.mesh().rim());
+        let prepare = |(mesh, layer): (usize, &Layer<D>)| {
+            layer.mesh().rim();
+            immersed::require_sound(mesh, layer).err()
+        };
+        if let Some(error) = layers.par_iter().enumerate().find_map_first(prepare) {
+            return Err(error);
+        }
         let walled = layers
             .par_iter()
             .enumerate()
@@ -45,7 +52,7 @@ impl<'a, const D: usize> Stack<'a, D> {
     pub(super) fn for_each_solid<'s>(
         &'s self,
         bounds: &Bounds<D>,
-        mut visit: impl FnMut(&'s Solid<D>),
+        mut visit: impl FnMut(&'s Solid<'a, D>),
     ) {
         self.solid_tree
             .for_each_meeting(bounds, |solid| visit(&self.solids[solid]));
@@ -55,7 +62,7 @@ impl<'a, const D: usize> Stack<'a, D> {
     pub(super) fn clear_of_walls(&self, face: Convex<D>, lowest: usize) -> Region<D> {
         let bounds = face.bounds();
         let mut left = if lowest == 0 {
-            self.mesh(0).rim().uncovered(face)
+            self.mesh(0).outline().uncovered(face)
         } else {
             Region::from(face)
         };
