@@ -20,6 +20,9 @@ pub enum Error {
     /// The mesh would have too many cells.
     #[non_exhaustive]
     TooManyCells { most: usize },
+    /// A polygon or a surface is unsound.
+    #[error(transparent)]
+    Surface(#[from] multimesh_mesh::SurfaceError),
     /// The mesh is unsound.
     #[error(transparent)]
     Mesh(#[from] multimesh_mesh::Error),
@@ -40,6 +43,7 @@ impl Error {
             ),
             Self::Unbounded => "unbounded fluid can only be a container".into(),
             Self::TooManyCells { most } => format!("its mesh would have more than {most} cells"),
+            Self::Surface(error) => error.reason(),
             Self::Mesh(error) => error.to_string(),
         }
     }
@@ -50,6 +54,7 @@ impl Error {
             Self::ShortCapsule { .. } => Some("make the length at least twice the radius"),
             Self::TooSlender { .. } => Some("make it thicker, or give it a mesh of your own"),
             Self::TooManyCells { .. } => Some("give it a larger `cell_size`"),
+            Self::Surface(error) => error.hint(),
             Self::Length { .. } | Self::Unbounded | Self::Mesh(_) => None,
         }
     }

@@ -1,10 +1,11 @@
 //! A shape, and what can be asked of it.
 
-use multimesh_mesh::Mesh;
+use multimesh_geometry::vector::{scale, sub};
+use multimesh_mesh::{ClosedSurface, Mesh};
 
 use crate::error::require_length;
 use crate::form::Form;
-use crate::{Cells, Error, collar, interior};
+use crate::{Cells, Error, boxed, collar, interior};
 
 /// A built-in shape may be this many times as long as it is thin.
 const MOST_SLENDER: f64 = 1000.0;
@@ -20,6 +21,7 @@ pub struct Shape<const D: usize>(Kind<D>);
 #[derive(Clone, Debug)]
 enum Kind<const D: usize> {
     BuiltIn(Form<D>),
+    Surface(ClosedSurface<D>),
     Unbounded { has_floor: bool },
 }
 
@@ -32,6 +34,11 @@ impl Shape<2> {
     /// An ellipse with these half-axes.
     pub fn ellipse(radii: [f64; 2]) -> Result<Self, Error> {
         Self::ellipsoid(radii)
+    }
+
+    /// The polygon with these corners, in either order. It stays where they are.
+    pub fn polygon(corners: Vec<[f64; 2]>) -> Result<Self, Error> {
+        Ok(Self::surface(ClosedSurface::polygon(corners)?))
     }
 
     /// The whole plane, with the boundary `far`.
@@ -96,6 +103,13 @@ impl<const D: usize> Shape<D> {
         })
     }
 
+    /// What a closed surface encloses, where it is. Its named parts are boundaries. As a container with
+    /// at most one of those, all of it is the boundary `wall`.
+    #[doc(alias = "STL", alias = "OBJ")]
+    pub fn surface(surface: ClosedSurface<D>) -> Self {
+        Self(Kind::Surface(surface))
+    }
+
     /// All of the plane or of space, with the boundary `far`. It can only be a container.
     pub fn space() -> Self {
         Self(Kind::Unbounded { has_floor: false })
@@ -127,6 +141,7 @@ impl<const D: usize> Shape<D> {
                 }
                 Kind::BuiltIn(form.scaled(factor))
             }
+            Kind::Surface(surface) => Kind::Surface(surface.scaled(factor)?),
             Kind::Unbounded { .. } => self.0.clone(),
         }))
     }
@@ -135,6 +150,7 @@ impl<const D: usize> Shape<D> {
     pub fn volume(&self) -> f64 {
         match &self.0 {
             Kind::BuiltIn(form) => form.volume(),
+            Kind::Surface(surface) => surface.volume(),
             Kind::Unbounded { .. } => f64::INFINITY,
         }
     }
@@ -143,6 +159,7 @@ impl<const D: usize> Shape<D> {
     pub fn centroid(&self) -> [f64; D] {
         match &self.0 {
             Kind::BuiltIn(_) | Kind::Unbounded { .. } => [0.0; D],
+            Kind::Surface(surface) => surface.centroid(),
         }
     }
 
@@ -150,17 +167,8 @@ impl<const D: usize> Shape<D> {
     pub fn half_sides(&self) -> [f64; D] {
         match &self.0 {
             Kind::BuiltIn(form) => form.halves(),
+            Kind::Surface(surface) => scale(0.5, sub(surface.bounds().max, surface.bounds().min)),
             Kind::Unbounded { .. } => [f64::INFINITY; D],
-        }
-    }
-
-    /// Its radius, if it is a disc or a sphere.
-    pub fn ball_radius(&self) -> Option<f64> {
-        match &self.0 {
-            Kind::BuiltIn(Form::Ellipsoid { radii }) => {
-                radii.iter().all(|&x| x == radii[0]).then_some(radii[0])
-            }
-            _ => None,
         }
     }
 
@@ -179,6 +187,7 @@ impl<const D: usize> Shape<D> {
         cells.check()?;
         match &self.0 {
             Kind::BuiltIn(form) => collar::collar(form, cells),
+            Kind::Surface(surface) => boxed::collar(surface, cells),
             Kind::Unbounded { .. } => Err(Error::Unbounded),
         }
     }
@@ -189,6 +198,7 @@ impl<const D: usize> Shape<D> {
         cells.check()?;
         match &self.0 {
             Kind::BuiltIn(form) => interior::interior(form, cells),
+            Kind::Surface(surface) => boxed::interior(surface, cells),
             Kind::Unbounded { has_floor } => {
                 interior::unbounded(cells.reach.unwrap_or(1.0), *has_floor)
             }
