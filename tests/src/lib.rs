@@ -6,6 +6,7 @@ pub mod layouts;
 pub mod obstacles;
 pub mod patch_test;
 pub mod slivers;
+pub mod smooth;
 pub mod solutions;
 pub mod stacks;
 pub mod towing;
