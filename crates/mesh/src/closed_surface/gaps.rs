@@ -21,7 +21,7 @@ pub(super) fn close<const D: usize>(
 ) -> Result<(Soup<D>, Ridges), SurfaceError> {
     soup.drop_copies();
     let mut ridges = Ridges::of(&soup);
-    for tolerance in tolerances.ascending() {
+    for tolerance in tolerances.ascending {
         if ridges.open().next().is_none() {
             break;
         }

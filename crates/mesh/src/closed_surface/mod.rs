@@ -54,9 +54,10 @@ use tree::FacetTree;
 ///   open edges that pass by them (T-junctions). The tolerance is the first that closes it, of
 ///   10⁻¹⁰ of the surface's size, 3·10⁻⁷ of its largest coordinate (single precision) and
 ///   2·10⁻⁵ of that (six digits). The last two are cut to 10⁻³ of the size.
-/// - Facets thinner than the first tolerance are removed, by collapsing or flipping an edge. So none
-///   becomes flat by rounding when the surface is rotated, or moved by up to 10⁴ times its size. If
-///   the surface crosses itself, the same is tried with the other two tolerances.
+/// - Facets thinner than the first tolerance are removed where that can be done, by collapsing or
+///   flipping an edge. None is left thinner than 10⁻¹² of the size, so none becomes flat by rounding
+///   when the surface is rotated, or moved by up to a thousand times its size. If the surface crosses
+///   itself, the same is tried with the other two tolerances.
 #[derive(Clone)]
 #[doc(alias = "STL", alias = "watertight", alias = "polyhedron")]
 pub struct ClosedSurface<const D: usize>(Arc<Data<D>>);
@@ -225,7 +226,8 @@ impl<const D: usize> fmt::Debug for ClosedSurface<D> {
 fn mend<const D: usize>(soup: Soup<D>) -> Result<(Soup<D>, Turns), SurfaceError> {
     let tolerances = Tolerances::new(&Bounds::around(&soup.vertices))?;
     let (mut soup, mut ridges) = gaps::close(soup, &tolerances)?;
-    if slivers::remove(&mut soup, tolerances.finest())? {
+    let [finest, coarser @ ..] = tolerances.ascending;
+    if slivers::remove(&mut soup, finest, tolerances.least_height)? {
         ridges = Ridges::of(&soup);
     }
     let refusal = match check(&soup, &ridges, &tolerances) {
@@ -233,8 +235,8 @@ fn mend<const D: usize>(soup: Soup<D>) -> Result<(Soup<D>, Turns), SurfaceError>
         Err(refusal) => refusal,
     };
     // Rounding in the file may have folded a sliver over its neighbours.
-    for &tolerance in &tolerances.ascending()[1..] {
-        match slivers::remove(&mut soup, tolerance) {
+    for tolerance in coarser {
+        match slivers::remove(&mut soup, tolerance, tolerances.least_height) {
             Ok(false) => {}
             Ok(true) => {
                 if let Ok(turns) = check(&soup, &Ridges::of(&soup), &tolerances) {
@@ -253,7 +255,7 @@ fn check<const D: usize>(
     ridges: &Ridges,
     tolerances: &Tolerances,
 ) -> Result<Turns, SurfaceError> {
-    if soup.is_flat(tolerances.finest()) {
+    if soup.is_flat(tolerances.ascending[0]) {
         return Err(SurfaceError::NoVolume);
     }
     let tree = FacetTree::new(soup);
@@ -262,5 +264,5 @@ fn check<const D: usize>(
         let place = crossing::place(soup.corners(a), soup.corners(b));
         return Err(SurfaceError::crossing(place));
     }
-    orientation::turns(soup, ridges, &across, &tree, tolerances.finest())
+    orientation::turns(soup, ridges, &across, &tree, tolerances.least_height)
 }

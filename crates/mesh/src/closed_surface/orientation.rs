@@ -17,14 +17,15 @@ use super::soup::Soup;
 use super::tree::FacetTree;
 
 /// The probes are this share of the least height of a facet away from it: clear of the rounding of
-/// its centroid, and well within its ridges.
+/// its points, and within its ridges.
 const PROBE_DISTANCE: f64 = 1.0 / 16.0;
 
-/// A ray that grazes a ridge is given up for the next. That takes an exact tie, so even a second
-/// ray is rare; all fail only if the probe is on the surface.
-const RAYS: usize = 8;
+/// A try is given up if a ray grazes a ridge, or another sheet touches the facet between the
+/// probes. Even a second try is rare; all fail only if two sheets lie on each other.
+const TRIES: usize = 8;
 
-/// Ray `n` has the components frac(n √p) − ½ for these p, which no model's planes and rows follow.
+/// Try `n` takes its place and its direction from frac(n √p) for these p, which no model's
+/// midpoints, planes and rows follow.
 const PRIMES: [f64; 3] = [2.0, 3.0, 5.0];
 
 /// For each facet, whether it must be turned over to face outwards.
@@ -138,22 +139,26 @@ impl<const D: usize> Rays<'_, D> {
     /// Whether the inside is before a facet, if it is on just one side at this distance.
     fn faces_inwards(&self, facet: usize, distance: f64) -> Option<bool> {
         let facet = self.soup.simplex(facet);
-        let probe = |step: f64| self.encloses(add(facet.centroid(), scale(step, facet.normal())));
-        let (before, behind) = (probe(distance)?, probe(-distance)?);
-        (before != behind).then_some(before)
+        (1..=TRIES).find_map(|n| {
+            let numbers: [f64; D] = from_fn(|i| (n as f64 * PRIMES[i].sqrt()).fract());
+            let weights = numbers.map(|x| 1.0 + x);
+            let place = facet.point(&scale(1.0 / weights.iter().sum::<f64>(), weights));
+            let [before, behind] = [distance, -distance].map(|step| {
+                let probe = add(place, scale(step, facet.normal()));
+                self.encloses(probe, numbers.map(|x| x - 0.5))
+            });
+            (before? != behind?).then_some(before?)
+        })
     }
 
-    fn encloses(&self, point: [f64; D]) -> Option<bool> {
-        (1..=RAYS).find_map(|n| {
-            let direction: [f64; D] = from_fn(|i| (n as f64 * PRIMES[i].sqrt()).fract() - 0.5);
-            let far = add(point, scale(self.length / norm(direction), direction));
-            let mut odd = Some(false);
-            self.tree.for_each_along([point, far], |facet| {
-                let hit = pierces([point, far], self.soup.corners(facet));
-                odd = odd.zip(hit).map(|(odd, hit)| odd != hit);
-            });
-            odd
-        })
+    fn encloses(&self, point: [f64; D], direction: [f64; D]) -> Option<bool> {
+        let far = add(point, scale(self.length / norm(direction), direction));
+        let mut odd = Some(false);
+        self.tree.for_each_along([point, far], |facet| {
+            let hit = pierces([point, far], self.soup.corners(facet));
+            odd = odd.zip(hit).map(|(odd, hit)| odd != hit);
+        });
+        odd
     }
 }
 

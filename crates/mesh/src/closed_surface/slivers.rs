@@ -5,8 +5,12 @@
 //! and cbd, which is an edge flip. Both steps keep an even number of facets at every edge, whatever
 //! the topology. The longest caps go first: a neighbour that is flat too then has d between a and
 //! b, so all new edges are shorter than ab, and the flips come to an end.
+//!
+//! Facets that are only just too thin can resist: on a circle of very many points, any three in a
+//! row are a cap, and flipping one makes another. So no edge that was flipped is made again, and
+//! what is left is tried with a smaller tolerance.
 
-use std::collections::BinaryHeap;
+use std::collections::{BinaryHeap, HashSet};
 
 use rayon::prelude::*;
 
@@ -17,46 +21,65 @@ use super::soup::Soup;
 /// however it is flipped, so this must be well above one.
 const SHORT: f64 = 4.0;
 
-/// Flips can make short edges, and collapses caps. Two or three rounds of both settle that; this
-/// many mean that they go in circles.
-const MOST_ROUNDS: usize = 20;
+/// Flips can make short edges, and collapses caps. Two or three rounds of both settle that, and
+/// what this many leave will not go.
+const MOST_ROUNDS: usize = 10;
 
 /// The flips in one round, for each cap at its start, and besides. Most caps take one flip, and
 /// one among other thin facets a few.
 const FLIPS_PER_CAP: usize = 20;
 const SPARE_FLIPS: usize = 1000;
 
-/// Leaves no facet thinner than `tolerance`. Returns whether there was one.
+/// Each try has this share of the last one's tolerance, so that what resisted is well above it.
+const RELAXATION: f64 = 0.1;
+
+/// Removes the facets that are thinner than `tolerance` where it can, and all that are thinner than
+/// `least`. Returns whether anything changed.
 pub(super) fn remove<const D: usize>(
     soup: &mut Soup<D>,
-    tolerance: f64,
+    mut tolerance: f64,
+    least: f64,
 ) -> Result<bool, SurfaceError> {
-    let mut round = 0;
+    let mut changed = false;
     loop {
-        let thin: Vec<usize> = (0..soup.facets.len())
-            .into_par_iter()
-            .filter(|&facet| is_thin(soup, facet, tolerance))
-            .collect();
-        let Some(&first) = thin.first() else {
-            return Ok(round > 0);
+        let mut thin = thin_facets(soup, tolerance);
+        let mut flipped = HashSet::new();
+        for _ in 0..MOST_ROUNDS {
+            if thin.is_empty() {
+                return Ok(changed);
+            }
+            if !collapse_needles(soup, &thin, tolerance)
+                && !flip_caps(soup, &thin, tolerance, &mut flipped)
+            {
+                break;
+            }
+            changed = true;
+            soup.drop_copies();
+            thin = thin_facets(soup, tolerance);
+        }
+        let Some(&facet) = thin.iter().find(|&&facet| is_thin(soup, facet, least)) else {
+            return Ok(changed);
         };
-        if round == MOST_ROUNDS {
-            let point = soup.simplex(first).centroid().to_vec();
+        if tolerance <= least {
+            let point = soup.simplex(facet).centroid().to_vec();
             return Err(SurfaceError::Slivers { point });
         }
-        let mut ends: Vec<u32> = thin
-            .iter()
-            .filter_map(|&facet| short_edge(soup, facet, tolerance))
-            .flatten()
-            .collect();
-        ends.sort_unstable();
-        ends.dedup();
-        if !soup.weld_near(&ends, SHORT * tolerance) {
-            flip_caps(soup, &thin, tolerance);
-        }
-        soup.drop_copies();
-        round += 1;
+        tolerance = least.max(RELAXATION * tolerance);
     }
+}
+
+fn thin_facets<const D: usize>(soup: &Soup<D>, tolerance: f64) -> Vec<usize> {
+    let facets = (0..soup.facets.len()).into_par_iter();
+    facets.filter(|&f| is_thin(soup, f, tolerance)).collect()
+}
+
+/// Returns whether there were any.
+fn collapse_needles<const D: usize>(soup: &mut Soup<D>, thin: &[usize], tolerance: f64) -> bool {
+    let edges = thin.iter().filter_map(|&f| short_edge(soup, f, tolerance));
+    let mut ends: Vec<u32> = edges.flatten().collect();
+    ends.sort_unstable();
+    ends.dedup();
+    soup.weld_near(&ends, SHORT * tolerance)
 }
 
 /// Whether a segment's length, or a triangle's least height, is below `tolerance`.
@@ -88,7 +111,14 @@ impl Cap {
     }
 }
 
-fn flip_caps<const D: usize>(soup: &mut Soup<D>, caps: &[usize], tolerance: f64) {
+/// Adds the edges that it flips to `flipped`, and returns whether there were any.
+fn flip_caps<const D: usize>(
+    soup: &mut Soup<D>,
+    caps: &[usize],
+    tolerance: f64,
+    flipped: &mut HashSet<[u32; 2]>,
+) -> bool {
+    let edge = |a: u32, b: u32| [a.min(b), a.max(b)];
     // Facets that were split stay in these lists, and in the soup, until the end.
     let mut live = vec![true; soup.facets.len()];
     let mut stars = vec![Vec::new(); soup.vertices.len()];
@@ -106,7 +136,6 @@ fn flip_caps<const D: usize>(soup: &mut Soup<D>, caps: &[usize], tolerance: f64)
         if flips_left == 0 {
             break;
         }
-        flips_left -= 1;
         let [a, b] = soup.longest_edge(cap);
         let mut corners = soup.facets[cap].corners.into_iter();
         let Some(c) = corners.find(|&vertex| vertex != a && vertex != b) else {
@@ -115,6 +144,12 @@ fn flip_caps<const D: usize>(soup: &mut Soup<D>, caps: &[usize], tolerance: f64)
         let [at_a, at_b] = [a, b].map(|end| &stars[end as usize]);
         let mut on_edge = if at_a.len() < at_b.len() { at_a } else { at_b }.clone();
         on_edge.retain(|&f| live[f] && soup.facets[f].has(a) && soup.facets[f].has(b));
+        let mut around = on_edge.iter().flat_map(|&f| soup.facets[f].corners);
+        if around.any(|d| d != a && d != b && flipped.contains(&edge(c, d))) {
+            continue;
+        }
+        flipped.insert(edge(a, b));
+        flips_left -= 1;
         for facet in on_edge {
             live[facet] = false;
             let whole = soup.facets[facet];
@@ -134,6 +169,7 @@ fn flip_caps<const D: usize>(soup: &mut Soup<D>, caps: &[usize], tolerance: f64)
             }
         }
     }
-    let mut live = live.into_iter();
-    soup.facets.retain(|_| live.next() == Some(true));
+    let mut stays = live.iter();
+    soup.facets.retain(|_| stays.next() == Some(&true));
+    live.contains(&false)
 }

@@ -6,10 +6,13 @@ use multimesh_geometry::Bounds;
 
 use super::SurfaceError;
 
-/// No facet stays thinner than this share of the surface's size. A rigid motion rounds by a few
-/// 10⁻¹⁶ of the distance moved, so this survives a move of 10⁴ sizes with room to spare. Removing a
-/// facet moves the surface by as much, so ten times this could change a volume in its ninth digit.
+/// Facets thinner than this share of the surface's size are removed. That moves the surface by as
+/// much, so ten times this could change a volume in its ninth digit.
 const OF_SIZE: f64 = 1e-10;
+
+/// No facet is left thinner than this share of the size. A rigid motion rounds by about 10⁻¹⁶ of
+/// the distance moved, so it survives a move of a thousand sizes.
+const LEAST_OF_SIZE: f64 = 1e-12;
 
 /// Nor thinner than this share of the largest coordinate, which matters far from the origin. A
 /// sixteenth of it is still well above rounding, as the probes of `orientation` need.
@@ -29,8 +32,11 @@ const AT_MOST: f64 = 1e-3;
 /// The largest coordinate is in this range, so that the square of a sliver's area is a normal number.
 const MAGNITUDES: Range<f64> = 1e-50..1e50;
 
-/// How far points may be off in double precision, in single precision and with six digits.
-pub(super) struct Tolerances([f64; 3]);
+pub(super) struct Tolerances {
+    /// How far points may be off in double precision, in single precision and with six digits.
+    pub(super) ascending: [f64; 3],
+    pub(super) least_height: f64,
+}
 
 impl Tolerances {
     pub(super) fn new<const D: usize>(bounds: &Bounds<D>) -> Result<Self, SurfaceError> {
@@ -39,18 +45,14 @@ impl Tolerances {
             return Err(SurfaceError::NoVolume);
         }
         check_range(bounds)?;
-        let finest = (OF_SIZE * size).max(DOUBLE_PRECISION * magnitude);
+        let least_height = (LEAST_OF_SIZE * size).max(DOUBLE_PRECISION * magnitude);
+        let finest = (OF_SIZE * size).max(least_height);
         let [single, text] = [SINGLE_PRECISION, SIX_DIGITS]
             .map(|share| (share * magnitude).min(AT_MOST * size).max(finest));
-        Ok(Self([finest, single, text]))
-    }
-
-    pub(super) fn finest(&self) -> f64 {
-        self.0[0]
-    }
-
-    pub(super) fn ascending(&self) -> [f64; 3] {
-        self.0
+        Ok(Self {
+            ascending: [finest, single, text],
+            least_height,
+        })
     }
 }
 
