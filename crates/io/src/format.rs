@@ -80,12 +80,13 @@ impl Format {
         if let Some([b'S', b' ' | b'0', .., b'1']) = bytes.get(72..80) {
             return Self::Model("an IGES model");
         }
-        // The name of a solid may be padded with zeros.
-        if starts().take(2).any(|word| is(word, "facet")) {
-            return Self::TextStl;
-        }
         let end = bytes.iter().rposition(|byte| !text::is_blank(byte));
-        let sample = &bytes[..end.unwrap_or(0).min(SAMPLE)];
+        let mut sample = &bytes[..end.unwrap_or(0).min(SAMPLE)];
+        // The name of a solid may be padded with zeros.
+        if starts().nth(1).is_some_and(|word| is(word, "facet")) {
+            let name = text::lines(sample).next().unwrap_or_default();
+            sample = &sample[name.rest.len()..];
+        }
         if sample.iter().any(|&byte| byte < b'\t') {
             return Self::OtherBinary;
         }

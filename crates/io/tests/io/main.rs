@@ -5,3 +5,4 @@ mod fields;
 mod gmsh;
 mod output;
 mod solids;
+mod surfaces;
