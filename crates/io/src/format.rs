@@ -81,13 +81,11 @@ impl Format {
             return Self::Model("an IGES model");
         }
         let end = bytes.iter().rposition(|byte| !text::is_blank(byte));
-        let mut sample = &bytes[..end.unwrap_or(0).min(SAMPLE)];
-        // The name of a solid may be padded with zeros.
-        if starts().nth(1).is_some_and(|word| is(word, "facet")) {
-            let name = text::lines(sample).next().unwrap_or_default();
-            sample = &sample[name.rest.len()..];
-        }
-        if sample.iter().any(|&byte| byte < b'\t') {
+        let sample = &bytes[..end.unwrap_or(0).min(SAMPLE)];
+        // The names in a text STL may be padded with zeros.
+        let has_facet = starts().nth(1).is_some_and(|word| is(word, "facet"));
+        let controls = u8::from(has_facet)..b'\t';
+        if sample.iter().any(|byte| controls.contains(byte)) {
             return Self::OtherBinary;
         }
         let mut keywords = starts().filter_map(|word| match word {
