@@ -8,6 +8,8 @@ use std::{
 use super::{
     Gmsh, Group, Warning,
     cursor::Cursor,
+    curves::{self, Curves},
+    face::CurvedElement,
     listing::{Element, Listing, Node},
     shape::{MAX_CORNERS, Shape},
     solids::{self, Diagonals},
@@ -54,7 +56,7 @@ pub(super) fn build(mut listing: Listing, cursor: &Cursor) -> Result<Gmsh, Error
         let corners = nodes.corners(&listing, element)?;
         if seen.insert(sorted(corners)) {
             elements.push((element, corners));
-            for &node in &corners[..element.shape.corners()] {
+            for &node in &corners[..element.kind.shape.corners()] {
                 vertex_of[node as usize] = 0;
             }
         }
@@ -77,23 +79,21 @@ pub(super) fn build(mut listing: Listing, cursor: &Cursor) -> Result<Gmsh, Error
         cells: Vec::new(),
         cell_tags: Vec::new(),
         groups: Vec::new(),
+        curves: Curves::default(),
         warnings: Vec::new(),
     };
     if dimension == 2 {
         check_flat(&points, has_volume, &mut mesh.warnings)?;
-    }
-    if elements.iter().any(|(element, _)| element.higher_order) {
-        mesh.warnings.push(Warning::CurvatureDropped);
     }
     if listing.periodic {
         mesh.warnings.push(Warning::PeriodicDropped);
     }
     let shapes = elements
         .iter()
-        .map(|(element, corners)| (element.shape, &corners[..element.shape.corners()]));
-    let diagonals = Diagonals::new(shapes, points.len());
+        .map(|(element, corners)| (element.kind.shape, &corners[..element.kind.shape.corners()]));
+    let diagonals = Diagonals::new(shapes.clone(), points.len());
     for (element, corners) in &elements {
-        let corners = &corners[..element.shape.corners()];
+        let corners = &corners[..element.kind.shape.corners()];
         if !add_cells(&mut mesh, element, corners, &diagonals, &mut points) {
             return Err(unsplit(element, cursor));
         }
@@ -103,10 +103,20 @@ pub(super) fn build(mut listing: Listing, cursor: &Cursor) -> Result<Gmsh, Error
         .flat_map(|point| &point[..dimension])
         .copied()
         .collect();
+    if elements.iter().any(|(element, _)| element.kind.order > 1) {
+        let split = |corners: &[u32]| facets_of(corners, &diagonals, &points);
+        for (facet, side) in curves::boundary(shapes, split) {
+            let (element, corners) = &elements[side.element];
+            if element.kind.order > 1 {
+                let element = nodes.curved(&listing, element)?;
+                mesh.curves.add(facet, side.index, &element, corners);
+            }
+        }
+    }
     add_groups(&mut mesh, &listing, |facet| {
         let corners = renumber(nodes.corners(&listing, facet)?, &vertex_of);
         Ok(facets_of(
-            &corners[..facet.shape.corners()],
+            &corners[..facet.kind.shape.corners()],
             &diagonals,
             &points,
         ))
@@ -123,7 +133,7 @@ fn add_cells(
     points: &mut Vec<[f64; 3]>,
 ) -> bool {
     let cells = &mut mesh.cells;
-    let added = match (element.shape, diagonals) {
+    let added = match (element.kind.shape, diagonals) {
         (Shape::Quadrilateral, _) => split(from_fn(|i| corners[i]), points, cells),
         (shape @ (Shape::Pyramid | Shape::Prism | Shape::Hexahedron), Some(diagonals)) => {
             solids::split(shape, corners, diagonals, points, cells)
@@ -141,7 +151,7 @@ fn add_cells(
 /// The error for an element that has no simplices.
 fn unsplit(element: &Element, cursor: &Cursor) -> Error {
     let (location, tag) = (cursor.locate(element.offset), element.tag);
-    match element.shape {
+    match element.kind.shape {
         Shape::Quadrilateral => Error::Quadrilateral { location, tag },
         _ => Error::BadCells {
             tags: vec![tag],
@@ -196,19 +206,33 @@ impl<'a> Nodes<'a> {
         self.sorted.binary_search_by_key(&tag, |node| node.tag).ok()
     }
 
+    fn of(&self, element: &Element, tag: u64) -> Result<usize, Error> {
+        self.find(tag).ok_or_else(|| Error::Malformed {
+            location: self.cursor.locate(element.offset),
+            section: "Elements".into(),
+            problem: format!(
+                "element {} has node {tag}, which is not in $Nodes",
+                element.tag
+            ),
+        })
+    }
+
     fn corners(&self, listing: &Listing, element: &Element) -> Result<Corners, Error> {
         let mut corners = [UNUSED; MAX_CORNERS];
-        for (corner, &tag) in corners.iter_mut().zip(listing.corners(element)) {
-            *corner = self.find(tag).ok_or_else(|| Error::Malformed {
-                location: self.cursor.locate(element.offset),
-                section: "Elements".into(),
-                problem: format!(
-                    "element {} has node {tag}, which is not in $Nodes",
-                    element.tag
-                ),
-            })? as u32;
+        let tags = &listing.node_tags(element)[..element.kind.shape.corners()];
+        for (corner, &tag) in corners.iter_mut().zip(tags) {
+            *corner = self.of(element, tag)? as u32;
         }
         Ok(corners)
+    }
+
+    fn curved(&self, listing: &Listing, element: &Element) -> Result<CurvedElement, Error> {
+        let point = |&tag: &u64| Ok(self.sorted[self.of(element, tag)?].point);
+        let nodes = listing.node_tags(element).iter().map(point);
+        Ok(CurvedElement {
+            kind: element.kind,
+            nodes: nodes.collect::<Result<_, Error>>()?,
+        })
     }
 }
 

@@ -2,10 +2,7 @@
 
 use std::collections::{HashMap, HashSet};
 
-use super::{
-    cursor::Cursor,
-    shape::{ElementType, Shape},
-};
+use super::{cursor::Cursor, shape::ElementType};
 use crate::Error;
 
 pub(super) struct Node {
@@ -17,10 +14,9 @@ pub(super) struct Node {
 
 pub(super) struct Element {
     pub tag: u64,
-    pub shape: Shape,
-    pub higher_order: bool,
-    /// Where its corners start in the listing's.
-    first_corner: usize,
+    pub kind: ElementType,
+    /// Where its nodes start in the listing's tags.
+    first_node: usize,
     /// Its entity. Version 2 has groups on the elements, so each group stands in as an entity.
     pub entity: i32,
     /// Where it is in the file.
@@ -32,8 +28,8 @@ pub(super) struct Listing {
     pub nodes: Vec<Node>,
     /// By dimension.
     pub elements: [Vec<Element>; 4],
-    /// The node tags of the corners of all elements.
-    corners: Vec<u64>,
+    /// The node tags of all elements.
+    tags: Vec<u64>,
     /// By dimension, each entity's physical groups.
     pub entities: [HashMap<i32, Vec<u32>>; 4],
     /// By dimension, each entity of a partition, and the one that it is a part of.
@@ -45,9 +41,9 @@ pub(super) struct Listing {
 }
 
 impl Listing {
-    /// The node tags of an element's corners.
-    pub fn corners(&self, element: &Element) -> &[u64] {
-        &self.corners[element.first_corner..][..element.shape.corners()]
+    /// An element's node tags, from its corners on.
+    pub fn node_tags(&self, element: &Element) -> &[u64] {
+        &self.tags[element.first_node..][..element.kind.nodes]
     }
 
     /// Whether a partition is listed whose cells went to another file. An entity in no physical
@@ -82,28 +78,23 @@ impl Listing {
         Ok(())
     }
 
-    /// Reads an element's node tags, each with `node_tag`, and keeps its corners.
+    /// Reads an element's node tags, each with `node_tag`.
     pub fn read_element<'a>(
         &mut self,
         cursor: &mut Cursor<'a>,
         (tag, entity): (u64, i32),
-        ElementType { shape, nodes }: ElementType,
+        kind: ElementType,
         node_tag: fn(&mut Cursor<'a>) -> Result<u64, Error>,
     ) -> Result<(), Error> {
         let offset = cursor.start;
-        let first_corner = self.corners.len();
-        for i in 0..nodes {
-            let node = node_tag(cursor)?;
-            if i < shape.corners() {
-                self.corners.push(node);
-            }
+        let first_node = self.tags.len();
+        for _ in 0..kind.nodes {
+            self.tags.push(node_tag(cursor)?);
         }
-        let higher_order = nodes > shape.corners();
-        self.elements[shape.dimension()].push(Element {
+        self.elements[kind.shape.dimension()].push(Element {
             tag,
-            shape,
-            higher_order,
-            first_corner,
+            kind,
+            first_node,
             entity,
             offset,
         });

@@ -15,7 +15,21 @@ impl Gmsh {
     ///
     /// A mesh that overlaps itself is refused. One whose pieces touch without being joined is not,
     /// since a slit may be meant; [`Mesh::seams`] finds those places.
+    ///
+    /// The boundary facets of cells of higher order get their [curves](Mesh::curve), unless their
+    /// nodes are where a straight facet has them. A curve that folds is refused.
     pub fn to_mesh<const D: usize>(&self) -> Result<Mesh<D>, Error> {
+        let mesh = self.to_straight_mesh()?;
+        if self.curved_nodes().is_empty() {
+            return Ok(mesh);
+        }
+        let curve = |facet| (self.curves).over(mesh.facet_vertices(facet), mesh.facet(facet));
+        mesh.with_curves(curve)
+            .map_err(|error| self.by_tags(&error))
+    }
+
+    /// As [`Gmsh::to_mesh`], with straight walls whatever the order of the cells.
+    pub fn to_straight_mesh<const D: usize>(&self) -> Result<Mesh<D>, Error> {
         if self.dimension != D {
             return Err(Error::Dimension {
                 found: self.dimension,
@@ -89,6 +103,11 @@ impl Gmsh {
                 return Error::Overlap {
                     tags: cells.map(tag),
                     point: point.clone(),
+                };
+            }
+            MeshError::UnsoundCurve { ref near, .. } => {
+                return Error::FoldedWall {
+                    point: near.clone(),
                 };
             }
             _ => (Vec::new(), error.to_string()),

@@ -6,6 +6,8 @@
 
 mod build;
 mod cursor;
+mod curves;
+mod face;
 mod listing;
 mod mesh;
 mod sections;
@@ -23,7 +25,8 @@ use crate::{Error, encoding, format::Format, input};
 ///
 /// The cells are the file's elements of the highest dimension, each once, in the file's order and
 /// orientation. Quadrilaterals are split into triangles, and hexahedra, prisms and pyramids into
-/// conforming tetrahedra. Cells of higher order keep only their corners.
+/// conforming tetrahedra. Cells of higher order keep only their corners, and their other nodes
+/// give the curved walls that the boundary facets stand in for.
 #[derive(Clone, Debug, PartialEq)]
 #[doc(alias = "msh")]
 pub struct Gmsh {
@@ -32,6 +35,7 @@ pub struct Gmsh {
     cells: Vec<u32>,
     cell_tags: Vec<u64>,
     groups: Vec<Group>,
+    curves: curves::Curves,
     warnings: Vec<Warning>,
 }
 
@@ -84,6 +88,15 @@ impl Gmsh {
         &self.groups
     }
 
+    /// The coordinates of the nodes of all curved walls, `dimension` to a node, in an order that
+    /// depends only on the mesh. There are none if all boundary facets are straight.
+    ///
+    /// They tell whether two files have the same walls. To work with those, see
+    /// [`Mesh::curve`](multimesh_mesh::Mesh::curve).
+    pub fn curved_nodes(&self) -> &[f64] {
+        &self.curves.coordinates
+    }
+
     /// What was dropped in reading.
     pub fn warnings(&self) -> &[Warning] {
         &self.warnings
@@ -122,7 +135,8 @@ impl Group {
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub enum Warning {
-    /// Cells of higher order were reduced to their corners.
+    /// Cells of higher order were reduced to their corners. No file gives this any more: the
+    /// walls of every kind of cell keep their curves.
     CurvatureDropped,
     /// A 2D mesh lies in a plane other than z = 0.
     #[non_exhaustive]

@@ -54,15 +54,51 @@ impl Shape {
             ],
         }
     }
+
+    /// The edges, in the order and the direction in which Gmsh lists the nodes on them.
+    #[rustfmt::skip]
+    pub fn edges(self) -> &'static [[usize; 2]] {
+        match self {
+            Self::Point => &[],
+            Self::Line => &[[0, 1]],
+            Self::Triangle => &[[0, 1], [1, 2], [2, 0]],
+            Self::Quadrilateral => &[[0, 1], [1, 2], [2, 3], [3, 0]],
+            Self::Tetrahedron => &[[0, 1], [1, 2], [2, 0], [3, 0], [3, 2], [3, 1]],
+            Self::Pyramid => &[[0, 1], [0, 3], [0, 4], [1, 2], [1, 4], [2, 3], [2, 4], [3, 4]],
+            Self::Prism => &[[0, 1], [0, 2], [0, 3], [1, 2], [1, 4], [2, 5], [3, 4], [3, 5], [4, 5]],
+            Self::Hexahedron => &[
+                [0, 1], [0, 3], [0, 4], [1, 2], [1, 5], [2, 3], [2, 6], [3, 7], [4, 5], [4, 7], [5, 6], [6, 7],
+            ],
+        }
+    }
+
+    /// The [faces](Self::faces), in the order and from the corners in which Gmsh lists the nodes
+    /// inside them.
+    #[rustfmt::skip]
+    pub fn numbered_faces(self) -> &'static [&'static [usize]] {
+        match self {
+            Self::Point | Self::Line | Self::Triangle | Self::Quadrilateral => &[],
+            Self::Tetrahedron => &[&[0, 2, 1], &[0, 1, 3], &[0, 3, 2], &[3, 1, 2]],
+            Self::Pyramid => &[&[0, 1, 4], &[3, 0, 4], &[1, 2, 4], &[2, 3, 4], &[0, 3, 2, 1]],
+            Self::Prism => &[&[0, 2, 1], &[3, 4, 5], &[0, 1, 4, 3], &[0, 3, 5, 2], &[1, 2, 5, 4]],
+            Self::Hexahedron => &[
+                &[0, 3, 2, 1], &[0, 1, 5, 4], &[0, 4, 7, 3], &[1, 2, 6, 5], &[2, 3, 7, 6], &[4, 5, 6, 7],
+            ],
+        }
+    }
 }
 
 #[derive(Clone, Copy)]
 pub(super) struct ElementType {
     pub shape: Shape,
     pub nodes: usize,
+    pub order: usize,
+    /// Whether it has nodes inside its faces and itself, if its order calls for any.
+    pub is_complete: bool,
 }
 
-/// For each shape, the type numbers and node counts of all orders, complete and incomplete.
+/// For each shape, the type numbers and node counts of the complete elements from order 1 up, and
+/// then of the incomplete ones, which have nodes on their edges only.
 #[rustfmt::skip]
 const TYPES: [(Shape, &[(i32, usize)]); 8] = [
     (Shape::Tetrahedron, &[
@@ -100,8 +136,19 @@ impl ElementType {
     pub fn read(cursor: &mut Cursor) -> Result<Self, Error> {
         let code = cursor.int()?;
         for (shape, types) in TYPES {
-            if let Some(&(_, nodes)) = types.iter().find(|entry| entry.0 == code) {
-                return Ok(Self { shape, nodes });
+            if let Some(index) = types.iter().position(|entry| entry.0 == code) {
+                let nodes = types[index].1;
+                let is_complete = types[..=index].is_sorted_by_key(|entry| entry.1);
+                let order = match is_complete {
+                    true => index + 1,
+                    false => (nodes - shape.corners()) / shape.edges().len() + 1,
+                };
+                return Ok(Self {
+                    shape,
+                    nodes,
+                    order,
+                    is_complete,
+                });
             }
         }
         let name = match code {

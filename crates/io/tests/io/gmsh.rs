@@ -82,12 +82,8 @@ fn every_way_of_saving_gives_the_same_ring() {
                 assert!((point[0].hypot(point[1]) - radius).abs() < 1e-12, "{name}");
             }
         }
-        let warnings = if name == "order2" {
-            vec![Warning::CurvatureDropped]
-        } else {
-            vec![]
-        };
-        assert_eq!(mesh.warnings(), warnings, "{name}");
+        assert_eq!(mesh.warnings(), [], "{name}");
+        assert_eq!(mesh.curved_nodes().is_empty(), name != "order2");
     }
     assert_eq!(
         read("msh41").vertices()[..4],

@@ -1,6 +1,7 @@
 //! Tests of the readers and writers through their public interface.
 
 mod binary;
+mod curves;
 mod fields;
 mod gmsh;
 mod output;

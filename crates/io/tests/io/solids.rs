@@ -1,6 +1,6 @@
 //! Hexahedra, prisms and pyramids. A split conforms if the rim has just the area of the outside.
 
-use multimesh_io::{Gmsh, Warning};
+use multimesh_io::Gmsh;
 use multimesh_mesh::Mesh;
 
 use crate::gmsh::{parse, read};
@@ -65,10 +65,7 @@ fn files_of_gmsh_fill_the_unit_cube() {
             mesh.boundary("all").unwrap().len(),
             mesh.boundary_facets().len()
         );
-        assert_eq!(
-            gmsh.warnings() == [Warning::CurvatureDropped],
-            name.contains("order")
-        );
+        assert_eq!(gmsh.warnings(), []);
     }
 }
 
