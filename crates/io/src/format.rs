@@ -84,13 +84,18 @@ impl Format {
         let sample = &bytes[..end.unwrap_or(0).min(SAMPLE)];
         // The names in a text STL may be padded with zeros.
         let has_facet = starts().nth(1).is_some_and(|word| is(word, "facet"));
-        let controls = u8::from(has_facet)..b'\t';
-        if sample.iter().any(|byte| controls.contains(byte)) {
+        let names = |word: &[u8]| has_facet && (is(word, "solid") || is(word, "endsolid"));
+        let mut others = text::lines(sample).filter(|&line| !{ line }.next().is_some_and(names));
+        if others.any(|line| line.rest.iter().any(|&byte| byte < b'\t')) {
             return Self::OtherBinary;
         }
-        let mut keywords = starts().filter_map(|word| match word {
-            b"v" | b"V" => Some(Self::Obj),
-            _ => (is(word, "solid") || is(word, "facet")).then_some(Self::TextStl),
+        let mut keywords = text::lines(bytes).filter_map(|mut line| {
+            match (line.next()?, line.next()) {
+                // A Gmsh script may have variables of these names.
+                (_, Some([b'=', ..])) => None,
+                (b"v" | b"V", _) => Some(Self::Obj),
+                (word, _) => (is(word, "solid") || is(word, "facet")).then_some(Self::TextStl),
+            }
         });
         keywords.next().unwrap_or(Self::OtherText)
     }

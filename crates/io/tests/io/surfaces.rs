@@ -180,6 +180,7 @@ fn a_file_of_another_kind_is_named() {
         assert!(matches!(error, Error::NoCells { .. }));
         assert!(error.to_string().contains("container = { file = \"part."));
     }
+    assert!(matches!(Gmsh::parse(b"v = newv;"), Err(Error::NotMsh)));
     assert_refused(include_bytes!("../data/msh41_binary.msh"), "a Gmsh mesh");
 }
 
