@@ -9,8 +9,8 @@ use crate::{
 
 /// A case file that has been read, and is sound as far as the file alone can show.
 ///
-/// It is cheap to clone, and may be solved any number of times, also at once. Its mesh files are
-/// read by each run.
+/// It is cheap to clone, and may be solved any number of times, also at once. Its mesh files and
+/// surfaces are read by each run.
 #[derive(Clone, Debug)]
 pub struct Case(pub(crate) Arc<Description>);
 
@@ -24,6 +24,12 @@ impl Case {
     /// are found relative to it.
     pub fn parse(path: impl AsRef<Path>, contents: impl AsRef<[u8]>) -> Result<Self, Error> {
         parse::parse(path.as_ref(), contents.as_ref()).map(|case| Self(Arc::new(case)))
+    }
+
+    /// The case of the surface in an STL or OBJ file, as a solid alone in unbounded fluid of
+    /// viscosity 1. It is named after the file, and has this `degree`, or the default.
+    pub fn of_surface(path: impl AsRef<Path>, degree: Option<usize>) -> Result<Self, Error> {
+        parse::of_surface(path.as_ref(), degree).map(|case| Self(Arc::new(case)))
     }
 
     /// What each mesh, boundary and motion is taken to be, from the background upwards.
@@ -50,5 +56,20 @@ impl Case {
         observer: &dyn Observer,
     ) -> Result<report::Solve, Error> {
         threads::install(options, observer, || run::solve(&self.0, options, observer))
+    }
+
+    /// Finds the resistance and the mobility of the solids where they start, in otherwise still fluid.
+    ///
+    /// Motions, forces and given velocities are left out, and so is `[time]`. Each solid must be
+    /// closed, and clear of all other walls.
+    #[doc(alias = "mobility")]
+    pub fn resistance(
+        &self,
+        options: &Options,
+        observer: &dyn Observer,
+    ) -> Result<report::Resistance, Error> {
+        threads::install(options, observer, || {
+            run::resistance(&self.0, options, observer)
+        })
     }
 }

@@ -20,6 +20,9 @@ pub const MAX_PROBES: usize = 100_000;
 /// A box's sides: the low and the high one for each axis.
 pub const SIDES: [&str; 6] = ["xmin", "xmax", "ymin", "ymax", "zmin", "zmax"];
 
+/// The boundary that is the whole surface of a `solid`.
+pub const BODY: &str = "body";
+
 /// Finite numbers, one for each axis.
 pub type Point = Spanned<Vec<f64>>;
 /// Formulas, one for each axis. A spin or torque in 2D has just one.
@@ -42,6 +45,13 @@ impl Description {
     /// An error at a place in the file, for faults that are found later.
     pub fn refuse(&self, span: Span, reason: impl Into<String>, hint: impl Into<String>) -> Error {
         self.source.diagnose(Fault::new(span, reason, hint))
+    }
+
+    pub fn is_unbounded(&self) -> bool {
+        matches!(
+            self.meshes[0].shape.value,
+            Shape::Container(Figure::Unbounded { .. })
+        )
     }
 
     /// The body force: as given, or else −μΔu + ∇p of the exact solution, or else none.
@@ -158,11 +168,15 @@ pub struct Mesh {
     /// Unique, with no dot. Its span is the `[[mesh]]` header if the name is the default.
     pub name: Spanned<String>,
     pub shape: Spanned<Shape>,
+    /// Only a solid or a container has one.
+    pub cell_size: Option<f64>,
+    /// Whether a file's walls go by its nodes of higher order.
+    pub curved: bool,
     pub scale: Option<f64>,
     pub rotate: Option<Spanned<Rotation>>,
     pub translate: Option<Point>,
     pub centre: Option<Point>,
-    /// In the file's order.
+    /// In the file's order, and then a solid's [`BODY`] if the file leaves it out.
     pub boundaries: Vec<Boundary>,
     pub motion: Option<Spanned<Motion>>,
 }
@@ -176,9 +190,41 @@ pub enum Shape {
         cells: Vec<usize>,
     },
     File(MeshPath),
+    /// Never the background, and never unbounded.
+    Solid(Figure),
+    /// Only the background.
+    Container(Figure),
 }
 
-/// What the path of a mesh file may mean, already joined to the case file's directory.
+/// What a solid or a container is. Its lengths are positive, and a list has two or three.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Figure {
+    Ball { dimension: usize, radius: f64 },
+    Ellipsoid { radii: Vec<f64> },
+    Cylinder { radius: f64, length: f64 },
+    Capsule { radius: f64, length: f64 },
+    Block { size: Vec<f64> },
+    Polygon { points: Vec<[f64; 2]> },
+    Unbounded { dimension: usize, has_floor: bool },
+    Surface(MeshPath),
+}
+
+impl Figure {
+    /// A capsule has that of the rest of the case.
+    pub fn dimension(&self) -> Option<usize> {
+        match self {
+            Self::Ball { dimension, .. } | Self::Unbounded { dimension, .. } => Some(*dimension),
+            Self::Ellipsoid { radii: lengths } | Self::Block { size: lengths } => {
+                Some(lengths.len())
+            }
+            Self::Polygon { .. } => Some(2),
+            Self::Cylinder { .. } | Self::Surface(_) => Some(3),
+            Self::Capsule { .. } => None,
+        }
+    }
+}
+
+/// What the path of a mesh file or a surface may mean, already joined to the case file's directory.
 #[derive(Clone, Debug, PartialEq)]
 pub struct MeshPath {
     /// In the order in which they are tried.
@@ -195,11 +241,19 @@ impl MeshPath {
 }
 
 impl Shape {
-    /// The dimension of a box.
+    /// The dimension, if the case file alone shows it.
     pub fn dimension(&self) -> Option<usize> {
         match self {
             Self::Box { cells, .. } => Some(cells.len()),
             Self::File(_) => None,
+            Self::Solid(figure) | Self::Container(figure) => figure.dimension(),
+        }
+    }
+
+    pub fn figure(&self) -> Option<&Figure> {
+        match self {
+            Self::Solid(figure) | Self::Container(figure) => Some(figure),
+            Self::Box { .. } | Self::File(_) => None,
         }
     }
 
@@ -226,7 +280,7 @@ pub struct Rotation {
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Boundary {
-    /// A box's side, or a physical group's name or number.
+    /// A box's side, a physical group's name or number, or a part of a shape.
     pub name: Spanned<String>,
     pub condition: Condition,
 }

@@ -3,6 +3,7 @@
 mod case;
 mod description;
 mod error;
+mod files;
 mod functions;
 #[cfg(feature = "internal-fuzz")]
 #[doc(hidden)]
@@ -22,10 +23,12 @@ mod refusal;
 pub mod report;
 mod run;
 mod series;
+mod shapes;
 mod source;
 pub mod text;
 mod threads;
 mod unsound;
+mod view;
 mod warnings;
 
 pub use case::Case;

@@ -4,8 +4,8 @@ use std::array::from_fn;
 
 use multimesh::{
     prelude::*,
-    solver::Kind,
-    stokes::{self, State},
+    solver::{self, Kind},
+    stokes::{self, State, Volumes},
 };
 
 use crate::{
@@ -16,18 +16,20 @@ use crate::{
     report::{self, Axial, Geometry, Load, Orientation, Probe, Seconds, Snapshot},
 };
 
-/// What `check` and `solve` both report.
+/// What every command reports.
 pub fn geometry<const D: usize>(
     case: &Description,
     overlay: &Overlay<D>,
     states: &[State<D>],
+    volumes: &Volumes,
 ) -> Geometry {
     let mesh = |mesh: MeshId| report::Mesh {
         name: case.meshes[mesh.0].name.value.clone(),
         cells: overlay.mesh(mesh).cell_count(),
         cut: overlay.cut_count(mesh),
         hidden: overlay.hidden_count(mesh),
-        volume: overlay.visible_volume(mesh),
+        volume: volumes.visible[mesh.0],
+        solid_volume: volumes.solids[mesh.0],
         centre: states[mesh.0].centre.to_vec(),
         velocity: None,
         spin: None,
@@ -37,7 +39,8 @@ pub fn geometry<const D: usize>(
     };
     Geometry {
         dimension: D,
-        volume: overlay.volume(),
+        unbounded: case.is_unbounded(),
+        volume: volumes.fluid,
         interface: overlay.interface_measure(),
         meshes: overlay.meshes().map(mesh).collect(),
     }
@@ -50,8 +53,8 @@ pub fn flow<const D: usize>(
     mesh_seconds: f64,
 ) -> Result<Snapshot, Error> {
     let (case, errors) = (&problem.case, errors(problem, flow)?);
-    let (mut geometry, mut boundaries) =
-        (geometry(case, flow.overlay(), flow.states()), Vec::new());
+    let mut geometry = geometry(case, flow.overlay(), flow.states(), &flow.volumes());
+    let mut boundaries = Vec::new();
     for (index, (given, state)) in case.meshes.iter().zip(flow.states()).enumerate() {
         let (id, mesh) = (MeshId(index), &mut geometry.meshes[index]);
         for boundary in &given.boundaries {
@@ -74,7 +77,6 @@ pub fn flow<const D: usize>(
             };
         }
     }
-    let solver = flow.report();
     let snapshot = Snapshot {
         time: case.time.is_some().then(|| flow.time()),
         geometry,
@@ -89,24 +91,58 @@ pub fn flow<const D: usize>(
             .collect(),
         contacts: case.time.is_some().then(|| contacts(case, flow)),
         first_contact: flow.first_contact(),
-        solver: report::Solver {
-            kind: if solver.kind == Kind::Direct {
-                "direct"
-            } else {
-                "iterative"
-            }
-            .to_owned(),
-            iterations: solver.iterations,
-            residual: solver.residual,
-        },
+        solver: solver(flow.report()),
         seconds: seconds(flow.seconds(), mesh_seconds),
         peak_megabytes: memory::peak_megabytes(),
     };
-    if !results(&snapshot).into_iter().all(f64::is_finite) {
-        let reason = "a result is out of the range of floating point";
-        return Err(Error::failed(reason, Some("state the case in other units")));
-    }
+    require_finite(&results(&snapshot))?;
     Ok(snapshot)
+}
+
+/// The report of a resistance, with no warnings yet.
+pub fn resistance<const D: usize>(
+    problem: &Problem<D>,
+    found: &stokes::Resistance<D>,
+) -> Result<report::Resistance, Error> {
+    let case = &problem.case;
+    for row in found.matrix.iter().chain(&found.mobility) {
+        require_finite(row)?;
+    }
+    let name = |mesh: &MeshId| case.meshes[mesh.0].name.value.clone();
+    Ok(report::Resistance {
+        geometry: geometry(case, &found.overlay, &found.states, &found.volumes),
+        unknowns: found.unknown_count,
+        bodies: found.bodies.iter().map(name).collect(),
+        resistance: found.matrix.clone(),
+        mobility: found.mobility.clone(),
+        solver: solver(&found.report),
+        seconds: seconds(found.seconds, problem.mesh_seconds),
+        peak_megabytes: memory::peak_megabytes(),
+        warnings: Vec::new(),
+        unwritten: Vec::new(),
+    })
+}
+
+/// JSON has no way to write a number that is not finite.
+fn require_finite(numbers: &[f64]) -> Result<(), Error> {
+    if numbers.iter().all(|x| x.is_finite()) {
+        return Ok(());
+    }
+    let reason = "a result is out of the range of floating point";
+    Err(Error::failed(reason, Some("state the case in other units")))
+}
+
+fn solver(solved: &solver::Report) -> report::Solver {
+    let kind = if solved.kind == Kind::Direct {
+        "direct"
+    } else {
+        "iterative"
+    };
+    report::Solver {
+        kind: kind.to_owned(),
+        iterations: solved.iterations,
+        residual: solved.residual,
+    }
 }
 
 /// What is doubtful about a flow, and about `[exact]` as its measure.
@@ -193,7 +229,7 @@ fn axial<const D: usize>(vector: [f64; 3]) -> Axial {
     }
 }
 
-/// Every number that was computed. JSON has no way to write one that is not finite.
+/// Every number that was computed.
 fn results(snapshot: &Snapshot) -> Vec<f64> {
     let Snapshot {
         geometry,
@@ -205,6 +241,7 @@ fn results(snapshot: &Snapshot) -> Vec<f64> {
     let mut numbers = vec![geometry.volume, geometry.interface];
     for mesh in &geometry.meshes {
         numbers.push(mesh.volume);
+        numbers.extend(mesh.solid_volume);
         numbers.extend(&mesh.centre);
         numbers.extend(mesh.velocity.iter().flatten());
         numbers.extend(mesh.spin.iter().flat_map(Axial::as_slice));

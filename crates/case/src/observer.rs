@@ -44,7 +44,7 @@ impl Observer for Silent {}
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Stage {
-    /// Reading the mesh files.
+    /// Reading the mesh files and surfaces.
     Reading,
     /// Building each mesh's topology and search tree.
     Meshing,

@@ -10,7 +10,7 @@ use crate::description::{self, Condition, Description};
 pub struct Mesh {
     /// Its name.
     pub name: String,
-    /// The boundaries that are listed, in the file's order.
+    /// The boundaries that are listed, in the file's order. A `solid` always has its `body`.
     pub boundaries: Vec<Boundary>,
     /// The role of the rest of its boundary.
     pub unlisted: Role,

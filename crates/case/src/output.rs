@@ -21,11 +21,13 @@ use crate::{
     monitor::Monitor,
     problem::Problem,
     text::{self, printable},
+    view,
     warnings::Warned,
 };
 
 pub const REPORT: &str = "report.json";
 pub const CHECK_REPORT: &str = "check.json";
+pub const RESISTANCE_REPORT: &str = "resistance.json";
 pub const FIELDS: &str = "flow.vtu";
 pub const FLOW_PICTURE: &str = "flow.png";
 const MESH_PICTURE: &str = "meshes.png";
@@ -116,19 +118,21 @@ impl Output {
     }
 
     pub fn flow_picture<const D: usize>(&self, problem: &Problem<D>, flow: &Flow<D>) {
-        let png = Picture::of_flow(flow.velocity(), problem.slice).and_then(|mut picture| {
-            if problem.case.time.is_some() {
-                picture = picture.title(format!("t = {}", text::number(flow.time())));
-            }
-            picture.png()
-        });
+        let png = Picture::of_flow(flow.velocity(), view::slice(&problem.case)).and_then(
+            |mut picture| {
+                if problem.case.time.is_some() {
+                    picture = picture.title(format!("t = {}", text::number(flow.time())));
+                }
+                picture.png()
+            },
+        );
         self.picture(FLOW_PICTURE, png);
     }
 
     pub fn mesh_picture<const D: usize>(&self, problem: &Problem<D>, overlay: &Overlay<D>) {
         let meshes = problem.case.meshes.iter().enumerate();
         let picture = meshes.fold(
-            Picture::of_meshes(overlay, problem.slice),
+            Picture::of_meshes(overlay, view::slice(&problem.case)),
             |picture, (index, mesh)| {
                 picture.legend(Colour::palette(index), printable(&mesh.name.value))
             },

@@ -3,7 +3,6 @@
 use std::{array::from_fn, slice, sync::Arc, time::Instant};
 
 use multimesh::{
-    plot::Slice,
     prelude::*,
     solver::{Kind, Options},
     stokes::{self, Average, CellSize},
@@ -12,8 +11,9 @@ use multimesh::{
 use crate::{
     description::{self, Description, Drive, Point},
     error::Error,
+    files::Files,
     functions::Functions,
-    meshes::Files,
+    meshes,
     monitor::Monitor,
     refusal,
     source::Spanned,
@@ -24,7 +24,6 @@ use crate::{
 pub struct Problem<const D: usize> {
     pub case: Arc<Description>,
     pub stokes: Stokes<D>,
-    pub slice: Slice,
     /// The time that building the meshes took, which counts as geometry.
     pub mesh_seconds: f64,
     /// The exact velocity, its gradient and the pressure.
@@ -35,9 +34,9 @@ pub struct Problem<const D: usize> {
 impl<const D: usize> Problem<D> {
     pub fn new(case: Arc<Description>, files: Files, monitor: &mut Monitor) -> Result<Self, Error> {
         let start = Instant::now();
-        let meshes = files.build::<D>(&case, monitor)?;
+        let meshes = meshes::build::<D>(&case, &files, monitor)?;
         let mesh_seconds = start.elapsed().as_secs_f64();
-        let (functions, slice) = (Functions::default(), slice(&case, &meshes[0])?);
+        let functions = Functions::default();
 
         let mut bodies = case
             .meshes
@@ -77,7 +76,6 @@ impl<const D: usize> Problem<D> {
         Ok(Self {
             case,
             stokes,
-            slice,
             mesh_seconds,
             exact,
             functions,
@@ -135,13 +133,16 @@ fn rotation<const D: usize>(given: &description::Mesh) -> Rotation<D> {
 fn body<const D: usize>(
     index: usize,
     given: &description::Mesh,
-    mesh: Mesh<D>,
+    bare: Body<D>,
     functions: &Functions,
 ) -> Body<D> {
-    let mut body = Body::new(mesh)
+    let mut body = bare
         .named(&given.name.value)
         .rotate(rotation(given))
         .translate(given.translate.as_ref().map_or([0.0; D], point));
+    if let Some(size) = given.cell_size {
+        body = body.cell_size(size);
+    }
     if let Some(centre) = &given.centre {
         body = body.centre(point(centre));
     }
@@ -235,37 +236,4 @@ fn options(solver: &description::Solver) -> Options {
         .tolerance
         .into_iter()
         .fold(options, Options::tolerance)
-}
-
-/// The picture's plane. One that misses the background is refused now, and not after the solve.
-fn slice<const D: usize>(case: &Description, background: &Mesh<D>) -> Result<Slice, Error> {
-    let Some(Spanned {
-        value: description::Slice { axis, at },
-        span,
-    }) = case.output.slice
-    else {
-        return Ok(Slice::Auto);
-    };
-    let given = &case.meshes[0];
-    let centre = given
-        .centre
-        .as_ref()
-        .map_or_else(|| background.centroid(), point);
-    let placement = Placement::rotate(rotation(given), centre)
-        .translate(given.translate.as_ref().map_or([0.0; D], point));
-    let levels = background
-        .vertices()
-        .iter()
-        .map(|&vertex| placement.apply(vertex)[axis]);
-    let (low, high) = levels.fold((f64::INFINITY, f64::NEG_INFINITY), |(low, high), x| {
-        (low.min(x), high.max(x))
-    });
-    if !(low..=high).contains(&at) {
-        return Err(case.refuse(
-            span,
-            "the `slice` misses the background",
-            format!("choose `at` from {low:?} to {high:?}"),
-        ));
-    }
-    Ok([Slice::X, Slice::Y, Slice::Z][axis](at))
 }

@@ -1,13 +1,16 @@
 //! The library's errors, traced back to the line of the case file that caused them.
 
 use multimesh::{
+    mesh,
     solver::{self, Kind},
     stokes::{self, BodyError},
 };
+use multimesh_formula::spelling;
 
 use crate::{
-    description::{Condition, Description, Mesh, SolverKind},
+    description::{Boundary, Condition, Description, Mesh, SolverKind},
     error::Error,
+    shapes,
     source::{Fault, Span},
     text,
     unsound::{self, Role, Unsound},
@@ -17,6 +20,9 @@ use crate::{
 pub fn explain(case: &Description, error: &stokes::Error, noted: &[Unsound]) -> Error {
     if let Some(unsound) = unsound::cause(error, noted) {
         return case.source.diagnose(formula(unsound));
+    }
+    if let Some(fault) = unknown_boundary(case, error) {
+        return case.source.diagnose(fault);
     }
     let reason = error.reason();
     if is_of_iterative_solver(case, error) {
@@ -31,6 +37,59 @@ pub fn explain(case: &Description, error: &stokes::Error, noted: &[Unsound]) -> 
     let hint = error.hint().unwrap_or(general_hint(error));
     case.source
         .diagnose(Fault::new(place(case, error), reason, hint))
+}
+
+/// The same for a resistance, in which the library takes every solid as free.
+pub fn of_resistance(case: &Description, error: &stokes::Error) -> Error {
+    let background = case.meshes[0].shape.span;
+    match error {
+        stokes::Error::NetForceInPlane => case.refuse(
+            background,
+            "in the whole plane there is no resistance, as a net force on the fluid has no solution (Stokes's paradox)",
+            "use the \"half-plane\", or a container of finite size",
+        ),
+        stokes::Error::NoSolid => case.refuse(
+            background,
+            error.reason(),
+            "add a [[mesh]] with a `solid`, or list the wall of a mesh that has one",
+        ),
+        stokes::Error::Body { mesh, name, cause: BodyError::FreeOutsideFluid, .. } => case.refuse(
+            case.meshes[mesh.0].shape.span,
+            format!("mesh `{name}` touches or overlaps a wall or another solid, so its resistance is not finite"),
+            "move it clear",
+        ),
+        stokes::Error::Body { mesh, name, cause: BodyError::FreeWithoutSolid, .. } => case.refuse(
+            case.meshes[mesh.0].shape.span,
+            format!("mesh `{name}` has no resistance, as its walls do not close round a solid"),
+            "close them, or make them a part of the background",
+        ),
+        _ => explain(case, error, &[]),
+    }
+}
+
+/// The boundaries of a shape are known only to the library, which meshes it.
+fn unknown_boundary(case: &Description, error: &stokes::Error) -> Option<Fault> {
+    let stokes::Error::Body {
+        mesh,
+        name: owner,
+        cause: BodyError::Mesh(mesh::Error::UnknownBoundary { name, known, .. }),
+        ..
+    } = error
+    else {
+        return None;
+    };
+    let known: Vec<_> = known.iter().map(String::as_str).collect();
+    Some(Fault::new(
+        listed(case.meshes.get(mesh.0)?, name)?.name.span,
+        format!("mesh `{owner}` has no boundary `{name}`"),
+        spelling::hint(name, &known),
+    ))
+}
+
+fn listed<'a>(mesh: &'a Mesh, name: &str) -> Option<&'a Boundary> {
+    mesh.boundaries
+        .iter()
+        .find(|boundary| boundary.name.value == name)
 }
 
 /// Whether the iterative solver failed, and the direct one has not been tried.
@@ -63,8 +122,12 @@ fn formula(unsound: &Unsound) -> Fault {
 }
 
 /// For an error that has no hint of its own.
-fn general_hint(error: &stokes::Error) -> &'static str {
+fn general_hint(error: &stokes::Error) -> &str {
     match error {
+        stokes::Error::Body {
+            cause: BodyError::Shape(error),
+            ..
+        } => shapes::hint(error),
         stokes::Error::Parameter { .. } | stokes::Error::Degrees { .. } => {
             "change it, or leave it to its default"
         }
@@ -80,11 +143,21 @@ fn place(case: &Description, error: &stokes::Error) -> Option<Span> {
         .flat_map(|mesh| mesh.boundaries.iter().map(move |boundary| (mesh, boundary)));
     let motion = |mesh: &Mesh| mesh.motion.as_ref().map(|motion| motion.span);
     let wall = |mesh: &Mesh| mesh.boundaries.first().map(|boundary| boundary.name.span);
+    let background = &case.meshes[0];
+    let on_background = |name| listed(background, name).map(|boundary| boundary.name.span);
     match error {
         stokes::Error::Body { mesh, cause, .. } => {
             let mesh = case.meshes.get(mesh.0)?;
             let line = match cause {
-                BodyError::Mesh(_) | BodyError::TooFineToRefine { .. } => None,
+                BodyError::Mesh(_) | BodyError::Shape(_) | BodyError::TooFineToRefine { .. } => {
+                    None
+                }
+                BodyError::OpenInUnboundedFluid => {
+                    let mut own = mesh.boundaries.iter();
+                    let open = own.find(|boundary| boundary.condition.is_open());
+                    open.or(listed(mesh, "far"))
+                        .map(|boundary| boundary.name.span)
+                }
                 BodyError::Walls(_) => wall(mesh),
                 _ => motion(mesh),
             };
@@ -124,7 +197,12 @@ fn place(case: &Description, error: &stokes::Error) -> Option<Span> {
                 .find(assigned)
                 .map(|(start, _)| (start..start + key.len()).into())
         }
-        stokes::Error::TooCoarse { .. } => Some(case.meshes[0].shape.span),
+        stokes::Error::FarFlow { .. } => on_background("far"),
+        stokes::Error::FloorAgainstFarFlow => on_background("floor").or(on_background("far")),
+        stokes::Error::ForceAtInfinity => case.force().map(|force| force.span),
+        stokes::Error::NetForceInPlane | stokes::Error::TooCoarse { .. } => {
+            Some(case.meshes[0].shape.span)
+        }
         stokes::Error::Overlay(_) => case.meshes[1..].iter().find_map(wall),
         _ => None,
     }

@@ -1,6 +1,9 @@
 //! The text of a case file, and places in it.
 
-use std::{ops::Range, path::PathBuf};
+use std::{
+    ops::Range,
+    path::{Path, PathBuf},
+};
 
 use crate::error::{Error, Excerpt};
 
@@ -54,9 +57,18 @@ impl Fault {
 }
 
 impl Source {
+    /// A file that has no lines to show.
+    pub fn without_text(path: &Path) -> Self {
+        Self {
+            path: path.to_owned(),
+            text: String::new(),
+        }
+    }
+
     /// Places a fault in this file.
     pub fn diagnose(&self, fault: Fault) -> Error {
-        let excerpt = fault.span.map(|span| self.excerpt(span));
+        let span = fault.span.filter(|_| !self.text.is_empty());
+        let excerpt = span.map(|span| self.excerpt(span));
         Error::in_file(&self.path, excerpt, &fault.reason, &fault.hint)
     }
 

@@ -2,6 +2,8 @@
 
 use std::{env, thread};
 
+use rayon::prelude::*;
+
 use crate::{error::Error, memory, observer::Observer, options::Options};
 
 /// By default, what threads reserve takes at most this share of a limit on memory. With a thread for
@@ -29,6 +31,20 @@ pub fn install<T: Send>(
             Some("use fewer threads, or raise the limits on memory and processes"),
         )),
     }
+}
+
+/// Of several faults, the first in the file is reported, whichever thread finds its own first.
+pub fn in_parallel<T: Sync, U: Send>(
+    items: &[T],
+    work: impl Fn(usize, &T) -> Result<U, Error> + Sync,
+) -> Result<Vec<U>, Error> {
+    let results: Vec<_> = items
+        .par_iter()
+        .with_max_len(1)
+        .enumerate()
+        .map(|(index, item)| work(index, item))
+        .collect();
+    results.into_iter().collect()
 }
 
 /// Rayon's default, or fewer if a limit on memory counts what threads reserve.

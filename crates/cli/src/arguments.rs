@@ -9,8 +9,12 @@ Example:
   multimesh new demo                             write a case to start from
   multimesh check demo/case.toml                 see how it is understood
   multimesh solve demo/case.toml --out demo/out  print the forces, and write demo/out/flow.png
+  multimesh resistance part.stl                  print the resistance and mobility of a surface
 
 The exit status is 0 on success, 2 for bad input, and 1 for any other failure.";
+
+const CASE_OR_SURFACE: &str =
+    "The case file, or a closed surface to take alone in unbounded fluid of viscosity 1";
 
 /// Stokes flow on freely overlapping meshes, in 2D and 3D
 #[derive(Parser)]
@@ -37,7 +41,17 @@ pub enum Command {
         #[command(flatten)]
         options: Options,
     },
-    /// Write a working case with a body and its mesh; no file is overwritten
+    /// Find the resistance and mobility matrices of a case's solids, or of one surface
+    #[command(after_help = EXAMPLE)]
+    #[command(mut_arg("case", |case| case.value_name("CASE.toml|PART.stl|PART.obj").help(CASE_OR_SURFACE)))]
+    Resistance {
+        #[command(flatten)]
+        options: Options,
+        /// For a surface, the velocity's polynomial degree [default: 2]
+        #[arg(long, value_name = "K")]
+        degree: Option<usize>,
+    },
+    /// Write a working case with a body; no file is overwritten
     New {
         /// Where to write it
         #[arg(value_name = "DIR", default_value = ".")]

@@ -1,9 +1,9 @@
-//! `check` and `solve`: running a case, and printing its report.
+//! `check`, `solve` and `resistance`: running a case, and printing its report.
 
 use std::{
     fs::File,
     io::{self, Write},
-    path::PathBuf,
+    path::{Path, PathBuf},
 };
 
 use multimesh_case::{Case, Error, Options, text::printable};
@@ -48,6 +48,36 @@ pub fn solve(arguments: &arguments::Options, resume: bool) -> Result<(), Error> 
         }
     })?;
     require_written(&report.unwritten)
+}
+
+pub fn resistance(arguments: &arguments::Options, degree: Option<usize>) -> Result<(), Error> {
+    let (terminal, path) = (Terminal::new(), &arguments.case);
+    let case = match is_surface(path) {
+        true => Case::of_surface(path, degree)?,
+        false => Case::read(path, &terminal)?,
+    };
+    if degree.is_some() && !is_surface(path) {
+        return Err(Error::bad_input(
+            path,
+            "--degree is for a surface, and this is a case file",
+            "set `degree` under [flow]",
+        ));
+    }
+    let report = case.resistance(&options(arguments), &terminal)?;
+    terminal.finish();
+    terminal::print(|out| {
+        if arguments.json {
+            return report.write_json(out);
+        }
+        summary::of_resistance(out, &report)?;
+        name_directory(out, arguments)
+    })?;
+    require_written(&report.unwritten)
+}
+
+fn is_surface(path: &Path) -> bool {
+    let extension = path.extension().unwrap_or_default();
+    extension.eq_ignore_ascii_case("stl") || extension.eq_ignore_ascii_case("obj")
 }
 
 /// Fails if any file could not be written. The warnings have said why.

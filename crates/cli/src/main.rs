@@ -3,8 +3,10 @@
 
 mod arguments;
 mod commands;
+mod matrix;
 mod starter;
 mod summary;
+mod table;
 mod terminal;
 
 use std::process::ExitCode;
@@ -19,6 +21,7 @@ fn main() -> ExitCode {
     let run = std::panic::catch_unwind(|| match command {
         Command::Solve { options, resume } => commands::solve(&options, resume),
         Command::Check { options } => commands::check(&options),
+        Command::Resistance { options, degree } => commands::resistance(&options, degree),
         Command::New { directory } => starter::write(&directory),
     });
     let bug = |_| {

@@ -4,9 +4,11 @@ use std::io::{self, Write};
 
 use multimesh_case::{
     outline,
-    report::{Axial, Check, Geometry, Snapshot},
+    report::{Axial, Check, Geometry, Resistance, Seconds, Snapshot, Solver},
     text::{number, printable, tuple},
 };
+
+use crate::{matrix, table::Table};
 
 /// A longer table is cut short in the summary of a solve.
 const MOST_ROWS: usize = 20;
@@ -14,6 +16,7 @@ const MOST_ROWS: usize = 20;
 /// What `check` understood.
 pub fn of_check(out: &mut dyn Write, meshes: &[outline::Mesh], report: &Check) -> io::Result<()> {
     geometry(out, &report.geometry, usize::MAX)?;
+    solids(out, &report.geometry, usize::MAX)?;
     let mut roles = Table::new(["boundary", "role"]);
     let mut motions = Table::new(["mesh", "translation", "rotation"]);
     for mesh in meshes {
@@ -83,15 +86,29 @@ pub fn of_solve(out: &mut dyn Write, flow: &Snapshot) -> io::Result<()> {
         table.add([errors.velocity_l2, errors.velocity_h1, errors.pressure_l2].map(number));
         table.write(out, MOST_ROWS)?;
     }
-    let solver = &flow.solver;
+    cost(out, flow.unknowns, &flow.solver, &flow.seconds)
+}
+
+pub fn of_resistance(out: &mut dyn Write, report: &Resistance) -> io::Result<()> {
+    geometry(out, &report.geometry, MOST_ROWS)?;
+    solids(out, &report.geometry, MOST_ROWS)?;
+    matrix::write_both(out, report)?;
+    cost(out, report.unknowns, &report.solver, &report.seconds)
+}
+
+fn cost(
+    out: &mut dyn Write,
+    unknowns: usize,
+    solver: &Solver,
+    seconds: &Seconds,
+) -> io::Result<()> {
     writeln!(
         out,
-        "\n{} unknowns; {} solver, {} iterations, residual {:.1e}; {:.2} s",
-        flow.unknowns,
+        "\n{unknowns} unknowns; {} solver, {} iterations, residual {:.1e}; {:.2} s",
         printable(&solver.kind),
         solver.iterations,
         solver.residual,
-        flow.seconds.total,
+        seconds.total,
     )
 }
 
@@ -101,26 +118,42 @@ fn geometry(out: &mut dyn Write, geometry: &Geometry, most: usize) -> io::Result
     } else {
         ["volume", "area"]
     };
+    let fluid = match geometry.unbounded {
+        true => "unbounded fluid".to_owned(),
+        false => format!("fluid {volume} {}", number(geometry.volume)),
+    };
     writeln!(
         out,
-        "{}D, fluid {volume} {}, interface {interface} {}",
+        "{}D, {fluid}, interface {interface} {}",
         geometry.dimension,
-        number(geometry.volume),
         number(geometry.interface)
     )?;
     let visible = format!("visible {volume}");
     let mut table = Table::new(["mesh", "cells", "cut", "hidden", &visible, "centre"]);
-    for mesh in &geometry.meshes {
+    for (index, mesh) in geometry.meshes.iter().enumerate() {
+        // The background of unbounded fluid follows the bodies, and ends where it does not matter.
+        let [visible, centre] = match geometry.unbounded && index == 0 {
+            true => ["unbounded".to_owned(), String::new()],
+            false => [number(mesh.volume), tuple(&mesh.centre)],
+        };
         let [cells, cut, hidden] =
             [mesh.cells, mesh.cut, mesh.hidden].map(|count| count.to_string());
-        table.add([
-            mesh.name.clone(),
-            cells,
-            cut,
-            hidden,
-            number(mesh.volume),
-            tuple(&mesh.centre),
-        ]);
+        table.add([mesh.name.clone(), cells, cut, hidden, visible, centre]);
+    }
+    table.write(out, most)
+}
+
+fn solids(out: &mut dyn Write, geometry: &Geometry, most: usize) -> io::Result<()> {
+    let volume = if geometry.dimension == 2 {
+        "area"
+    } else {
+        "volume"
+    };
+    let mut table = Table::new(["solid", volume]);
+    for mesh in &geometry.meshes {
+        if let Some(volume) = mesh.solid_volume {
+            table.add([mesh.name.clone(), number(volume)]);
+        }
     }
     table.write(out, most)
 }
@@ -160,46 +193,5 @@ fn axial(value: Axial) -> String {
     match value {
         Axial::Scalar(value) => number(value),
         Axial::Vector(vector) => tuple(&vector),
-    }
-}
-
-/// Text in `N` columns. The first line has their heads.
-struct Table<const N: usize>(Vec<[String; N]>);
-
-impl<const N: usize> Table<N> {
-    fn new(heads: [&str; N]) -> Self {
-        Self(vec![heads.map(String::from)])
-    }
-
-    fn add(&mut self, row: [String; N]) {
-        self.0.push(row.map(|cell| printable(&cell)));
-    }
-
-    /// Writes the first `most` rows, or nothing if there are none.
-    fn write(&self, out: &mut dyn Write, most: usize) -> io::Result<()> {
-        let rows = self.0.len() - 1;
-        if rows == 0 {
-            return Ok(());
-        }
-        let lines = &self.0[..=rows.min(most)];
-        let mut widths = [0; N];
-        for line in lines {
-            for (width, cell) in widths.iter_mut().zip(line) {
-                *width = cell.chars().count().max(*width);
-            }
-        }
-        writeln!(out)?;
-        for line in lines {
-            let mut text = String::new();
-            for (cell, width) in line.iter().zip(widths) {
-                text += cell;
-                text += &" ".repeat(width + 2 - cell.chars().count());
-            }
-            writeln!(out, "{}", text.trim_end())?;
-        }
-        if rows > most {
-            writeln!(out, "and {} more, which --json lists", rows - most)?;
-        }
-        Ok(())
     }
 }

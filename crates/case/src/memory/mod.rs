@@ -8,7 +8,11 @@ mod limits;
 
 use std::path::Path;
 
-use crate::{description::Description, error::Error, warnings::Warned};
+use crate::{
+    description::{Description, Shape},
+    error::Error,
+    warnings::Warned,
+};
 use limits::size;
 pub use limits::{Limit, STACK_BYTES};
 
@@ -57,14 +61,15 @@ pub fn check(
     let (mut limits, threads) = (limits(), rayon::current_num_threads());
     limits.sort_by(|a, b| a.bytes.total_cmp(&b.bytes));
 
+    let largest = (0..cells.len()).max_by_key(|&mesh| cells[mesh]);
+    let largest = &case.meshes[largest.unwrap_or(0)].shape;
+
     if let Some(limit) = limits.iter().find(|limit| bound > limit.bytes) {
-        let largest = (0..cells.len()).max_by_key(|&mesh| cells[mesh]);
-        let span = case.meshes[largest.unwrap_or(0)].shape.span;
         let reason = format!(
             "{what} need more than {} of memory, and {limit}",
             size(bound)
         );
-        return Err(case.refuse(span, reason, cure(limit, 1)));
+        return Err(case.refuse(largest.span, reason, cure(&largest.value, limit, 1)));
     }
     let likely = |limit: &Limit| LIKELY * bound + PROGRAM_BYTES + threads as f64 * limit.per_thread;
     let exceeded = limits.iter().find(|limit| likely(limit) > limit.bytes);
@@ -72,14 +77,17 @@ pub fn check(
         let text = format!(
             "{what} are likely to need about {} of memory, and {limit}, so the run may be aborted with no report; {}",
             size(likely(limit)),
-            cure(limit, threads)
+            cure(&largest.value, limit, threads)
         );
         Warned::new("memory", "", text)
     }))
 }
 
-fn cure(limit: &Limit, threads: usize) -> String {
-    let mut cure = "use fewer cells, or a lower `degree`".to_owned();
+fn cure(largest: &Shape, limit: &Limit, threads: usize) -> String {
+    let mut cure = match largest.figure() {
+        Some(_) => "use a larger `cell_size`, or a lower `degree`".to_owned(),
+        None => "use fewer cells, or a lower `degree`".to_owned(),
+    };
     if threads > 1 && limit.per_thread > 0.0 {
         let each = size(limit.per_thread);
         cure += &format!(", or fewer threads than {threads}, as each counts for {each}");

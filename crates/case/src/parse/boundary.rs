@@ -9,7 +9,11 @@ use crate::{
 };
 
 pub(super) fn boundaries(field: Field, shape: &Shape) -> Result<Vec<Boundary>, Fault> {
-    let sides = shape.dimension().map(|dimension| &SIDES[..2 * dimension]);
+    // The boundaries of the others are known once their meshes are built.
+    let sides = match shape {
+        Shape::Box { cells, .. } => Some(&SIDES[..2 * cells.len()]),
+        Shape::File(_) | Shape::Solid(_) | Shape::Container(_) => None,
+    };
     let boundary = |entry: Field| match sides {
         Some(sides) if !sides.contains(&entry.key) => {
             let hint = match SIDES.contains(&entry.key) {

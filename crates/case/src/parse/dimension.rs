@@ -3,7 +3,7 @@
 use multimesh_formula::{Formula, Variable};
 
 use crate::{
-    description::{Condition, Description, Mesh, Point, Vector},
+    description::{Condition, Description, Figure, Mesh, Point, Vector},
     source::{Fault, Span, Spanned},
 };
 
@@ -42,11 +42,53 @@ pub(super) fn check_mesh(mesh: &Mesh, found: usize, dimension: usize) -> Result<
         return Ok(());
     }
     let reason = format!("mixed dimensions: mesh `{}` is {found}D", mesh.name.value);
-    Err(Check { dimension }.fault(
-        mesh.shape.span,
-        &reason,
-        "give every mesh the same dimension",
-    ))
+    let hint = match mesh.shape.value.figure() {
+        Some(Figure::Ball { .. }) => "a \"disc\" is 2D, and a \"sphere\" is 3D",
+        Some(Figure::Ellipsoid { .. }) => "an \"ellipse\" is 2D, and an \"ellipsoid\" is 3D",
+        Some(Figure::Cylinder { .. }) => {
+            "in 2D, a cylinder is a \"disc\" if seen from its end, and a \"block\" from its side"
+        }
+        Some(Figure::Polygon { .. } | Figure::Surface(_)) => {
+            "a \"polygon\" is 2D, and a surface from a `file` is 3D"
+        }
+        Some(Figure::Block { .. }) => "give its `size` one entry for each dimension",
+        Some(Figure::Capsule { .. } | Figure::Unbounded { .. }) | None => {
+            "give every mesh the same dimension"
+        }
+    };
+    Err(Check { dimension }.fault(mesh.shape.span, &reason, hint))
+}
+
+pub(super) fn implied(case: &Description) -> Result<usize, Fault> {
+    let mut vectors: Vec<&Vector> = case.flow.force.iter().collect();
+    vectors.extend(case.exact.iter().map(|exact| &exact.velocity));
+    let mut points: Vec<&Point> = case.output.probes.iter().collect();
+    let mut others: Vec<_> = case.output.slice.iter().map(|_| 3).collect();
+    for mesh in &case.meshes {
+        points.extend(mesh.translate.iter().chain(&mesh.centre));
+        for boundary in &mesh.boundaries {
+            if let Condition::Velocity(vector) | Condition::Swim(vector) = &boundary.condition {
+                vectors.push(vector);
+            }
+        }
+        if let Some(rotate) = &mesh.rotate {
+            others.push(if rotate.value.axis.is_some() { 3 } else { 2 });
+        }
+        if let Some(motion) = &mesh.motion {
+            vectors.extend(motion.value.translation.vector());
+            let spin = motion.value.rotation.vector();
+            others.extend(spin.map(|spin| if spin.value.len() == 1 { 2 } else { 3 }));
+        }
+    }
+    let points = points.iter().map(|point| point.value.len());
+    let vectors = vectors.iter().map(|vector| vector.value.len());
+    points.chain(vectors).chain(others).next().ok_or_else(|| {
+        Fault::new(
+            case.meshes[0].shape.span,
+            "a capsule may be 2D or 3D, and nothing else in the case says which",
+            "add `translate = [0, 0]` for 2D, or `translate = [0, 0, 0]` for 3D",
+        )
+    })
 }
 
 struct Check {

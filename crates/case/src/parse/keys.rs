@@ -26,6 +26,10 @@ pub(super) const MESH: &[&str] = &[
     "name",
     "box",
     "file",
+    "solid",
+    "container",
+    "cell_size",
+    "curved",
     "scale",
     "rotate",
     "translate",
@@ -33,16 +37,24 @@ pub(super) const MESH: &[&str] = &[
     "boundary",
     "motion",
 ];
+pub(super) const FIGURE: &[&str] = &[
+    "shape", "file", "radius", "radii", "length", "size", "points",
+];
 
 /// Where a key that is in the wrong table should be, if it has only one place.
 pub(super) fn home_of(key: &str) -> Option<&'static str> {
     let homes = [
         (&["degree", "viscosity"][..], "under [flow]"),
+        (
+            &["cell_size"],
+            "directly under a [[mesh]] if it is a length, and else under [method]",
+        ),
         (METHOD, "under [method]"),
         (SOLVER, "under [solver]"),
         (TIME, "under [time]"),
         (OUTPUT, "under [output]"),
         (MESH, "directly under a [[mesh]]"),
+        (FIGURE, "in a mesh's `solid` or `container`"),
         (&["spin", "torque"], "in a mesh's `motion`"),
         (&["version"], "on the first line"),
     ];

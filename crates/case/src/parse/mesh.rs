@@ -7,12 +7,15 @@ use multimesh_formula::Variable;
 use super::{
     boundary::boundaries,
     field::{Field, Table},
+    figure::figure,
     keys,
     motion::motion,
     path,
 };
 use crate::{
-    description::{MAX_CELLS, MAX_MESHES, Mesh, Rotation, Shape},
+    description::{
+        BODY, Boundary, Condition, Figure, MAX_CELLS, MAX_MESHES, Mesh, Rotation, Shape,
+    },
     source::{Fault, Source, Spanned},
 };
 
@@ -31,7 +34,7 @@ pub(super) fn all(root: &Table, source: &Source) -> Result<Vec<Mesh>, Fault> {
         None => Vec::new(),
     };
     if fields.is_empty() {
-        let hint = "add a [[mesh]] with a `file`, or with `box = { min = [0, 0], max = [1, 1], cells = [8, 8] }`";
+        let hint = "add a [[mesh]] with a `container`, a `file`, or `box = { min = [0, 0], max = [1, 1], cells = [8, 8] }`";
         return Err(Fault::new(
             root.get("mesh").map(|field| field.span),
             "the case has no [[mesh]]",
@@ -75,14 +78,14 @@ pub(super) fn all(root: &Table, source: &Source) -> Result<Vec<Mesh>, Fault> {
 /// Refuses a box that is open on every side and has no solid in it.
 fn check_held(meshes: &[Mesh]) -> Result<(), Fault> {
     let background = &meshes[0];
-    let Some(dimension) = background.shape.value.dimension() else {
+    let Shape::Box { cells, .. } = &background.shape.value else {
         return Ok(());
     };
     let all_open = meshes
         .iter()
         .flat_map(|mesh| &mesh.boundaries)
         .all(|boundary| boundary.condition.is_open());
-    if all_open && background.boundaries.len() == 2 * dimension {
+    if all_open && background.boundaries.len() == 2 * cells.len() {
         return Err(Fault::new(
             background.boundaries[0].name.span,
             "there is no wall to hold the fluid: every boundary is an outflow or has a pressure",
@@ -94,22 +97,12 @@ fn check_held(meshes: &[Mesh]) -> Result<(), Fault> {
 
 fn mesh(field: Field, index: usize, source: &Source) -> Result<Mesh, Fault> {
     let table = field.table(keys::MESH)?;
-    table.exclusive(
-        "box",
-        "file",
-        "keep one, or start another [[mesh]] between them",
-    )?;
-    let shape = match (table.get("box"), table.get("file")) {
-        (Some(field), _) => field.spanned(brick(field)?),
-        (_, Some(field)) => field.spanned(Shape::File(path::read(field, source)?)),
-        _ => {
-            return Err(field.fault(
-                "this mesh has neither a `box` nor a `file`",
-                "add one of them",
-            ));
-        }
-    };
-    let mesh = Mesh {
+    let shape = shape(field, &table, index, source)?;
+    let mut mesh = Mesh {
+        cell_size: table.optional("cell_size", |field| cell_size(field, &shape.value))?,
+        curved: table
+            .optional("curved", |field| curved(field, &shape.value))?
+            .unwrap_or(true),
         name: table
             .optional("name", name)?
             .unwrap_or_else(|| field.spanned(format!("mesh{index}"))),
@@ -123,6 +116,19 @@ fn mesh(field: Field, index: usize, source: &Source) -> Result<Mesh, Fault> {
         motion: table.optional("motion", |field| Ok(field.spanned(motion(field)?)))?,
         shape,
     };
+    let lists_body = mesh
+        .boundaries
+        .iter()
+        .any(|listed| listed.name.value == BODY);
+    if matches!(mesh.shape.value, Shape::Solid(_)) && !lists_body {
+        mesh.boundaries.push(Boundary {
+            name: Spanned {
+                value: BODY.to_owned(),
+                span: mesh.shape.span,
+            },
+            condition: Condition::Wall,
+        });
+    }
     match &mesh.motion {
         Some(motion) if index == 0 => Err(Fault::new(
             motion.span,
@@ -143,6 +149,82 @@ fn mesh(field: Field, index: usize, source: &Source) -> Result<Mesh, Fault> {
             ))
         }
         _ => Ok(mesh),
+    }
+}
+
+fn shape(
+    mesh: Field,
+    table: &Table,
+    index: usize,
+    source: &Source,
+) -> Result<Spanned<Shape>, Fault> {
+    let is_shape = |entry: &&Field| ["box", "file", "solid", "container"].contains(&entry.key);
+    let mut given = table.entries.iter().filter(is_shape);
+    let Some(&field) = given.next() else {
+        return Err(mesh.fault(
+            "this mesh has neither a `solid`, a `container`, a `box` nor a `file`",
+            "add one of them",
+        ));
+    };
+    if let Some(second) = given.next() {
+        let hint = "keep one, or start another [[mesh]] between them";
+        table.exclusive(field.key, second.key, hint)?;
+    }
+    let misplaced = |reason, hint| Err(Fault::new(field.key_span, reason, hint));
+    Ok(field.spanned(match field.key {
+        "box" => brick(field)?,
+        "file" => Shape::File(path::read(field, source)?),
+        "container" if index == 0 => Shape::Container(figure(field, source)?),
+        "container" => {
+            return misplaced(
+                "only the background, which is the first mesh, can be a `container`",
+                "put this [[mesh]] first, or make it a `solid`",
+            );
+        }
+        _ => match figure(field, source)? {
+            Figure::Unbounded { .. } => {
+                return misplaced(
+                    "unbounded fluid cannot be a `solid`",
+                    "make it the `container` of the first [[mesh]]",
+                );
+            }
+            _ if index == 0 => {
+                return misplaced(
+                    "the background, which is the first mesh, cannot be a `solid`",
+                    "put a [[mesh]] for the fluid before it, such as `container = { shape = \"space\" }` in 3D, \
+                     or write `container` for fluid inside this shape",
+                );
+            }
+            figure => Shape::Solid(figure),
+        },
+    }))
+}
+
+fn cell_size(field: Field, shape: &Shape) -> Result<f64, Fault> {
+    let hint = match shape {
+        _ if field
+            .value
+            .as_str()
+            .is_some_and(|word| ["height", "diameter"].contains(&word)) =>
+        {
+            return Err(field.wrong("a length", "as a choice of h, it belongs under [method]"));
+        }
+        Shape::Solid(_) | Shape::Container(_) => return field.positive(),
+        Shape::Box { .. } => "remove it, and set the box's `cells`",
+        Shape::File(_) => "remove it, and set the size of the cells in Gmsh",
+    };
+    let reason = "`cell_size` is only for a `solid` or a `container`";
+    Err(Fault::new(field.key_span, reason, hint))
+}
+
+fn curved(field: Field, shape: &Shape) -> Result<bool, Fault> {
+    match shape {
+        Shape::File(_) => field.boolean(),
+        Shape::Box { .. } | Shape::Solid(_) | Shape::Container(_) => Err(Fault::new(
+            field.key_span,
+            "`curved` is only for a mesh from a Gmsh `file`",
+            "remove it: a box, a solid and a container always have their true shapes",
+        )),
     }
 }
 

@@ -7,10 +7,12 @@ mod boundary;
 mod dimension;
 mod encoding;
 mod field;
+mod figure;
 mod keys;
 mod mesh;
 mod motion;
 mod path;
+mod surface;
 mod tables;
 #[cfg(test)]
 mod tests;
@@ -20,12 +22,20 @@ use std::path::Path;
 use crate::{
     description::{Description, Mesh},
     error::Error,
-    observer::Observer,
+    observer::{Observer, Silent},
     source::{Fault, Source},
 };
+pub use surface::of_surface;
 
 /// The observer is told if the encoding had to be guessed.
 pub fn read(path: &Path, observer: &dyn Observer) -> Result<Description, Error> {
+    match surface::advice(path) {
+        Some(advice) => load(path, &Silent).map_err(|_| advice),
+        None => load(path, observer),
+    }
+}
+
+fn load(path: &Path, observer: &dyn Observer) -> Result<Description, Error> {
     let bytes = encoding::load(path).map_err(|fault| unread(path, fault))?;
     if encoding::is_guessed(&bytes) {
         observer.note(
@@ -49,6 +59,11 @@ pub fn check_dimension(case: &Description, dimension: usize) -> Result<(), Error
     dimension::check(case, dimension).map_err(|fault| case.source.diagnose(fault))
 }
 
+/// The dimension of a case whose meshes are all capsules, by its first point or vector.
+pub fn implied_dimension(case: &Description) -> Result<usize, Error> {
+    dimension::implied(case).map_err(|fault| case.source.diagnose(fault))
+}
+
 /// Checks the dimension of a mesh that was read from a file against the background's.
 pub fn check_mesh_dimension(
     case: &Description,
@@ -60,9 +75,5 @@ pub fn check_mesh_dimension(
 }
 
 fn unread(path: &Path, fault: Fault) -> Error {
-    let source = Source {
-        path: path.to_owned(),
-        text: String::new(),
-    };
-    source.diagnose(fault)
+    Source::without_text(path).diagnose(fault)
 }

@@ -1,4 +1,4 @@
-//! The paths of mesh files, as people write them on any system.
+//! The paths of mesh files and surfaces, as people write them on any system.
 //!
 //! In double quotes TOML would refuse `"meshes\collar.msh"`, and read a newline into
 //! `"meshes\new.msh"`, so backslashes become slashes before TOML sees them. But the text cannot
@@ -45,7 +45,7 @@ pub(super) fn read(field: Field, source: &Source) -> Result<MeshPath, Fault> {
         (!path.is_empty() && !path.contains(char::is_control)).then(|| directory.join(path))
     };
     let Some(literal) = place(field.string()?) else {
-        let hint = "give the .msh file's path, relative to the case file";
+        let hint = "give the file's path, relative to the case file";
         return Err(field.wrong("a path", hint));
     };
     let written = &source.text[field.span.start..field.span.end];

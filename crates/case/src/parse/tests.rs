@@ -21,7 +21,7 @@ fn read(bytes: impl AsRef<[u8]>) -> Description {
 fn path(mesh: &Mesh) -> &Path {
     match &mesh.shape.value {
         Shape::File(path) => path.find(),
-        Shape::Box { .. } => panic!("the mesh is a box"),
+        _ => panic!("the mesh has no file"),
     }
 }
 

@@ -1,4 +1,4 @@
-//! The reports of `check` and `solve`.
+//! The reports of `check`, `solve` and `resistance`.
 //!
 //! They serialise to the keys that the case file's reference lists, in its order. A point or
 //! vector has one entry for each dimension.
@@ -11,7 +11,7 @@ mod layout;
 use std::{
     io::{self, Write},
     iter,
-    ops::AddAssign,
+    ops::{AddAssign, Not},
     path::PathBuf,
     slice,
 };
@@ -51,6 +51,38 @@ pub struct Solve {
     pub steps: Vec<Snapshot>,
     /// The files in the [directory](crate::Options::out) that are missing, incomplete or left from
     /// an earlier run, as they could not be written. The warnings say why. It is not serialised.
+    #[serde(skip)]
+    pub unwritten: Vec<PathBuf>,
+}
+
+/// What [`Case::resistance`](crate::Case::resistance) finds.
+///
+/// Each body has 3 rows and columns in 2D (x, y, spin), and 6 in 3D (velocity, then spin), in the
+/// fixed axes and about its [centre](Mesh::centre).
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Resistance {
+    /// The meshes and the fluid.
+    #[serde(flatten)]
+    pub geometry: Geometry,
+    /// As [`Snapshot::unknowns`].
+    pub unknowns: usize,
+    /// The names of the meshes that have a solid, in the order of the rows.
+    pub bodies: Vec<String>,
+    /// The forces and torques that the bodies put on the fluid for each unit motion, by rows. It is
+    /// symmetric and positive definite.
+    pub resistance: Vec<Vec<f64>>,
+    /// Its inverse.
+    pub mobility: Vec<Vec<f64>>,
+    /// The iterations of all columns together, and the largest residual.
+    pub solver: Solver,
+    /// What each stage took, for all columns together.
+    pub seconds: Seconds,
+    /// As [`Snapshot::peak_megabytes`].
+    pub peak_megabytes: Option<f64>,
+    /// The text of each warning.
+    pub warnings: Vec<String>,
+    /// As [`Solve::unwritten`].
     #[serde(skip)]
     pub unwritten: Vec<PathBuf>,
 }
@@ -95,7 +127,10 @@ pub struct Snapshot {
 pub struct Geometry {
     /// 2 or 3.
     pub dimension: usize,
-    /// The fluid's area or volume.
+    /// Whether the fluid is unbounded. It is serialised only if so.
+    #[serde(default, skip_serializing_if = "Not::not")]
+    pub unbounded: bool,
+    /// The fluid's area or volume. Of unbounded fluid, it is that of the part that is meshed.
     pub volume: f64,
     /// The length or area of all interfaces between meshes.
     pub interface: f64,
@@ -117,6 +152,9 @@ pub struct Mesh {
     pub hidden: usize,
     /// Its visible area or volume.
     pub volume: f64,
+    /// The area or volume of its solid, by the true shape, if it has one.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub solid_volume: Option<f64>,
     /// Its centre, which spins and torques are about.
     pub centre: Vec<f64>,
     /// The velocity of its centre, after a solve, if it has a `motion`.
@@ -233,6 +271,13 @@ pub struct Seconds {
 }
 
 impl Check {
+    /// Writes the report as the program prints it.
+    pub fn write_json(&self, out: &mut dyn Write) -> io::Result<()> {
+        layout::write(out, self, iter::empty::<io::Result<Snapshot>>())
+    }
+}
+
+impl Resistance {
     /// Writes the report as the program prints it.
     pub fn write_json(&self, out: &mut dyn Write) -> io::Result<()> {
         layout::write(out, self, iter::empty::<io::Result<Snapshot>>())

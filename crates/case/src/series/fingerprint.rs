@@ -1,8 +1,8 @@
 //! Telling whether stored steps are of the same case.
 
-use crate::{description::Description, meshes::Files};
+use crate::{description::Description, files::Files};
 
-/// A hash of the case's text, without blank and comment lines, and of its meshes.
+/// A hash of the case's text, without blank and comment lines, and of its meshes and surfaces.
 ///
 /// It is FNV-1a, since the standard library's hash may change from one release to the next.
 pub fn fingerprint(case: &Description, files: &Files) -> String {
@@ -22,7 +22,7 @@ pub fn fingerprint(case: &Description, files: &Files) -> String {
         add(line.as_bytes());
         add(b"\n");
     }
-    for gmsh in files.contents() {
+    for gmsh in files.meshes.contents() {
         gmsh.vertices().iter().for_each(|x| add(&x.to_le_bytes()));
         gmsh.cells()
             .iter()
@@ -33,6 +33,20 @@ pub fn fingerprint(case: &Description, files: &Files) -> String {
                 .facets()
                 .iter()
                 .for_each(|vertex| add(&vertex.to_le_bytes()));
+        }
+    }
+    for surface in files.surfaces.contents() {
+        for x in surface.vertices().as_flattened() {
+            add(&x.to_le_bytes());
+        }
+        for vertex in surface.facets().as_flattened() {
+            add(&vertex.to_le_bytes());
+        }
+        for (name, facets) in surface.parts() {
+            add(format!("{name:?}").as_bytes());
+            for &facet in facets {
+                add(&(facet as u64).to_le_bytes());
+            }
         }
     }
     format!("{hash:016x}")

@@ -12,7 +12,7 @@ fn new_writes_a_case_that_solves_and_overwrites_nothing() {
         .run("solve demo/case.toml --json --threads 1")
         .report();
     near(&report["boundaries"]["channel.xmax"]["flux"], &[4.0], 1e-9);
-    assert_eq!(folder.list("demo"), ["case.toml", "meshes"]);
+    assert_eq!(folder.list("demo"), ["case.toml"]);
     folder.write("demo/case.toml", "mine");
     folder.run("new demo").refused(&["overwrites nothing"]);
     assert_eq!(folder.read("demo/case.toml"), "mine");
