@@ -13,6 +13,7 @@ mod streamlines;
 #[cfg(test)]
 mod tests;
 mod text;
+mod view;
 
 pub use animation::Animation;
 pub use axis::Scale;

@@ -1,9 +1,12 @@
 //! Pictures of overlapping meshes, and of flows on them.
 
-use multimesh_overlay::{MeshId, Overlay};
+use std::array::from_fn;
+
+use multimesh_overlay::Overlay;
 use multimesh_space::Field;
 
 use crate::slice::Section;
+use crate::view::View;
 use crate::{Colour, Error, Picture, Slice};
 
 /// Widths in pixels.
@@ -18,12 +21,17 @@ impl<'a> Picture<'a> {
     ///
     /// The velocity is the field's first part. In 3D the colour shows the whole speed, and the
     /// streamlines follow the components in the slice.
+    ///
+    /// It shows the whole container. If every body would be smaller than a pixel in that, as in
+    /// unbounded fluid, it is a close-up of the bodies and of any wall near them.
     pub fn of_flow<const D: usize>(velocity: &'a Field<D>, slice: Slice) -> Result<Self, Error> {
         if velocity.space().parts()[0].component_count() != D {
             return Err(Error::NotVector);
         }
         let overlay = velocity.space().overlay();
-        let section = Section::new(overlay, slice);
+        let view = View::new(overlay);
+        let vector_at = |point| velocity.at(point).map(|values| from_fn(|i| values[i]));
+        let section = Section::new(&view, slice, &vector_at);
         let sample = move |point| {
             let values = velocity.at(section.lift(point))?;
             Some((
@@ -33,17 +41,20 @@ impl<'a> Picture<'a> {
                     .fold(0.0, |speed: f64, &v| speed.hypot(v)),
             ))
         };
-        Ok(Self::framing(overlay, section)
+        Ok(Self::framing(&view, section)
             .flow(sample)
             .with_edges(overlay, section, RIM_ON_FLOW))
     }
 
     /// The visible cells of each mesh in its [`Colour::palette`], with the rims and the fluid's boundary.
+    ///
+    /// It shows the same region as [`of_flow`](Self::of_flow).
     pub fn of_meshes<const D: usize>(overlay: &Overlay<D>, slice: Slice) -> Self {
-        let section = Section::new(overlay, slice);
+        let view = View::new(overlay);
+        let section = Section::new(&view, slice, &|_| None);
         let picture = overlay
             .meshes()
-            .fold(Self::framing(overlay, section), |picture, mesh| {
+            .fold(Self::framing(&view, section), |picture, mesh| {
                 // A cut cell is drawn whole, and then covered by the meshes above, unless a wall clips it.
                 let pieces = overlay.active_in(mesh).flat_map(|cell| {
                     let clipped = cell.visible().filter(move |_| cell.is_clipped());
@@ -57,8 +68,8 @@ impl<'a> Picture<'a> {
         picture.with_edges(overlay, section, Colour::MUTED)
     }
 
-    fn framing<const D: usize>(overlay: &Overlay<D>, section: Section<D>) -> Self {
-        let bounds = overlay.mesh(MeshId(0)).bounds();
+    fn framing<const D: usize>(view: &View<D>, section: Section<D>) -> Self {
+        let bounds = view.bounds;
         let [across, up, normal] = section.axes.map(|axis| ["x", "y", "z"][axis]);
         let picture = Self::new(section.project(&bounds.min), section.project(&bounds.max));
         if D == 2 {

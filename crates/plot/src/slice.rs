@@ -2,17 +2,18 @@
 
 use std::array::from_fn;
 
-use multimesh_geometry::{Bounds, Simplex};
-use multimesh_overlay::{MeshId, Overlay};
+use multimesh_geometry::Simplex;
 
 use crate::canvas::Point;
+use crate::view::{Velocity, View};
 
 /// The plane that a picture of a 3D overlay shows. In 2D it has no effect.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub enum Slice {
     /// The plane of constant z through the centre of the first solid that is in the fluid, or
-    /// through the middle of the background if there is none.
+    /// through the middle of the background if there is none. In a close-up, as of unbounded fluid,
+    /// it is whichever plane of constant x, y or z through that centre shows the most.
     #[default]
     Auto,
     /// The plane on which x has this value.
@@ -34,29 +35,18 @@ pub(crate) struct Section<const D: usize> {
 }
 
 impl<const D: usize> Section<D> {
-    pub fn new(overlay: &Overlay<D>, slice: Slice) -> Self {
-        let bounds = overlay.mesh(MeshId(0)).bounds();
-        let (axes, at) = match slice {
-            _ if D == 2 => ([0, 1, 2], 0.0),
-            Slice::X(at) => ([1, 2, 0], at),
-            Slice::Y(at) => ([0, 2, 1], at),
-            Slice::Z(at) => ([0, 1, 2], at),
-            Slice::Auto => {
-                let solids = overlay
-                    .meshes()
-                    .filter(|&mesh| overlay.active_in(mesh).len() > 0)
-                    .map(|mesh| &overlay.layers()[mesh.0]);
-                let mut centres = solids
-                    .filter(|layer| !layer.wall().is_empty())
-                    .map(|layer| layer.centre());
-                let inside = centres.find(|&centre| bounds.overlaps(&Bounds::around(&[centre])));
-                ([0, 1, 2], inside.unwrap_or(bounds.centre())[D - 1])
-            }
+    /// The flow, where there is one, helps to choose an automatic plane.
+    pub fn new(view: &View<D>, slice: Slice, velocity: &Velocity<D>) -> Self {
+        let (axes, at) = match view.resolve(slice, velocity) {
+            Slice::X(at) if D == 3 => ([1, 2, 0], at),
+            Slice::Y(at) if D == 3 => ([0, 2, 1], at),
+            Slice::Z(at) if D == 3 => ([0, 1, 2], at),
+            _ => ([0, 1, 2], 0.0),
         };
         Self {
             axes,
             at,
-            ties_above: bounds.min.get(axes[2]).is_some_and(|&low| at > low),
+            ties_above: view.lowest.get(axes[2]).is_some_and(|&low| at > low),
         }
     }
 
@@ -110,6 +100,7 @@ impl<const D: usize> Section<D> {
 #[cfg(test)]
 mod tests {
     use multimesh_mesh::Mesh;
+    use multimesh_overlay::Overlay;
     use multimesh_space::{Field, Space};
 
     use super::*;
@@ -125,7 +116,7 @@ mod tests {
             (Slice::X(1.0), 6.0, 10.0),
             (Slice::Y(0.3), 3.0, 8.0),
         ] {
-            let section = Section::new(&overlay, slice);
+            let section = Section::new(&View::new(&overlay), slice, &|_| None);
             let shoelace = |p: Vec<Point>| {
                 let edges = p.iter().zip(p.iter().cycle().skip(1));
                 edges
