@@ -25,9 +25,15 @@ pub fn build<const D: usize>(
     files: &Files,
     monitor: &mut Monitor,
 ) -> Result<Vec<Body<D>>, Error> {
-    let shared = in_parallel(&files.meshes.read, |_, (mesh, gmsh)| {
-        gmsh.to_mesh::<D>()
-            .map_err(|error| files::refuse(case, *mesh, &error))
+    let shared = in_parallel(&files.meshes.read, |file, (first, gmsh)| {
+        // A curve that folds is refused, so none is built unless a mesh asks for it.
+        let is_curved =
+            |&mesh: &usize| files.meshes.places[mesh] == Some(file) && case.meshes[mesh].curved;
+        let (mesh, built) = match (*first..case.meshes.len()).find(is_curved) {
+            Some(mesh) => (mesh, gmsh.to_mesh::<D>()),
+            None => (*first, gmsh.to_straight_mesh::<D>()),
+        };
+        built.map_err(|error| files::refuse(case, mesh, &error))
     })?;
     let bodies = in_parallel(&case.meshes, |index, given| match &given.shape.value {
         Shape::Box { min, max, cells } => {

@@ -18,7 +18,7 @@ use crate::{
     output::{self, Output},
     problem::Problem,
     refusal, report,
-    series::{self, Series},
+    series::{Fingerprint, Series},
     view,
 };
 
@@ -49,7 +49,7 @@ pub fn solve(
     let files = read_meshes(case, true, &mut monitor)?;
     let series = case.time.as_ref().map(|time| Series {
         time: time.clone(),
-        fingerprint: series::fingerprint(case, &files),
+        fingerprint: Fingerprint::new(case, &files),
         resume: options.resume,
         keep_steps: options.keep_steps,
     });

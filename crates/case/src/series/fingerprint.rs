@@ -1,53 +1,92 @@
 //! Telling whether stored steps are of the same case.
 
+use serde::{Deserialize, Serialize};
+
 use crate::{description::Description, files::Files};
 
-/// A hash of the case's text, without blank and comment lines, and of its meshes and surfaces.
-///
-/// It is FNV-1a, since the standard library's hash may change from one release to the next.
-pub fn fingerprint(case: &Description, files: &Files) -> String {
-    let mut hash = 0xcbf2_9ce4_8422_2325_u64;
-    let mut add = |bytes: &[u8]| {
-        bytes
-            .iter()
-            .for_each(|&byte| hash = (hash ^ u64::from(byte)).wrapping_mul(0x0100_0000_01b3))
-    };
-    for line in case
-        .source
-        .text
-        .lines()
-        .map(str::trim)
-        .filter(|line| !line.is_empty() && !line.starts_with('#'))
-    {
-        add(line.as_bytes());
-        add(b"\n");
+/// Hashes of all that a run's steps depend on.
+#[derive(Clone, Serialize, Deserialize)]
+pub struct Fingerprint {
+    /// Of the case's text, without blank and comment lines, and of its meshes and surfaces. A
+    /// journal in another format need not have it.
+    #[serde(default, rename = "fingerprint")]
+    case: String,
+    /// Of the nodes of the curved walls. Release 0.1.0 did not read those, and stored no such hash.
+    curves: Option<String>,
+}
+
+impl Fingerprint {
+    pub fn new(case: &Description, files: &Files) -> Self {
+        let mut curves = Fnv::new();
+        for x in files.meshes.contents().flat_map(|gmsh| gmsh.curved_nodes()) {
+            curves.add(&x.to_le_bytes());
+        }
+        Self {
+            case: of_case(case, files),
+            curves: Some(curves.finish()),
+        }
+    }
+
+    /// Whether this run may go on from steps that were stored with that fingerprint.
+    pub fn continues(&self, stored: &Self) -> bool {
+        self.case == stored.case && (stored.curves.is_none() || self.curves == stored.curves)
+    }
+}
+
+fn of_case(case: &Description, files: &Files) -> String {
+    let mut hash = Fnv::new();
+    for line in case.source.text.lines().map(str::trim) {
+        if !line.is_empty() && !line.starts_with('#') {
+            hash.add(line.as_bytes());
+            hash.add(b"\n");
+        }
     }
     for gmsh in files.meshes.contents() {
-        gmsh.vertices().iter().for_each(|x| add(&x.to_le_bytes()));
-        gmsh.cells()
-            .iter()
-            .for_each(|vertex| add(&vertex.to_le_bytes()));
+        for x in gmsh.vertices() {
+            hash.add(&x.to_le_bytes());
+        }
+        for vertex in gmsh.cells() {
+            hash.add(&vertex.to_le_bytes());
+        }
         for group in gmsh.groups() {
-            add(format!("{} {:?}", group.number(), group.name().unwrap_or("")).as_bytes());
-            group
-                .facets()
-                .iter()
-                .for_each(|vertex| add(&vertex.to_le_bytes()));
+            hash.add(format!("{} {:?}", group.number(), group.name().unwrap_or("")).as_bytes());
+            for vertex in group.facets() {
+                hash.add(&vertex.to_le_bytes());
+            }
         }
     }
     for surface in files.surfaces.contents() {
         for x in surface.vertices().as_flattened() {
-            add(&x.to_le_bytes());
+            hash.add(&x.to_le_bytes());
         }
         for vertex in surface.facets().as_flattened() {
-            add(&vertex.to_le_bytes());
+            hash.add(&vertex.to_le_bytes());
         }
         for (name, facets) in surface.parts() {
-            add(format!("{name:?}").as_bytes());
+            hash.add(format!("{name:?}").as_bytes());
             for &facet in facets {
-                add(&(facet as u64).to_le_bytes());
+                hash.add(&(facet as u64).to_le_bytes());
             }
         }
     }
-    format!("{hash:016x}")
+    hash.finish()
+}
+
+/// FNV-1a, since the standard library's hash may change from one release to the next.
+struct Fnv(u64);
+
+impl Fnv {
+    fn new() -> Self {
+        Self(0xcbf2_9ce4_8422_2325)
+    }
+
+    fn add(&mut self, bytes: &[u8]) {
+        for &byte in bytes {
+            self.0 = (self.0 ^ u64::from(byte)).wrapping_mul(0x0100_0000_01b3);
+        }
+    }
+
+    fn finish(self) -> String {
+        format!("{:016x}", self.0)
+    }
 }

@@ -8,7 +8,7 @@ use std::{
 
 use serde::{Deserialize, Serialize};
 
-use super::record::Record;
+use super::{Fingerprint, record::Record};
 use crate::{error::Error, output::Output, report::Snapshot};
 
 pub const NAME: &str = "steps.jsonl";
@@ -22,9 +22,8 @@ const START_AGAIN: &str = "leave out --resume to start again, or give another --
 #[derive(Serialize, Deserialize)]
 struct Header {
     format: u64,
-    /// Another format need not have one.
-    #[serde(default)]
-    fingerprint: String,
+    #[serde(flatten)]
+    fingerprint: Fingerprint,
 }
 
 /// The finished steps. From the first that cannot be written, their reports are held in memory.
@@ -38,10 +37,10 @@ pub struct Journal {
 }
 
 impl Journal {
-    pub fn create(output: &Output, fingerprint: &str) -> Self {
+    pub fn create(output: &Output, fingerprint: &Fingerprint) -> Self {
         let header = Header {
             format: FORMAT,
-            fingerprint: fingerprint.to_owned(),
+            fingerprint: fingerprint.clone(),
         };
         output.write(NAME, |file| file.write_all(&line(&header)?));
         if output.has_failed(NAME) {
@@ -59,7 +58,7 @@ impl Journal {
     /// number. `accept` tells whether the record is sound.
     pub fn open(
         output: &Output,
-        fingerprint: &str,
+        fingerprint: &Fingerprint,
         mut accept: impl FnMut(usize, Record) -> bool,
     ) -> Result<Option<Self>, Error> {
         let path = output.path(NAME);
@@ -81,7 +80,7 @@ impl Journal {
                 header.format
             )));
         }
-        if header.fingerprint != fingerprint {
+        if !fingerprint.continues(&header.fingerprint) {
             return Err(refuse(
                 "these steps are of a different case: the case file or a mesh has changed".into(),
             ));

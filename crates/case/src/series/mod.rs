@@ -22,13 +22,13 @@ use crate::{
     problem::Problem,
     report::{self, Seconds, Snapshot},
 };
-pub use fingerprint::fingerprint;
+pub use fingerprint::Fingerprint;
 use record::Record;
 use writer::Writer;
 
 pub struct Series {
     pub time: Time,
-    pub fingerprint: String,
+    pub fingerprint: Fingerprint,
     pub resume: bool,
     pub keep_steps: bool,
 }

@@ -11,6 +11,7 @@ use std::{
 use multimesh::{io::Pvd, prelude::*};
 
 use super::{
+    Fingerprint,
     journal::Journal,
     paths::{self, Paths},
     record::Record,
@@ -31,7 +32,7 @@ pub struct Writer<'a, const D: usize> {
     case: &'a Description,
     pub output: &'a Output,
     steps: usize,
-    fingerprint: &'a str,
+    fingerprint: &'a Fingerprint,
     journal: Journal,
     paths: Paths,
     /// The number of the next step.
@@ -45,7 +46,7 @@ impl<'a, const D: usize> Writer<'a, D> {
         case: &'a Description,
         output: &'a Output,
         steps: usize,
-        fingerprint: &'a str,
+        fingerprint: &'a Fingerprint,
     ) -> Self {
         Self {
             paths: Paths::new(case, steps),
