@@ -1,5 +1,6 @@
 //! Tests of the program, as a user runs it.
 
+mod curved;
 mod files;
 mod flows;
 mod manual;
@@ -7,8 +8,11 @@ mod manual;
 mod memory;
 mod refusals;
 mod releases;
+mod resistance;
 mod series;
+mod shapes;
 mod support;
+mod surfaces;
 mod unsound_meshes;
 mod unwritable;
 mod warnings;

@@ -32,3 +32,18 @@ fn the_default_threads_leave_room_under_a_limit() {
     assert_eq!(ran.report()["warnings"], serde_json::json!([]));
     assert!(ran.err.contains("uses 2 of 128 threads"), "{}", ran.err);
 }
+
+#[test]
+fn the_cells_of_shapes_count_too() {
+    let folder = Folder::new("ulimit-shapes");
+    let case = "flow.degree = 10\n[[mesh]]\ncontainer = { shape = \"half-plane\" }\n\
+        [[mesh]]\nsolid = { shape = \"disc\", radius = 1 }\ntranslate = [0, 3]\ncell_size = 0.005";
+    folder.write("case.toml", case);
+    for command in ["solve", "resistance"] {
+        let ran = folder.run_after(
+            "ulimit -v 600000",
+            &format!("{command} case.toml --threads 1"),
+        );
+        ran.refused(&["case.toml:5:", "of memory", "larger `cell_size`"]);
+    }
+}
