@@ -22,7 +22,6 @@ fn cases_of_the_reference_solve() {
         Folder::new("reference"),
         page("case-file.md").unwrap_or_default(),
     );
-    folder.write("collar.msh", example("meshes/collar.msh"));
     let cases = [
         blocks(&page, "toml"),
         blocks(include_str!("../../README.md"), "toml"),
@@ -41,13 +40,14 @@ fn the_tutorial_gives_what_it_says() {
     };
     let folder = Folder::new("tutorial");
     assert_eq!(blocks(&page, "geo"), [example("meshes/ellipse.geo").trim()]);
+    // This is the script's mesh of order 1, whose facets are short enough for the digits shown.
     folder.write("ellipse.msh", example("meshes/ellipse.msh"));
     let reports: Vec<_> = blocks(&page, "toml")
         .iter()
         .map(|case| folder.solve(case).report())
         .collect();
-    let [held, free] = &reports[..] else {
-        panic!("the tutorial has two cases")
+    let [held, free, meshed] = &reports[..] else {
+        panic!("the tutorial has three cases")
     };
     let shown = |row: &str| -> Vec<f64> {
         let line = page.lines().rfind(|line| line.starts_with(row)).unwrap();
@@ -55,9 +55,12 @@ fn the_tutorial_gives_what_it_says() {
             .filter_map(|word| word.parse().ok())
             .collect()
     };
-    let (load, body) = (&held["boundaries"]["ellipse.body"], &free["meshes"][1]);
-    near(&load["force"], &shown("ellipse.body")[..2], 1e-3);
-    near(&load["torque"], &shown("ellipse.body")[2..3], 1e-3);
+    for report in [held, meshed] {
+        let load = &report["boundaries"]["ellipse.body"];
+        near(&load["force"], &shown("ellipse.body")[..2], 1e-3);
+        near(&load["torque"], &shown("ellipse.body")[2..3], 1e-3);
+    }
+    let body = &free["meshes"][1];
     near(&body["velocity"], &shown("ellipse  (")[..2], 1e-3);
     near(&body["spin"], &shown("ellipse  (")[2..], 1e-3);
 }
