@@ -118,7 +118,11 @@ fn towed() -> Body<3> {
 /// The drag on each solid.
 fn drags<const D: usize>(problem: Stokes<D>, degree: usize) -> Result<Found, Error> {
     let flow = problem.degree(degree).solve()?;
-    let loads = flow.overlay().meshes().skip(1).map(|mesh| flow.total_load(mesh));
+    let loads = flow
+        .overlay()
+        .meshes()
+        .skip(1)
+        .map(|mesh| flow.total_load(mesh));
     let drags: Result<Vec<_>, _> = loads.map(|load| load.map(|load| load.force[0])).collect();
     Ok(found(&flow, drags?))
 }
@@ -144,7 +148,10 @@ fn sphere_in_sphere(degree: usize) -> Result<Found, Error> {
 
 fn sphere(degree: usize) -> Result<Found, Error> {
     let motion = Motion::fixed().velocity([-1.0, 0.0, 0.0]).spin(-1.0);
-    let flow = space::<3>().with(ball().motion(motion)).degree(degree).solve()?;
+    let flow = space::<3>()
+        .with(ball().motion(motion))
+        .degree(degree)
+        .solve()?;
     let load = flow.total_load(MeshId(1))?;
     Ok(found(&flow, [load.force[0], load.torque[2]]))
 }
@@ -172,7 +179,9 @@ fn two_spheres(degree: usize) -> Result<Found, Error> {
 
 fn squirmer(degree: usize) -> Result<Found, Error> {
     let slip = Function::vector(|[x, y, z]| [x * x - 1.0, x * y, x * z]);
-    let swimmer = ball().boundary("body", Condition::swim(slip)).motion(Motion::free());
+    let swimmer = ball()
+        .boundary("body", Condition::swim(slip))
+        .motion(Motion::free());
     let flow = space::<3>().with(swimmer).degree(degree).solve()?;
     Ok(found(&flow, [flow.states()[1].velocity[0]]))
 }

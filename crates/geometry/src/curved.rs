@@ -25,6 +25,11 @@ const MOST_STEPS: usize = 8;
 /// After a step this short, in barycentric coordinates, the next would be rounding.
 const LAST_STEP: f64 = 1e-7;
 
+/// A descent to a nearest point takes about ten steps. Its last is this share of the facet, below
+/// which the distance changes by rounding alone.
+const MOST_DESCENTS: usize = 50;
+const LAST_DESCENT: f64 = 1e-9;
+
 /// A flat facet with the curved wall that it stands in for.
 ///
 /// ```
@@ -44,7 +49,7 @@ pub struct CurvedFacet<const D: usize> {
     order: usize,
     /// In the order of [`lattice`].
     nodes: Vec<[f64; D]>,
-    sagitta: f64,
+    offsets: [f64; 2],
 }
 
 /// A point of a [`CurvedFacet`].
@@ -88,14 +93,15 @@ impl<const D: usize> CurvedFacet<D> {
             flat,
             order,
             nodes,
-            sagitta: 0.0,
+            offsets: [0.0; 2],
         };
         let (origin, normal) = (flat.corners()[0], flat.normal());
         let middle = curve.jet([1.0 / D as f64; D]).value;
         let offsets = curve.nodes.iter().map(|&x| sub(x, origin)).chain([middle]);
-        let sagitta = offsets.fold(0.0, |most, x| dot(x, normal).abs().max(most));
-        if sagitta > FLAT * flat.bounds().magnitude() {
-            curve.sagitta = sagitta;
+        let heights = offsets.map(|x| dot(x, normal));
+        let [lowest, highest] = heights.fold([0.0; 2], |[low, high], x| [x.min(low), x.max(high)]);
+        if highest.max(-lowest) > FLAT * flat.bounds().magnitude() {
+            curve.offsets = [lowest, highest];
         }
         curve
     }
@@ -113,7 +119,12 @@ impl<const D: usize> CurvedFacet<D> {
     /// About the greatest distance from the facet's plane. It is zero for a patch in that plane,
     /// which may still have curved edges.
     pub fn sagitta(&self) -> f64 {
-        self.sagitta
+        self.offsets[1].max(-self.offsets[0])
+    }
+
+    /// About the least and the greatest [offset](Self::offset). Zero is between them.
+    pub fn offset_range(&self) -> [f64; 2] {
+        self.offsets
     }
 
     /// The point of the curved wall that has the barycentric coordinates of a point of the facet.
@@ -138,7 +149,7 @@ impl<const D: usize> CurvedFacet<D> {
 
     /// The signed distance δ from a point of the facet to the curved wall, along the facet's normal.
     pub fn offset(&self, point: [f64; D]) -> f64 {
-        if self.sagitta == 0.0 {
+        if self.sagitta() == 0.0 {
             return 0.0;
         }
         let (normal, target) = (self.flat.normal(), sub(point, self.flat.corners()[0]));
@@ -157,26 +168,44 @@ impl<const D: usize> CurvedFacet<D> {
         offset
     }
 
-    /// The point of the patch that is nearest to one which is well within its radius of curvature.
-    /// The patch is carried on beyond its edges by up to its own size.
-    pub fn nearest(&self, point: [f64; D]) -> CurvedPoint<D> {
-        let target = sub(point, self.flat.corners()[0]);
-        let mut weights = self.weights(self.flat.nearest(point));
-        let mut jet = self.jet(weights);
-        // Gauss and Newton's method gains a factor of the distance over that radius in each step.
-        for _ in 0..4 * MOST_STEPS {
-            let step = components(sub(target, jet.value), jet.tangents);
-            weights = stepped(weights, step);
-            if norm(step) < LAST_STEP * LAST_STEP || !weights.iter().all(|&weight| weight > -1.0) {
+    /// The point of the facet that the patch's nearest point to some set is [over](Self::over). The set
+    /// is given by `nearest`, which finds its own nearest point to any other.
+    ///
+    /// This is projected gradient descent on the squared distance, with the steps of Barzilai and
+    /// Borwein (1988). Projecting to and fro would crawl, as two walls that nearly touch are parallel.
+    pub fn under_nearest(&self, nearest: impl Fn([f64; D]) -> [f64; D]) -> [f64; D] {
+        let edges = from_fn(|i| self.flat.edge(i.min(D - 2)));
+        let probe = |under: [f64; D]| {
+            let jet = self.jet(self.weights(under));
+            let point = add(self.flat.corners()[0], jet.value);
+            let way = sub(nearest(point), point);
+            (norm(way), combination(components(way, jet.tangents), edges))
+        };
+        let mut under = self.flat.nearest(nearest(self.flat.centroid()));
+        let ((mut least, mut downhill), mut rate) = (probe(under), 1.0);
+        for _ in 0..MOST_DESCENTS {
+            let next = self.flat.nearest(add(under, scale(rate, downhill)));
+            let step = sub(next, under);
+            if norm(step) <= LAST_DESCENT * self.flat.diameter() {
                 break;
             }
-            jet = self.jet(weights);
+            let (distance, slope) = probe(next);
+            let curvature = dot(step, sub(downhill, slope)) / dot(step, step);
+            if distance < least {
+                rate = 1.0 / curvature.max(0.1 / rate);
+                (under, least, downhill) = (next, distance, slope);
+            } else {
+                rate = 1.0 / curvature.max(2.0 / rate);
+            }
         }
-        self.point_of(&jet)
+        under
     }
 
     /// The part of the wall over a part of the facet, with another flat facet to stand in for it.
     pub fn part(&self, over: &Simplex<D>, flat: Simplex<D>) -> Self {
+        if *over == self.flat {
+            return Self::of_nodes(flat, self.order, self.nodes.clone());
+        }
         let corners: [_; D] = from_fn(|i| self.weights(over.corners()[i]));
         let node = |shares: [usize; D]| {
             let terms = (0..D).map(|i| scale(shares[i] as f64 / self.order as f64, corners[i]));
@@ -310,7 +339,21 @@ mod tests {
             assert!(norm(sub(over.normal, over.point)) < 1e-6);
             let stretch = dot(x, cap.flat().normal()) / norm(x).powi(3);
             assert!((over.stretch - stretch).abs() < 1e-6);
-            assert!(norm(sub(cap.nearest(scale(1.1, x)).point, on_sphere(x))) < 1e-7);
+            for height in [0.9, 1.1, 5.0] {
+                let under = cap.under_nearest(|_| scale(height, x));
+                assert!(norm(sub(under, x)) < 1e-5, "{height}");
+            }
+        }
+    }
+
+    #[test]
+    fn the_nearest_point_to_a_plane_is_where_the_two_are_parallel() {
+        let cap = cap();
+        let normal = on_sphere(cap.flat().point(&[0.2, 0.3]));
+        for gap in [1e-3, 1.0] {
+            let on_plane = |x| add(x, scale(1.0 + gap - dot(x, normal), normal));
+            let nearest = cap.over(cap.under_nearest(on_plane)).point;
+            assert!(norm(sub(nearest, normal)) < 1e-5, "{gap}");
         }
     }
 

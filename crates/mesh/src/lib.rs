@@ -1,5 +1,6 @@
 #![doc = include_str!("../README.md")]
 
+mod blending;
 mod cuboid;
 mod curves;
 mod error;

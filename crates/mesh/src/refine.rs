@@ -4,16 +4,18 @@
 //! are cut through its midpoint at once, so the mesh conforms at all times. A cell round it with a
 //! longer edge has that one split first. Lengths grow along such a path, so it ends.
 //!
-//! On a curved wall the new vertex goes on the curve, unless that would crush a cell.
+//! Edges are ranked and halved as if all walls were straight. Near a curved wall the new vertex is then
+//! moved by [`Blending`], unless that would crush a cell.
 
 use std::array::from_fn;
 
 use multimesh_geometry::vector::{add, dot, scale, sub};
 use multimesh_geometry::{Frame, Simplex};
 
+use crate::blending::Blending;
 use crate::{Across, CellId, Error, FacetId, MAX_CELLS, Mesh};
 
-/// A vertex goes on its curve only if each half of each cell keeps this share of the cell's volume,
+/// A vertex is moved only if each half of each cell keeps this share of the cell's volume,
 /// of which it would have a half. Much less makes slivers.
 const LEAST_HALF: f64 = 0.15;
 
@@ -88,6 +90,7 @@ struct Cell {
 
 struct Bisection<'a, const D: usize> {
     original: &'a Mesh<D>,
+    blending: Blending<'a, D>,
     vertices: Vec<[f64; D]>,
     /// Where the vertices would be if no wall were curved.
     straight: Vec<[f64; D]>,
@@ -104,6 +107,7 @@ impl<'a, const D: usize> Bisection<'a, D> {
     fn new(mesh: &'a Mesh<D>, chosen: impl IntoIterator<Item = CellId>) -> Self {
         let mut bisection = Self {
             original: mesh,
+            blending: Blending::new(mesh),
             vertices: mesh.vertices().to_vec(),
             straight: mesh.vertices().to_vec(),
             cells: Vec::with_capacity(mesh.cell_count()),
@@ -146,7 +150,7 @@ impl<'a, const D: usize> Bisection<'a, D> {
         let mut longest = (0.0, [0; 2]);
         for (i, &a) in corners.iter().enumerate() {
             for &b in &corners[..i] {
-                let way = sub(self.vertices[a as usize], self.vertices[b as usize]);
+                let way = sub(self.straight[a as usize], self.straight[b as usize]);
                 let rank = (dot(way, way), [a.min(b), a.max(b)]);
                 if rank > longest {
                     longest = rank;
@@ -187,8 +191,8 @@ impl<'a, const D: usize> Bisection<'a, D> {
         let middle = self.vertices.len() as u32;
         let straight = [a, b].map(|end| scale(0.5, self.straight[end as usize]));
         let straight = add(straight[0], straight[1]);
-        let on_curve = self.on_curve([a, b], round, straight);
-        self.vertices.push(on_curve.unwrap_or(midpoint));
+        let blended = self.blended([a, b], round, straight);
+        self.vertices.push(blended.unwrap_or(midpoint));
         self.straight.push(straight);
         self.stars.push(round.to_vec());
         self.stars[b as usize].retain(|cell| !round.contains(cell));
@@ -206,17 +210,10 @@ impl<'a, const D: usize> Bisection<'a, D> {
         Ok(())
     }
 
-    /// The point of the curved wall over the middle of an edge, if it has one that the cells allow.
-    fn on_curve(&self, edge: Edge, round: &[u32], straight: [f64; D]) -> Option<[f64; D]> {
-        let mut facets = round.iter().flat_map(|&cell| {
-            let Cell {
-                vertices, facets, ..
-            } = self.cells[cell as usize];
-            let beside = (0..=D).filter(move |&corner| !edge.contains(&vertices[corner]));
-            beside.filter_map(move |corner| facets[corner])
-        });
-        let curve = facets.find_map(|facet| self.original.curve(facet))?;
-        let point = curve.over(straight).point;
+    /// Where a curved wall moves the middle of an edge to, if it does and the cells allow it.
+    fn blended(&self, edge: Edge, round: &[u32], straight: [f64; D]) -> Option<[f64; D]> {
+        let parent = self.cells[round[0] as usize].parent;
+        let point = self.blending.moved(parent, straight)?;
         // The half at one end has the share of the cell that is the point's weight for the other.
         let keeps_its_halves = |&cell: &u32| {
             let reference = Frame::new(&self.simplex(cell)).reference(point);

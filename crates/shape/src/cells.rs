@@ -1,10 +1,16 @@
 //! How fine a shape's mesh is, and how far it reaches.
 
+use std::f64::consts::FRAC_PI_2;
+
 use crate::Error;
 use crate::error::require_length;
 
 /// No mesh is made with more cells. At degree 2 in 3D, this many take some 40 GB to solve.
 pub(crate) const MOST_CELLS: usize = 5_000_000;
+
+/// A quarter turn has at least this many facets, and one for each degree. Coarser ones are too far from
+/// their walls to be corrected for.
+const FEWEST_SEGMENTS: usize = 3;
 
 /// What is asked of a shape's mesh.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -52,13 +58,11 @@ impl Cells {
     }
 
     /// The size of a cell over the radius of a wall of this one: the angle by which the wall turns
-    /// from facet to facet.
-    pub(crate) fn turn<const D: usize>(&self, radius: f64) -> f64 {
-        let quarter = std::f64::consts::FRAC_PI_2;
-        match self.size {
-            Some(size) => (size / radius).min(quarter / 2.0),
-            None => quarter / segments(D, self.degree) as f64,
-        }
+    /// from facet to facet. The default is multiplied by `coarsening`.
+    pub(crate) fn turn<const D: usize>(&self, radius: f64, coarsening: f64) -> f64 {
+        let usual = coarsening * FRAC_PI_2 / segments(D, self.degree) as f64;
+        let turn = self.size.map_or(usual, |size| size / radius);
+        turn.min(FRAC_PI_2 / self.degree.max(FEWEST_SEGMENTS) as f64)
     }
 }
 
@@ -68,8 +72,7 @@ fn segments(dimension: usize, degree: usize) -> usize {
     match (dimension, degree) {
         (2, 0..=4) => 12,
         (2, _) => degree * degree * 3 / 4,
-        (_, 0..=2) => 5,
-        (_, 3..=4) => 4,
+        (_, 0..=3) => 5,
         _ => degree,
     }
 }

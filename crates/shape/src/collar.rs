@@ -3,10 +3,11 @@
 //! Over a vertex where the flow has the scale ℓ, layer j of n in a collar of thickness T lies at
 //!
 //! ```text
-//! ℓ ((1 + T/ℓ)^(j/n) − 1),
+//! the height z with ξ(z) = ξ(T) j/n,     ξ(z) = (1 − (1 + z/ℓ)^−p)/p.
 //! ```
 //!
-//! so round a sphere the radii form a geometric series, and all cells have one shape.
+//! With p = 0 the radii round a sphere would form a geometric series, and all cells have one shape. But
+//! outer layers have less of a share in a load, and so may be thicker.
 
 use std::collections::HashSet;
 
@@ -22,30 +23,39 @@ use crate::spacing::whole;
 use crate::{Cells, Error};
 
 /// The height of a layer over the size of its facets.
-const HEIGHT: f64 = 0.9;
+const HEIGHT: f64 = 0.75;
+
+/// The exponent p.
+const THICKENING: f64 = 0.25;
 
 /// At a sharp edge the stress has no bound, and the error of a load goes nearly as the cells there.
-/// They are this share of the others, in 2D and in 3D.
-const AT_EDGE: [f64; 2] = [0.004, 0.3];
+/// They are this share of those on a ball of the same breadth, in 2D and in 3D.
+const AT_EDGE: [f64; 2] = [0.004, 0.7];
 
 /// The size of a cell over its distance from a sharp edge, in 2D and in 3D.
 const GRADING: [f64; 2] = [0.5, 1.2];
 
 pub(crate) fn collar<const D: usize>(form: &Form<D>, cells: &Cells) -> Result<Mesh<D>, Error> {
     let [thinnest, longest] = form.extremes();
-    let turn = cells.turn::<D>(thinnest);
+    // The rim of a plate takes many cells, and has little share in its load.
+    let coarsening = (form.breadth() / thinnest).powf(0.25);
+    let turn = cells.turn::<D>(thinnest, coarsening);
     require_few(turn.powi(-(D as i32)))?;
     let thickness = cells.reach.unwrap_or((thinnest * longest).sqrt());
     let skin = Skin::new(form, turn)?;
 
-    let least_scale = skin.vertices.iter().map(|vertex| vertex.scale);
-    let least_scale = least_scale.fold(f64::INFINITY, f64::min);
-    let layers = whole((thickness / least_scale).ln_1p() / (HEIGHT * turn).ln_1p());
+    // Tips have little share in a load, so their columns make do with the layers of a typical one.
+    let xi = |vertex: &Vertex<D>| {
+        (1.0 - (1.0 + thickness / vertex.scale).powf(-THICKENING)) / THICKENING
+    };
+    let mean_xi = skin.vertices.iter().map(xi).sum::<f64>() / skin.vertices.len() as f64;
+    let layers = whole(mean_xi / (HEIGHT * turn).ln_1p());
     require_few(((D << D) * skin.facets.len()) as f64 * layers as f64)?;
     let lifted = |vertex: usize, layer: usize| {
-        let Vertex { point, scale: own } = skin.vertices[vertex];
-        let height = own * (layer as f64 / layers as f64 * (thickness / own).ln_1p()).exp_m1();
-        add(point, scale(height, form.outwards(point)))
+        let vertex = &skin.vertices[vertex];
+        let xi = xi(vertex) * layer as f64 / layers as f64;
+        let height = vertex.scale * ((1.0 - THICKENING * xi).powf(-1.0 / THICKENING) - 1.0);
+        add(vertex.point, scale(height, form.outwards(vertex.point)))
     };
     let mut simplices = Vec::new();
     for facet in &skin.facets {
@@ -60,7 +70,11 @@ pub(crate) fn collar<const D: usize>(form: &Form<D>, cells: &Cells) -> Result<Me
     let is_wall = |facet: &Simplex<D>| on_wall.contains(&key(facet.corners()[0]));
     let mesh = mirrored(&simplices, D)?.with_boundary_where("body", is_wall);
     let mesh = form.curve(mesh.clone(), |facet| is_wall(&mesh.facet(facet)))?;
-    graded_to_edges(mesh, form, AT_EDGE[D - 2] * turn * thinnest)
+    graded_to_edges(
+        mesh,
+        form,
+        AT_EDGE[D - 2] * turn * cells.size.map_or(form.breadth(), |_| thinnest),
+    )
 }
 
 fn graded_to_edges<const D: usize>(

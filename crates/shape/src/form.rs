@@ -57,6 +57,13 @@ impl<const D: usize> Form<D> {
         ]
     }
 
+    /// The second greatest of its halves, which is the least unless it is a plate.
+    pub(crate) fn breadth(&self) -> f64 {
+        let mut halves = self.halves();
+        halves.sort_by(f64::total_cmp);
+        halves[D - 2]
+    }
+
     pub(crate) fn scaled(&self, factor: f64) -> Self {
         let mut form = *self;
         match &mut form {

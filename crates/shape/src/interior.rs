@@ -33,13 +33,13 @@ pub(crate) fn interior<const D: usize>(form: &Form<D>, cells: &Cells) -> Result<
     };
     let simplices = match *form {
         Form::Ellipsoid { radii } => {
-            let turn = cells.turn::<D>(thinnest) / (longest / thinnest).cbrt();
+            let turn = cells.turn::<D>(thinnest, 1.0) / (longest / thinnest).cbrt();
             let ball = ball(turn)?.into_iter();
             ball.map(|cell: Simplex<D>| cell.map(|x| from_fn(|i| radii[i] * x[i])))
                 .collect()
         }
         Form::Capsule { radius, half } | Form::Cylinder { radius, half } => {
-            let turn = cells.turn::<D>(radius);
+            let turn = cells.turn::<D>(radius, 1.0);
             let ball = ball(turn)?;
             let mut rod = shaft(&ball, radius, half, along(half, turn * radius))?;
             if matches!(form, Form::Capsule { .. }) {
@@ -49,7 +49,7 @@ pub(crate) fn interior<const D: usize>(form: &Form<D>, cells: &Cells) -> Result<
             rod
         }
         Form::Block { halves } => {
-            let size = cells.turn::<D>(thinnest) * thinnest;
+            let size = cells.turn::<D>(thinnest, 1.0) * thinnest;
             let counts = halves.map(|half| along(half, size).max(whole(thinnest / size)));
             brick(halves, counts)?
         }

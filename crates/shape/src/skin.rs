@@ -8,7 +8,7 @@ use std::array::from_fn;
 use crate::Error;
 use crate::form::Form;
 use crate::orthant::grid;
-use crate::spacing::{Quarter, Spacing, whole};
+use crate::spacing::{Quarter, Spacing};
 
 /// Along a slender shape the flow changes slowly, and facets may be this many times as long as they
 /// are wide. Multigrid slows down on longer cells.
@@ -62,7 +62,7 @@ impl<const D: usize> Skin<D> {
                 profile.extend(end(radius, half, at_edge, turn));
                 Self::turned(&profile, [radius; D], 0, turn)
             }
-            Form::Block { halves } => Self::of_block(halves, turn)?,
+            Form::Block { halves } => Self::of_block(halves, form.breadth(), turn)?,
         })
     }
 
@@ -123,11 +123,15 @@ impl<const D: usize> Skin<D> {
         }
     }
 
-    /// The outer sides of a grid.
-    fn of_block(halves: [f64; D], turn: f64) -> Result<Self, Error> {
+    /// The outer sides of a grid, whose planes are closer towards the edges of a plate.
+    fn of_block(halves: [f64; D], breadth: f64, turn: f64) -> Result<Self, Error> {
         let thinnest = halves.into_iter().fold(f64::INFINITY, f64::min);
-        let scales = halves.map(|half| half.min(LONGEST * thinnest));
-        let counts: [usize; D] = from_fn(|i| whole(halves[i] / (turn * scales[i])));
+        let planes = halves.map(|half| {
+            let most = half.min(LONGEST * (thinnest * breadth).sqrt());
+            let scale = |t: f64| (LONGEST * thinnest + (1.0 - t) * half).min(most);
+            Spacing::new(|t| turn * scale(t) / half).ends(1.0)
+        });
+        let counts: [usize; D] = from_fn(|i| planes[i].len() - 1);
         let mut sides = Vec::new();
         for axis in 0..D {
             // One layer of bricks has all the facets of a side.
@@ -144,7 +148,7 @@ impl<const D: usize> Skin<D> {
         places.dedup();
         let number = |place: [usize; D]| places.partition_point(|&other| other < place);
         let vertex = |place: &[usize; D]| Vertex {
-            point: from_fn(|i| halves[i] * (place[i] as f64 / counts[i] as f64)),
+            point: from_fn(|i| halves[i] * planes[i][place[i]]),
             scale: thinnest,
         };
         Ok(Self {

@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 
 use multimesh_geometry::vector::{norm, sub};
-use multimesh_geometry::{Bounds, BoxTree, Simplex};
+use multimesh_geometry::{Bounds, BoxTree, CurvedFacet, Simplex};
 use multimesh_mesh::FacetId;
 use multimesh_overlay::{Layer, MeshId};
 
@@ -65,8 +65,49 @@ impl<'a, const D: usize> Walls<'a, D> {
         });
     }
 
-    /// The gaps narrower than `reach` from a point, to where the walls of all meshes but `own` are
-    /// nearer than at any place close by. Only facets that `counts` takes are looked at.
+    /// The gap between the true walls that two facets stand in for. `gap` is that from the first.
+    pub(crate) fn truly(&self, own: MeshId, from: FacetId, gap: Gap<D>) -> Gap<D> {
+        let curves = [self.curve(own, from), self.curve(gap.mesh, gap.facet)];
+        let on = |mesh, facet, x| self.nearest(mesh, facet, x).1;
+        let points = match curves {
+            [None, None] => return gap,
+            [Some(curve), _] => {
+                let start = curve.over(curve.under_nearest(|x| on(gap.mesh, gap.facet, x)));
+                [start.point, on(gap.mesh, gap.facet, start.point)]
+            }
+            [None, Some(curve)] => {
+                let end = curve.over(curve.under_nearest(|x| on(own, from, x)));
+                [on(own, from, end.point), end.point]
+            }
+        };
+        Gap {
+            points,
+            width: norm(sub(points[1], points[0])),
+            ..gap
+        }
+    }
+
+    fn curve(&self, mesh: MeshId, facet: FacetId) -> Option<&CurvedFacet<D>> {
+        let curve = self.layers[mesh.0].mesh().curve(facet);
+        curve.filter(|curve| curve.sagitta() > 0.0)
+    }
+
+    /// The point of a facet that is under its true wall's nearest point, and that point.
+    fn nearest(&self, mesh: MeshId, facet: FacetId, from: [f64; D]) -> ([f64; D], [f64; D]) {
+        match self.curve(mesh, facet) {
+            Some(curve) => {
+                let under = curve.under_nearest(|_| from);
+                (under, curve.over(under).point)
+            }
+            None => {
+                let point = self.layers[mesh.0].mesh().facet(facet).nearest(from);
+                (point, point)
+            }
+        }
+    }
+
+    /// The gaps from a point to where the true walls of all meshes but `own` are nearer than at any
+    /// place close by. Only the facets within `reach` that `counts` takes are looked at.
     pub(crate) fn locally_nearest(
         &self,
         own: MeshId,
@@ -79,26 +120,26 @@ impl<'a, const D: usize> Walls<'a, D> {
             own,
             &Bounds::around(&[from]).grown(reach),
             |mesh, facet, shape| {
-                let points = [from, shape.nearest(from)];
-                let width = norm(sub(points[1], from));
-                if width < reach && counts(mesh, facet) {
-                    candidates.push(Gap {
+                if norm(sub(shape.nearest(from), from)) < reach && counts(mesh, facet) {
+                    let (under, point) = self.nearest(mesh, facet, from);
+                    let gap = Gap {
                         mesh,
                         facet,
-                        points,
-                        width,
-                    });
+                        points: [from, point],
+                        width: norm(sub(point, from)),
+                    };
+                    candidates.push((gap, under));
                 }
             },
         );
-        candidates.sort_by(|a, b| a.width.total_cmp(&b.width));
+        candidates.sort_by(|(a, _), (b, _)| a.width.total_cmp(&b.width));
         let ranks: HashMap<_, _> = (0..)
             .zip(&candidates)
-            .map(|(rank, gap)| ((gap.mesh, gap.facet), rank))
+            .map(|(rank, (gap, _))| ((gap.mesh, gap.facet), rank))
             .collect();
         // A point that also lies on a nearer facet is on the way to that one's.
-        let is_least = |&(rank, gap): &(usize, Gap<D>)| {
-            let (point, mesh) = (gap.points[1], self.layers[gap.mesh.0].mesh());
+        let is_least = |&(rank, (gap, point)): &(usize, (Gap<D>, [f64; D]))| {
+            let mesh = self.layers[gap.mesh.0].mesh();
             let (outline, first) = (mesh.outline(), mesh.outline_facets().start);
             let margin = ON_FACET * gap.width;
             !outline
@@ -115,7 +156,7 @@ impl<'a, const D: usize> Walls<'a, D> {
             .copied()
             .enumerate()
             .filter(is_least)
-            .map(|(_, gap)| gap)
+            .map(|(_, (gap, _))| gap)
             .collect()
     }
 

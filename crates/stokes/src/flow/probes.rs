@@ -50,7 +50,7 @@ impl<const D: usize> Flow<D> {
         else {
             return visible;
         };
-        let wall = curve.nearest(point);
+        let wall = curve.over(curve.under_nearest(|_| point));
         let is_in_fluid = dot(sub(point, wall.point), wall.normal) <= ON_WALL * curve.sagitta();
         is_in_fluid.then_some(visible.unwrap_or(cell))
     }

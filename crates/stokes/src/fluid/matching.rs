@@ -3,11 +3,12 @@
 //! Each facet of such a mesh's rim asks for its own size s. At a distance d from it, cells may have
 //!
 //! ```text
-//! s (1 + g d/s)^(1 + 1/2k),     but no more than s + STEEPEST · d.
+//! s (1 + g d/s)^(1 + 1/k).
 //! ```
 //!
 //! With the exponent 1 all shells round a body would err alike, by the (2k)th power of g. But the share
-//! of a shell in a load falls as 1/d, so its cells may be coarser by the (2k)th root of that.
+//! of a shell in a load falls as 1/d, so its cells may be coarser. For the same reason s is coarser by
+//! the (2k)th root of the rim's distance, in radii of the solid.
 
 use multimesh_geometry::vector::{norm, sub};
 use multimesh_geometry::{Bounds, BoxTree, Simplex};
@@ -19,11 +20,13 @@ use crate::problem::prepared::Prepared;
 /// g, in 2D and in 3D.
 const GRADING: [f64; 2] = [0.2, 0.4];
 
-/// Bisection towards a point cannot grade more steeply than this.
-const STEEPEST: f64 = 1.2;
+/// The most that a cell may be over the distance of its nearest point. Far out, this divides only the
+/// cells that hold the bodies.
+const STEEPEST: f64 = 3.0;
 
-/// The size s over the diameter of a rim's facet. Bisection leaves cells up to √2 smaller than it must.
-const MATCH: f64 = 1.0;
+/// The size s over the diameter of a facet of a rim that is close to its solid. At 1 the drag of a sphere
+/// in a sphere can have three times the error.
+const MATCH: f64 = 0.7;
 
 struct Wish<const D: usize> {
     point: [f64; D],
@@ -39,16 +42,22 @@ pub(super) struct Matching<const D: usize> {
 impl<const D: usize> Matching<D> {
     /// `None` if all meshes are the user's own.
     pub(super) fn new(problem: &Prepared<D>, layers: &[Layer<D>]) -> Option<Self> {
-        let mut wishes = Vec::new();
+        let (mut wishes, root) = (Vec::new(), 0.5 / problem.degrees[0] as f64);
         for (body, layer) in problem.bodies.iter().zip(layers).skip(1) {
             if problem.bodies[0].is_generated || (body.is_generated && problem.refines) {
                 let facets = layer.mesh().boundary_facets();
                 let rim = facets.filter(|&facet| body.condition_on(facet).is_none());
+                let distance = 0.5 * body.layer.mesh().bounds().size() / body.radius;
+                let coarsening = if body.radius > 0.0 {
+                    distance.max(1.0).powf(root)
+                } else {
+                    1.0
+                };
                 wishes.extend(
                     rim.map(|facet| layer.mesh().facet(facet))
                         .map(|facet| Wish {
                             point: facet.centroid(),
-                            size: MATCH * facet.diameter(),
+                            size: MATCH * coarsening * facet.diameter(),
                         }),
                 );
             }
@@ -56,7 +65,7 @@ impl<const D: usize> Matching<D> {
         (!wishes.is_empty()).then(|| Self {
             tree: BoxTree::new(wishes.len(), |i| Bounds::around(&[wishes[i].point])),
             wishes,
-            exponent: 1.0 + 0.5 / problem.degrees[0] as f64,
+            exponent: 1.0 + 2.0 * root,
         })
     }
 
@@ -66,9 +75,10 @@ impl<const D: usize> Matching<D> {
         self.tree.any_meeting(&near, |wish| {
             let Wish { point, size: asked } = self.wishes[wish];
             let distance = norm(sub(point, centroid));
-            size > asked + grading * distance
-                && (size > asked + STEEPEST * distance
-                    || size > asked * (1.0 + grading * distance / asked).powf(self.exponent))
+            let is_close = || size > asked + STEEPEST * norm(sub(cell.nearest(point), point));
+            let is_coarse =
+                || size > asked * (1.0 + grading * distance / asked).powf(self.exponent);
+            size > asked + grading * distance && (is_coarse() || is_close())
         })
     }
 }

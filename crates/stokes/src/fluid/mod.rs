@@ -6,6 +6,7 @@
 //! | Make the background match the meshes of shapes | [`matching`] |
 //! | Refine the cells that are too large for a wall near them | [`sizing`], [`slabs`] |
 //! | Refine the facets of curved walls that are too coarse for the cells near them | [`flatness`] |
+//! | Before each cutting, lift the facets of convex walls | [`lifting`] |
 //! | Take out the fluid that is too thin to be real, or to be solved | [`films`] |
 //!
 //! Each step starts from the user's meshes, so nothing piles up as bodies move. Most problems pass
@@ -14,6 +15,7 @@
 mod distances;
 mod films;
 mod flatness;
+mod lifting;
 mod matching;
 mod refining;
 mod sizing;
@@ -26,7 +28,8 @@ use multimesh_overlay::{BoundaryPatch, Layer, MeshId, Overlay};
 use crate::Error;
 use crate::problem::prepared::Prepared;
 use films::Shore;
-use flatness::{Coarse, GIVEN_UP, bulge};
+use flatness::Coarse;
+use lifting::lifted;
 use matching::Matching;
 use refining::{Origins, Refining};
 use sizing::Sizes;
@@ -92,8 +95,7 @@ impl<const D: usize> Fluid<D> {
 
     /// Whether a patch of the boundary is corrected for its curved wall.
     pub(crate) fn is_curved(&self, patch: usize) -> bool {
-        let bulge = bulge(&self.overlay, &self.overlay.boundary()[patch], self.degree);
-        bulge > 0.0 && bulge < GIVEN_UP
+        flatness::is_corrected(&self.overlay, patch, self.degree)
     }
 }
 
@@ -105,7 +107,7 @@ fn refined<const D: usize>(
     slides: &[bool],
 ) -> Result<Overlay<D>, Error> {
     let rebuilt = |stack: &Refining<D>| {
-        Overlay::new(stack.layers.clone()).map_err(|error| named(problem, error))
+        Overlay::new(lifted(problem, &stack.layers)).map_err(|error| named(problem, error))
     };
     if let Some(sizes) = Sizes::new(problem, &overlay, &stack.origins, slides) {
         let active = |id| overlay.active_in(id).map(|cell| cell.cell()).collect();
@@ -140,7 +142,7 @@ fn overlay_of<const D: usize>(
 ) -> Result<Overlay<D>, Error> {
     let mut first_errors = vec![None; layers.len()];
     loop {
-        let error = match Overlay::new(layers.to_vec()) {
+        let error = match Overlay::new(lifted(problem, layers)) {
             Ok(overlay) => return Ok(overlay),
             Err(error) => error,
         };

@@ -73,6 +73,8 @@ struct Request<const D: usize> {
     /// For those above it with a solid, and with none.
     above: f64,
     on_top: f64,
+    /// How far from the facet the background has to follow.
+    reach: f64,
 }
 
 pub(super) struct Sizes<const D: usize> {
@@ -124,13 +126,15 @@ impl<const D: usize> Sizes<D> {
         self.tree
             .any_meeting(&Bounds::around(&[centroid]).grown(reach), |request| {
                 let asked = &self.requests[request];
+                let distance = norm(sub(asked.point, centroid));
                 let (allowed, grading) = match mesh.cmp(&asked.mesh) {
                     Ordering::Equal => return false,
+                    Ordering::Less if mesh.0 == 0 && distance > asked.reach => return false,
                     Ordering::Less => (asked.below, GRADING),
                     Ordering::Greater if is_cover => (asked.on_top, GRADING_ON_TOP),
                     Ordering::Greater => (asked.above, GRADING),
                 };
-                size > allowed && size > grading * norm(sub(asked.point, centroid))
+                size > allowed && size > grading * distance
             })
     }
 }
@@ -241,6 +245,11 @@ impl<'a, const D: usize> Features<'a, D> {
             mesh: id,
             point: backwards.origin,
             below,
+            // Further out, a background that was made to match has a grading of its own.
+            reach: match self.problem.bodies[0].is_generated {
+                true => 0.5 * mesh.bounds().size(),
+                false => f64::INFINITY,
+            },
             on_top: on_top.max(own_cell),
             above: for_thickness.max(LEAST_ABOVE * own_cell),
         })

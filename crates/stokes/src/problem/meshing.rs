@@ -9,8 +9,12 @@ use super::body::Source;
 use crate::{Body, BodyError, Stokes};
 
 /// The flow round a force in space dies out as 1/r, and a wall at R raises a drag by about 2a/R. This
-/// is R over the size of all bodies together, which makes that 3e-6. Each doubling costs some 150 cells.
-const FAR_IN_SPACE: f64 = 3e5;
+/// is R over the size of all bodies together at degree 2, which makes that 1e-4. Each doubling costs
+/// about a thousand cells.
+const FAR_IN_SPACE: f64 = 1e4;
+
+/// It grows by this for each further degree, up to 4, as the default cells' error falls.
+const FURTHER: f64 = 10.0;
 
 /// Above a floor, and in the plane, the error goes as (a/R)² or better. What sets R is room to move.
 const FAR_ELSEWHERE: f64 = 1e4;
@@ -60,7 +64,7 @@ fn far<const D: usize>(problem: &Stokes<D>, has_floor: bool) -> Result<f64, Body
     let all = boxes.reduce(|all, one| all.union(&one));
     let all = all.ok_or(BodyError::NothingInUnboundedFluid)?;
     Ok(match D == 3 && !has_floor {
-        true => FAR_IN_SPACE * all.size(),
+        true => FAR_IN_SPACE * FURTHER.powi(problem.degree.clamp(2, 4) as i32 - 2) * all.size(),
         false if has_floor => {
             let floor = &problem.bodies[0].pose;
             let above = sub(all.centre(), floor.translation);

@@ -50,12 +50,7 @@ impl<const D: usize> Bodies<D> {
         };
         Self {
             gaps: solver.problem.bodies.iter().map(default_gap).collect(),
-            balls: solver
-                .problem
-                .bodies
-                .iter()
-                .map(|body| Ball::of(&body.layer))
-                .collect(),
+            balls: solver.problem.bodies.iter().map(Ball::of).collect(),
             solver,
             resting: Resting::default(),
             last_search: None,

@@ -67,6 +67,8 @@ pub(super) struct Search<'a, const D: usize> {
     least_gaps: &'a [Option<f64>],
     /// Of the solids that are round, where they are now.
     balls: Vec<Option<Ball<D>>>,
+    /// Of all curved walls.
+    greatest_sagitta: f64,
     time: f64,
 }
 
@@ -78,7 +80,9 @@ impl<'a, const D: usize> Search<'a, D> {
         balls: Vec<Option<Ball<D>>>,
         time: f64,
     ) -> Self {
+        let sagittas = problem.bodies.iter().map(|body| body.greatest_sagitta);
         Self {
+            greatest_sagitta: sagittas.fold(0.0, f64::max),
             problem,
             layers,
             walls: Walls::new(layers),
@@ -100,27 +104,37 @@ impl<'a, const D: usize> Search<'a, D> {
         let Some(least) = self.least_gaps[body] else {
             return Vec::new();
         };
-        match self.balls[body].filter(|ball| ball.suits(least)) {
-            Some(ball) => self.of_ball(body, &ball, reach),
-            None => self.of_facets(body, reach),
-        }
+        let of_facets = reach + 2.0 * self.greatest_sagitta;
+        let mut contacts = match self.balls[body].filter(|ball| ball.suits(least)) {
+            Some(ball) => self.of_ball(body, &ball, of_facets),
+            None => self.of_facets(body, of_facets),
+        };
+        contacts.retain(|contact| contact.gap < reach);
+        contacts
     }
 
-    /// For each facet, the nearest point of each other mesh's wall.
+    /// For each facet, the nearest point of each other mesh's true wall.
     fn of_facets(&self, body: usize, reach: f64) -> Vec<Contact<D>> {
         let mut contacts = Vec::new();
         for &facet in self.layers[body].wall() {
             // An open boundary must not hide a wall of the same mesh that is a little further.
             let mut nearest = BTreeMap::<(MeshId, bool), Gap<D>>::new();
-            let facet = self.layers[body].mesh().facet(facet);
+            let mut gaps = Vec::new();
+            let shape = self.layers[body].mesh().facet(facet);
             self.walls
-                .for_each_near(MeshId(body), &facet, reach, |gap| {
-                    let is_open = self.problem.bodies[gap.mesh.0].is_open(gap.facet);
-                    let best = nearest.entry((gap.mesh, is_open)).or_insert(gap);
-                    if gap.width < best.width {
-                        *best = gap;
+                .for_each_near(MeshId(body), &shape, reach, |gap| gaps.push(gap));
+            gaps.sort_by(|a, b| a.width.total_cmp(&b.width));
+            for gap in gaps {
+                let [own, other] = [body, gap.mesh.0].map(|body| &self.problem.bodies[body]);
+                let key = (gap.mesh, other.is_open(gap.facet));
+                let best = nearest.get(&key).map_or(f64::INFINITY, |best| best.width);
+                if gap.width - own.greatest_sagitta - other.greatest_sagitta < best {
+                    let gap = self.walls.truly(own.id, facet, gap);
+                    if gap.width < best {
+                        nearest.insert(key, gap);
                     }
-                });
+                }
+            }
             contacts.extend(nearest.values().map(|gap| self.contact(body, gap)));
         }
         contacts
