@@ -109,7 +109,7 @@ impl<'a> SchurInverse<'a> {
         saddle.floating.pins().for_each(|i| pinned[i] = true);
         let mut matrix = Csr::from_rows(m, m, |q, row| {
             let (nodes, lefts) = transposed.row(q);
-            let mut diagonal = 0.0;
+            let (mut diagonal, mut is_left_out) = (0.0, true);
             for (&i, left) in nodes.iter().zip(lefts.chunks_exact(d)) {
                 let (columns, rights) = saddle.gradient.row(i as usize);
                 let product = |right: &[f64]| {
@@ -117,9 +117,14 @@ impl<'a> SchurInverse<'a> {
                 };
                 diagonal += product(left);
                 if columns.len() <= MOST_NEIGHBOURS {
+                    is_left_out = false;
                     let entries = columns.iter().zip(rights.chunks_exact(d));
                     entries.for_each(|(&j, right)| row.add(j, product(right)));
                 }
+            }
+            // A multiplier that acts on bodies alone, as a contact's does, would have an empty row.
+            if is_left_out {
+                row.add(q as u32, diagonal);
             }
             row.add_row(1.0, saddle.c.row(q));
             // The mass term bounds L⁻¹ on pressures that no velocity sees.

@@ -11,6 +11,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use multimesh_geometry::vector::{add, dot, norm, scale, sub};
+use multimesh_mesh::FacetId;
 use multimesh_overlay::{Layer, MeshId};
 use rayon::prelude::*;
 
@@ -31,6 +32,10 @@ pub(super) const SLACK: f64 = 0.01;
 /// A given velocity lets bodies out if this share of it is outwards, which is an angle of about 6°.
 /// A wall that slides along its own curve has less than that on its facets.
 const OUTWARD: f64 = 0.1;
+
+/// A point is on a slope if the wall there is at this angle to the other. A rod that lies with both ends
+/// closed is at less.
+const ON_SLOPE: f64 = 2e-3;
 
 /// A point of a free body's wall that is near another wall.
 #[derive(Clone, Copy, Debug)]
@@ -135,9 +140,27 @@ impl<'a, const D: usize> Search<'a, D> {
                     }
                 }
             }
-            contacts.extend(nearest.values().map(|gap| self.contact(body, gap)));
+            contacts.extend(nearest.values().map(|gap| (facet, self.contact(body, gap))));
         }
-        contacts
+        let counts = |found: &&(FacetId, Contact<D>)| !self.is_beside_nearer(found, &contacts);
+        contacts.iter().filter(counts).map(|found| found.1).collect()
+    }
+
+    /// Whether a closed contact is on the slope of a curved wall, down to a nearer one. Together they
+    /// would make a flat foot, on which the body would stand askew.
+    fn is_beside_nearer(&self, (facet, contact): &(FacetId, Contact<D>), all: &[(FacetId, Contact<D>)]) -> bool {
+        let Touch { bodies, points, normal } = contact.touch;
+        let curve = self.layers[bodies[0]].mesh().curve(*facet);
+        let Some(curve) = curve.filter(|curve| curve.sagitta() > 0.0 && contact.is_closed()) else {
+            return false;
+        };
+        let is_nearer = |(_, other): &(FacetId, Contact<D>)| {
+            other.touch.bodies == bodies
+                && other.gap < contact.gap
+                && norm(sub(other.touch.points[0], points[0])) < curve.flat().diameter()
+        };
+        let own_normal = curve.over(curve.under_nearest(|_| points[0])).normal;
+        norm(add(own_normal, normal)) > ON_SLOPE && all.iter().any(is_nearer)
     }
 
     /// A patch towards each place where a wall is nearest to the centre.
