@@ -1,5 +1,6 @@
 //! Oriented surfaces: the rims and walls by which cells are divided.
 
+mod distances;
 mod partition;
 mod winding;
 
