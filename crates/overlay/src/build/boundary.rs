@@ -74,7 +74,7 @@ pub(super) fn boundary<const D: usize>(scene: &Scene<D>) -> Vec<BoundaryPatch<D>
             let try_cell = |cell: ActiveId| {
                 if reaches(&scene.simplex(cell), &plane, Side::Below) {
                     let mut simplices = None;
-                    scratch.next_to(scene, faces.pieces(), (cell, Side::Below), |part| {
+                    scratch.on_wall(scene, (facet.mesh, faces.pieces()), cell, |part| {
                         tile(part, simplices.get_or_insert_default())
                     });
                     found.extend(simplices.map(|simplices| patch(cell, simplices)));

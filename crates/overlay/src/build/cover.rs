@@ -40,6 +40,15 @@ impl<'a, const D: usize> Cover<'a, D> {
         covers
     }
 
+    /// The mesh whose wall it is behind, and that wall. A higher mesh is behind none.
+    pub(super) fn wall(&self) -> Option<(usize, &'a Surface<D>)> {
+        match *self {
+            Self::Outside(outline) => Some((0, outline)),
+            Self::Solid(solid) => Some((solid.mesh, &solid.wall)),
+            Self::Mesh(..) => None,
+        }
+    }
+
     /// Whether it covers all of a box or none, if a quick test can tell. `cell` is any in the box.
     #[inline]
     pub(super) fn covers_box(&self, bounds: &Bounds<D>, cell: &Simplex<D>) -> Option<bool> {

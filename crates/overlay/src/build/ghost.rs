@@ -5,6 +5,7 @@ use std::collections::{BTreeMap, HashMap};
 
 use multimesh_geometry::vector::{add, scale, sub};
 use multimesh_geometry::{Convex, Frame, Simplex};
+use rayon::prelude::*;
 
 use super::links::Links;
 use super::scene::Scene;
@@ -31,17 +32,13 @@ pub(super) fn ghosts<const D: usize>(
     interfaces: &[Patch<D>],
 ) -> (Vec<Patch<D>>, HashMap<ActiveId, f64>) {
     let height = |id| Frame::new(&scene.simplex(id)).height();
-    let clipped = scene.cuts.iter().filter(|(_, cut)| cut.is_clipped());
+    let cuts = scene.cuts.par_iter();
+    let clipped = cuts.filter_map(|(id, cut)| Some((*id, cut.fluid()?.all)));
     let share = |id, fluid: &[Convex<D>]| {
         fluid.iter().map(Convex::measure).sum::<f64>() / scene.simplex(id).measure()
     };
     let steadiness: BTreeMap<_, _> = clipped
-        .map(|(id, cut)| {
-            (
-                *id,
-                (share(*id, &cut.fluid) / STEADY_SHARE).clamp(THINNEST, 1.0),
-            )
-        })
+        .map(|(id, fluid)| (id, (share(id, fluid) / STEADY_SHARE).clamp(THINNEST, 1.0)))
         .collect();
     let is_steady = |id: &ActiveId| {
         steadiness

@@ -23,13 +23,39 @@ impl<const D: usize> Scratch<D> {
         (id, side): (ActiveId, Side),
         mut visit: impl FnMut(&Convex<D>),
     ) {
-        for piece in scene.visible(id, &mut self.cell) {
-            for face in faces.iter().filter(|face| !face.is_clearly_apart(piece)) {
+        let pieces = scene.visible(id, &mut self.cell);
+        for face in faces {
+            pieces.for_each_near(face, |piece| {
                 self.part.clone_from(face);
                 self.part.keep_next_to(piece, side);
                 if !self.part.is_empty() {
                     visit(&self.part);
                 }
+            });
+        }
+    }
+
+    /// As [`Self::next_to`], for pieces of one mesh's wall and the side below them. Where that wall
+    /// alone cuts the cell, all of it has the cell's fluid next to it.
+    pub(super) fn on_wall(
+        &mut self,
+        scene: &Scene<D>,
+        (mesh, faces): (usize, &[Convex<D>]),
+        id: ActiveId,
+        mut visit: impl FnMut(&Convex<D>),
+    ) {
+        if scene.cut(id).is_none_or(|cut| cut.only_wall != Some(mesh)) {
+            return self.next_to(scene, faces, (id, Side::Below), visit);
+        }
+        load(&mut self.cell, &scene.simplex(id));
+        for face in faces
+            .iter()
+            .filter(|face| !face.is_clearly_apart(&self.cell))
+        {
+            self.part.clone_from(face);
+            self.part.keep_next_to(&self.cell, Side::Below);
+            if !self.part.is_empty() {
+                visit(&self.part);
             }
         }
     }

@@ -45,10 +45,11 @@ impl Links {
         let links = |(mine, theirs): &mut (Convex<D>, Convex<D>), &id: &ActiveId| {
             let pieces = scene.fluid(id, mine);
             let joined = |&other: &ActiveId| {
-                scene
-                    .fluid(other, theirs)
-                    .iter()
-                    .any(|b| pieces.iter().any(|a| scene.stack.are_joined(a, b)))
+                let (cell, mut others) = (scene.simplex(id), scene.fluid(other, theirs).all.iter());
+                others.any(|b| {
+                    !b.is_clearly_beside(&cell)
+                        && pieces.any_near(b, |a| scene.stack.are_joined(a, b))
+                })
             };
             (
                 id,

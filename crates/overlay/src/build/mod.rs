@@ -12,6 +12,7 @@ mod open_solid;
 mod overlap;
 mod pieces;
 mod scene;
+mod sheet;
 mod solid;
 mod stack;
 mod visible;
@@ -85,9 +86,9 @@ fn finish_cuts<const D: usize>(
 ) -> Vec<CutCell<D>> {
     let finish = |(id, cut): &(ActiveId, Cut<D>)| {
         let mut visible = Vec::new();
-        cut.visible
-            .iter()
-            .for_each(|piece| tile(piece, &mut visible));
+        for piece in cut.visible.pieces().all {
+            tile(piece, &mut visible);
+        }
         visible.shrink_to_fit();
         let thickness = thickness
             .get(id)

@@ -3,7 +3,7 @@
 use multimesh_geometry::{Convex, Simplex};
 
 use super::gather::gather;
-use super::pieces::{load, tile};
+use super::pieces::{Pieces, load, tile};
 use super::scene::Scene;
 use crate::Patch;
 
@@ -23,7 +23,8 @@ pub(super) fn overlaps<const D: usize>(scene: &Scene<D>) -> Vec<Patch<D>> {
             let bounds = simplex.bounds();
             let whole = load(&mut scratch.lower, &simplex);
             // What is visible above is fluid, so only a divided cell needs its own fluid pieces.
-            let pieces = if cut.divided { &cut.fluid } else { whole };
+            let pieces = cut.fluid().filter(|_| cut.divided);
+            let pieces = pieces.unwrap_or(Pieces::few(whole));
             for &mesh in &cut.under {
                 scene.for_each_near(mesh, &bounds, |upper| {
                     let cell = scene.simplex(upper);
@@ -31,13 +32,13 @@ pub(super) fn overlaps<const D: usize>(scene: &Scene<D>) -> Vec<Patch<D>> {
                         return;
                     }
                     let mut met = false;
-                    for above in scene.visible(upper, &mut scratch.upper) {
-                        for below in pieces.iter().filter(|below| !above.is_clearly_apart(below)) {
+                    for above in scene.visible(upper, &mut scratch.upper).all {
+                        pieces.for_each_near(above, |below| {
                             scratch.common.clone_from(above);
                             scratch.common.intersect(below);
                             met |= !scratch.common.is_empty();
                             tile(&scratch.common, &mut scratch.simplices);
-                        }
+                        });
                     }
                     if met {
                         found.push(Patch {

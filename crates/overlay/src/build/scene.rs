@@ -4,7 +4,7 @@ use multimesh_geometry::{Bounds, Convex, Simplex};
 use multimesh_mesh::{CellId, Mesh};
 use rayon::prelude::*;
 
-use super::pieces::load;
+use super::pieces::{Pieces, load};
 use super::stack::Stack;
 use super::visible::{self, Cut, Found};
 use crate::ActiveId;
@@ -84,16 +84,18 @@ impl<'a, const D: usize> Scene<'a, D> {
 
     /// The visible pieces of an active cell. `whole` is scratch space.
     #[inline]
-    pub(super) fn visible<'s>(&'s self, id: ActiveId, whole: &'s mut Convex<D>) -> &'s [Convex<D>] {
-        self.cut(id)
-            .map_or_else(|| load(whole, &self.simplex(id)), |cut| &cut.visible)
+    pub(super) fn visible<'s>(&'s self, id: ActiveId, whole: &'s mut Convex<D>) -> Pieces<'s, D> {
+        match self.cut(id) {
+            Some(cut) => cut.visible.pieces(),
+            None => Pieces::few(load(whole, &self.simplex(id))),
+        }
     }
 
     /// The pieces of an active cell that are in the fluid, visible or not.
-    pub(super) fn fluid<'s>(&'s self, id: ActiveId, whole: &'s mut Convex<D>) -> &'s [Convex<D>] {
-        match self.cut(id) {
-            Some(cut) if cut.is_clipped() => &cut.fluid,
-            _ => load(whole, &self.simplex(id)),
+    pub(super) fn fluid<'s>(&'s self, id: ActiveId, whole: &'s mut Convex<D>) -> Pieces<'s, D> {
+        match self.cut(id).and_then(Cut::fluid) {
+            Some(fluid) => fluid,
+            None => Pieces::few(load(whole, &self.simplex(id))),
         }
     }
 

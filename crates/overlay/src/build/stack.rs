@@ -79,9 +79,7 @@ impl<'a, const D: usize> Stack<'a, D> {
 
     /// Whether fluid can pass from one piece straight into the other.
     pub(super) fn are_joined(&self, a: &Convex<D>, b: &Convex<D>) -> bool {
-        !a.is_clearly_apart(b) && {
-            let contact = a.contact(b);
-            !contact.is_empty() && !self.clear_of_walls(contact, 0).is_empty()
-        }
+        let contact = a.contact(b);
+        !contact.is_empty() && !self.clear_of_walls(contact, 0).is_empty()
     }
 }

@@ -8,12 +8,16 @@ use multimesh_mesh::{CellId, Mesh};
 use smallvec::SmallVec;
 
 use super::cover::Cover;
-use super::pieces::load;
+use super::pieces::{Part, Pieces, load};
+use super::sheet::is_one_sheet;
 use super::stack::Stack;
 use crate::union_find::UnionFind;
 
 /// Branches with fewer cells are not worth handing to another thread.
 const CELLS_PER_TASK: usize = 256;
+
+/// The contacts between this many pieces are found as quickly as a proof that they are connected.
+const FEW_PIECES: usize = 3;
 
 type Covers<'a, const D: usize> = SmallVec<[Cover<'a, D>; 8]>;
 
@@ -24,18 +28,36 @@ pub(super) enum Found<'a, const D: usize> {
 
 /// One connected part of a cell's fluid, of which something is visible.
 pub(super) struct Cut<const D: usize> {
-    pub(super) visible: Vec<Convex<D>>,
-    /// The part itself, unless it is the whole cell.
-    pub(super) fluid: Vec<Convex<D>>,
+    pub(super) visible: Part<D>,
+    fluid: Fluid<D>,
     /// Whether the cell holds other fluid, on the far side of a solid.
     pub(super) divided: bool,
     /// The higher meshes that are visible over it.
     pub(super) under: SmallVec<[usize; 2]>,
+    /// The mesh whose wall cuts the cell, if nothing else does and it is not divided.
+    pub(super) only_wall: Option<usize>,
+}
+
+/// The part itself, hidden or not.
+enum Fluid<const D: usize> {
+    WholeCell,
+    Visible,
+    PartlyHidden(Part<D>),
 }
 
 impl<const D: usize> Cut<D> {
     pub(super) fn is_clipped(&self) -> bool {
-        !self.fluid.is_empty()
+        self.fluid().is_some()
+    }
+
+    /// The pieces of the part, unless it is the whole cell.
+    #[inline]
+    pub(super) fn fluid(&self) -> Option<Pieces<'_, D>> {
+        match &self.fluid {
+            Fluid::WholeCell => None,
+            Fluid::Visible => Some(self.visible.pieces()),
+            Fluid::PartlyHidden(part) => Some(part.pieces()),
+        }
     }
 }
 
@@ -125,40 +147,55 @@ impl<'a, const D: usize> Walk<'a, D> {
             covers.split_at(covers.partition_point(|cover| !matches!(cover, Cover::Mesh(..))));
         let mut fluid = vec![Convex::default()];
         load(&mut fluid[0], &simplex);
-        let clipped = walls
-            .iter()
-            .filter(|wall| wall.subtract_from(&mut fluid))
-            .count()
-            > 0;
-        if !clipped {
-            let cut = uncover(fluid, meshes);
-            return found.extend(cut.map(|cut| {
-                if cut.under.is_empty() {
-                    whole
-                } else {
-                    Found::Cut(*cell, Box::new(cut))
-                }
-            }));
-        }
-        // Most cells on a wall are hidden by the wall's own mesh, and need no search for their parts.
-        if uncover(fluid.clone(), meshes).is_none() {
+        if !walls.is_empty() && self.is_under_immersed(&fluid, meshes) {
             return;
         }
-        let parts = self.connected_parts(fluid);
-        let divided = parts.len() > 1;
-        for fluid in parts {
-            let cut = uncover(fluid.clone(), meshes);
-            found.extend(cut.map(|cut| {
-                Found::Cut(
-                    *cell,
-                    Box::new(Cut {
-                        fluid,
-                        divided,
-                        ..cut
-                    }),
-                )
-            }));
+        let cutting = walls.iter().filter(|wall| wall.subtract_from(&mut fluid));
+        let cutting: Covers<D> = cutting.copied().collect();
+        if cutting.is_empty() {
+            return found.extend(
+                uncover(fluid, meshes).map(|cut| match cut.under.is_empty() {
+                    true => whole,
+                    false => Found::Cut(*cell, Box::new(cut)),
+                }),
+            );
         }
+        // Most cells on a wall are hidden by the wall's own mesh, and need no search for their parts.
+        if fluid.is_empty() || (!meshes.is_empty() && uncover(fluid.clone(), meshes).is_none()) {
+            return;
+        }
+        let only_wall = cutting[0].wall().filter(|_| cutting.len() == 1);
+        let is_connected = |(_, wall)| fluid.len() > FEW_PIECES && is_one_sheet(wall, &simplex);
+        let parts = match only_wall.is_some_and(is_connected) {
+            true => vec![fluid],
+            false => self.connected_parts(fluid),
+        };
+        let divided = parts.len() > 1;
+        for part in parts {
+            let hidden_fluid = (!meshes.is_empty()).then(|| part.clone());
+            let Some(mut cut) = uncover(part, meshes) else {
+                continue;
+            };
+            cut.divided = divided;
+            cut.fluid = match hidden_fluid.filter(|_| !cut.under.is_empty()) {
+                Some(pieces) => Fluid::PartlyHidden(Part::new(pieces)),
+                None => Fluid::Visible,
+            };
+            if !divided && cut.under.is_empty() {
+                cut.only_wall = only_wall.map(|(mesh, _)| mesh);
+            }
+            found.push(Found::Cut(*cell, Box::new(cut)));
+        }
+    }
+
+    /// Whether the meshes that hold immersed solids hide a whole cell. Their rims have far fewer facets
+    /// than their walls, by which it then need not be cut.
+    fn is_under_immersed(&self, cell: &[Convex<D>], meshes: &[Cover<D>]) -> bool {
+        let mut boxes = Covers::from_slice(meshes);
+        boxes.retain(|cover| {
+            matches!(cover, Cover::Mesh(mesh, _) if self.stack.mesh(*mesh).immersed().is_some())
+        });
+        !boxes.is_empty() && uncover(cell.to_vec(), &boxes).is_none()
     }
 
     fn connected_parts(&self, pieces: Vec<Convex<D>>) -> Vec<Vec<Convex<D>>> {
@@ -166,7 +203,10 @@ impl<'a, const D: usize> Walk<'a, D> {
         let mut sets = UnionFind::new(pieces.len());
         for (i, piece) in pieces.iter().enumerate() {
             tree.for_each_meeting(&piece.bounds(), |j| {
-                if j < i && sets.find(i) != sets.find(j) && self.stack.are_joined(piece, &pieces[j])
+                if j < i
+                    && sets.find(i) != sets.find(j)
+                    && !piece.is_clearly_apart(&pieces[j])
+                    && self.stack.are_joined(piece, &pieces[j])
                 {
                     sets.join(i, j);
                 }
@@ -192,10 +232,11 @@ fn uncover<const D: usize>(mut visible: Vec<Convex<D>>, meshes: &[Cover<D>]) -> 
             under.push(*mesh);
         }
     }
-    (!visible.is_empty()).then_some(Cut {
-        visible,
-        fluid: Vec::new(),
+    (!visible.is_empty()).then(|| Cut {
+        visible: Part::new(visible),
+        fluid: Fluid::WholeCell,
         divided: false,
         under,
+        only_wall: None,
     })
 }
