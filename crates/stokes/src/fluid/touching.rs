@@ -11,6 +11,7 @@ use multimesh_overlay::{Layer, MeshId};
 use rayon::prelude::*;
 
 use crate::gaps::{FACING, Walls};
+use crate::problem::faceting::sagitta;
 use crate::problem::prepared::{Prepared, PreparedBody};
 
 /// Walls within this share of the coordinates are meant to touch. A file's 16 digits and a placement
@@ -126,7 +127,8 @@ pub(super) fn reach_container<const D: usize>(
     id: MeshId,
 ) -> Layer<D> {
     let body = &problem.bodies[id.0];
-    let (mesh, container) = (layer.mesh(), background.mesh().rim());
+    let (mesh, container) = (layer.mesh(), background.mesh().outline());
+    let is_immersed = background.mesh().immersed().is_some();
     let interfaces = mesh
         .boundary_facets()
         .filter(|&facet| body.condition_on(facet).is_none());
@@ -142,12 +144,20 @@ pub(super) fn reach_container<const D: usize>(
         container.tree().for_each_meeting(&near, |other| {
             // The edge's own chords lie on the same curve, and a sagitta goes as the chord squared.
             let theirs = &container.facets()[other];
+            let (own, chord) = match is_immersed {
+                // A file's facets run the whole length of a pipe, so their chord is their width.
+                true => (
+                    sagitta(container, other),
+                    2.0 * theirs.measure() / theirs.diameter(),
+                ),
+                false => (problem.bodies[0].sagittas()[other], theirs.diameter()),
+            };
             let ratio = if D == 2 {
                 0.0
             } else {
-                shape.diameter() / theirs.diameter()
+                shape.diameter() / chord
             };
-            let faceting = problem.bodies[0].sagittas()[other] * (1.0 + ratio * ratio);
+            let faceting = own * (1.0 + ratio * ratio);
             for &vertex in &on_edge {
                 let point = mesh.vertices()[vertex as usize];
                 if norm(sub(theirs.nearest(point), point)) < faceting {

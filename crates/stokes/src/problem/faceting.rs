@@ -12,7 +12,7 @@ use multimesh_geometry::vector::{dot, sub};
 const SMOOTH: f64 = 0.766;
 
 /// The sagitta of one facet. A flat wall has none, but for rounding.
-pub(super) fn sagitta<const D: usize>(surface: &Surface<D>, facet: usize) -> f64 {
+pub(crate) fn sagitta<const D: usize>(surface: &Surface<D>, facet: usize) -> f64 {
     let own = &surface.facets()[facet];
     let (normal, mut rises) = (own.normal(), Vec::new());
     surface.tree().for_each_meeting(&own.bounds(), |index| {

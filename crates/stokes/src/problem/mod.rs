@@ -3,7 +3,7 @@
 pub(crate) mod body;
 pub(crate) mod choices;
 pub(crate) mod condition;
-mod faceting;
+pub(crate) mod faceting;
 pub(crate) mod formulation;
 mod meshing;
 pub(crate) mod motion;
