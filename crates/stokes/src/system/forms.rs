@@ -70,7 +70,10 @@ impl Forms {
     }
 }
 
+/// The cells of a mesh with an immersed surface do not count. Its wall leaves thin corners of cells
+/// that are in no gap, and the term for gaps then triples the iterations.
 fn has_narrow_gaps<const D: usize>(overlay: &Overlay<D>) -> bool {
-    let mut clipped = overlay.active_cells().filter(ActiveCell::is_clipped);
-    clipped.any(|cell| cell.thickness() < Frame::new(&cell.simplex()).height())
+    let clipped = overlay.active_cells().filter(ActiveCell::is_clipped);
+    let mut counted = clipped.filter(|cell| overlay.mesh(cell.mesh()).immersed().is_none());
+    counted.any(|cell| cell.thickness() < Frame::new(&cell.simplex()).height())
 }
