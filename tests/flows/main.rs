@@ -10,6 +10,7 @@ mod leaks;
 mod loads;
 mod motion;
 mod refusals;
+mod surfaces;
 mod walls;
 
 use multimesh::prelude::*;

@@ -9,6 +9,7 @@ pub mod slivers;
 pub mod smooth;
 pub mod solutions;
 pub mod stacks;
+pub mod surfaces;
 pub mod towing;
 
 /// Runs the Rust code that the manual shows.
