@@ -10,6 +10,7 @@ mod program;
 mod robustness;
 mod scaling;
 mod soak;
+mod surfaces;
 
 use std::process::ExitCode;
 
@@ -31,6 +32,8 @@ enum Task {
     Install,
     /// Follow many free bodies for many steps, and watch the memory.
     Soak(soak::Options),
+    /// Find the resistance of STL or OBJ files, or else its error and cost by shape and facets.
+    Surfaces(surfaces::Options),
     /// Time the program beside DOLFIN and NGSolve, where they are installed.
     Compare(compare::Options),
     /// Time the clipping of cells beside `geo`, and aligned overlays beside general ones.
@@ -49,6 +52,7 @@ fn main() -> ExitCode {
         Task::Robustness(options) => robustness::run(&options),
         Task::Install => install::run(),
         Task::Soak(options) => soak::run(&options),
+        Task::Surfaces(options) => surfaces::run(&options),
         Task::Compare(options) => compare::run(&options),
         Task::Clipping => clipping::run(),
         Task::Scaling(options) => scaling::run(&options),
