@@ -3,6 +3,7 @@
 mod accuracy;
 mod clearance;
 mod contact;
+mod curved;
 mod films;
 mod forms;
 mod iterations;
@@ -10,7 +11,9 @@ mod leaks;
 mod loads;
 mod motion;
 mod refusals;
+mod smooth;
 mod surfaces;
+mod unbounded;
 mod walls;
 
 use multimesh::prelude::*;

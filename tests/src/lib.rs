@@ -2,6 +2,7 @@
 
 pub mod bodies;
 mod bricks;
+pub mod concentric;
 pub mod layouts;
 pub mod obstacles;
 pub mod patch_test;

@@ -6,6 +6,7 @@ use multimesh::geometry::vector::norm;
 use multimesh::prelude::*;
 use multimesh_plot::{Animation, Colour, Picture};
 use multimesh_tests::bodies::{shell, solid};
+use multimesh_tests::surfaces::mapped_cube;
 use multimesh_tests::towing::{GREATEST_WOBBLE, wobble};
 
 use crate::program::own_megabytes;
@@ -25,8 +26,11 @@ pub struct Options {
     /// Steps of the 4 spheres.
     #[arg(long, default_value_t = 50)]
     sphere_steps: usize,
+    /// Steps of the 20 spheres and the bent bar.
+    #[arg(long, default_value_t = 20)]
+    shape_steps: usize,
     /// Also write the table and the animation into docs/.
-    #[arg(long, conflicts_with_all = ["steps", "sphere_steps"])]
+    #[arg(long, conflicts_with_all = ["steps", "sphere_steps", "shape_steps"])]
     docs: bool,
 }
 
@@ -62,6 +66,66 @@ fn spheres() -> Outcome<Stokes<3>> {
     )
 }
 
+/// Twenty spheres and a bent bar from an STL file, over the floor z = 0 of a tank.
+fn shapes() -> Outcome<Stokes<3>> {
+    let bar = mapped_cube(4, |[x, y, z]| {
+        let (sin, cos) = x.sin_cos();
+        [
+            (1.2 + 0.35 * y) * sin,
+            (1.2 + 0.35 * y) * cos - 1.0,
+            0.35 * z,
+        ]
+    });
+    let path = output::folder("soak")?.join("bar.stl");
+    let mut text = String::from("solid bar\n");
+    for corners in bar.facets() {
+        text += "facet normal 0 0 0\nouter loop\n";
+        for [x, y, z] in corners.map(|corner| bar.vertices()[corner as usize]) {
+            text += &format!("vertex {x} {y} {z}\n");
+        }
+        text += "endloop\nendfacet\n";
+    }
+    std::fs::write(&path, text + "endsolid bar\n")?;
+    let bar = Body::solid(Shape::surface(multimesh_io::read_surface(&path)?))
+        .cell_size(0.5)
+        .motion(Motion::free().force([0.0, 0.0, -60.0]))
+        .rotate(Rotation::degrees_about([1.0, 1.0, 0.0], 10.0)?)
+        .translate([0.0, 3.1, 1.0]);
+
+    let sphere = Body::solid(Shape::sphere(0.5)?).cell_size(0.26);
+    let sphere = sphere.motion(Motion::free().force([0.0, 0.0, -15.0]));
+    let place = |i: u32| {
+        let [a, b, c] = [1.7, 2.9, 4.3].map(|wave| (wave * f64::from(i)).sin());
+        let (column, row) = (f64::from(i % 5), f64::from(i / 5));
+        [
+            1.5 * column - 3.0 + 0.1 * a,
+            1.5 * row - 3.2 + 0.1 * b,
+            1.1 + 0.3 * c,
+        ]
+    };
+    let tank = Body::container(Shape::block([8.0, 8.4, 2.4])?).cell_size(0.8);
+    let spheres = (0..20).map(|i| sphere.clone().translate(place(i)));
+    Ok(Stokes::new(tank.translate([0.0, 0.0, 1.2]))
+        .with(bar)
+        .with_all(spheres))
+}
+
+/// How many free bodies the floor does not push upwards.
+fn count_off_floor(flow: &Flow<3>) -> usize {
+    let contacts = flow.contacts();
+    let rests = |mesh: MeshId| {
+        let mut own = contacts
+            .iter()
+            .filter(|contact| contact.meshes == [mesh, MeshId(0)]);
+        own.any(|contact| contact.force[2] > 0.99 * norm(contact.force))
+    };
+    flow.overlay()
+        .meshes()
+        .skip(1)
+        .filter(|&mesh| !rests(mesh))
+        .count()
+}
+
 /// Runs to the end, and returns a row of the table.
 fn follow<const D: usize>(
     name: &str,
@@ -78,9 +142,17 @@ fn follow<const D: usize>(
         let flow = flow.map_err(|error| format!("{name}, step {index}: {error}"))?;
         watch(index, &flow)?;
         memory.extend(own_megabytes("VmRSS"));
-        volumes.push(flow.overlay().volume());
+        volumes.push(flow.volumes().fluid);
         iterations = flow.report().iterations.max(iterations);
         bar.inc(1);
+        if bar.is_hidden() && index.is_multiple_of(steps.div_ceil(20).max(1)) {
+            eprintln!(
+                "{name}: step {index}, {} unknowns, {} contacts, {:.0} s",
+                flow.unknown_count(),
+                flow.contacts().len(),
+                start.elapsed().as_secs_f64()
+            );
+        }
     }
     bar.finish_and_clear();
     // Solids that overlapped or left would change the fluid's volume.
@@ -145,6 +217,7 @@ pub fn run(options: &Options) -> Outcome {
         }
         Ok(())
     };
+    let mut off_floor = 0;
     let rows = [
         output::row([
             "Run",
@@ -166,7 +239,19 @@ pub fn run(options: &Options) -> Outcome {
             &mut failures,
             |_, _| Ok(()),
         )?,
+        follow(
+            "20 spheres and a bent bar",
+            (shapes()?, 0.5, options.shape_steps),
+            &mut failures,
+            |_, flow| {
+                off_floor = count_off_floor(flow);
+                Ok(())
+            },
+        )?,
     ];
+    failures.extend(
+        (off_floor > 0).then(|| format!("{off_floor} shapes have not settled on the floor")),
+    );
     let path = output::folder("soak")?.join("ellipses.gif");
     std::fs::write(&path, animation.gif()?)?;
     let text = format!(

@@ -1,7 +1,8 @@
-//! The paper's convergence study.
+//! The paper's convergence study, and one on curved [`solids`].
 
 mod checks;
 mod pictures;
+mod solids;
 mod tables;
 
 use std::fmt::Write;
@@ -18,9 +19,13 @@ const NORMS: [&str; 3] = ["velocity_l2", "velocity_h1", "pressure_l2"];
 
 #[derive(clap::Args)]
 pub struct Options {
-    /// 2 for the paper's rectangles, 3 for four turned boxes in a cube.
-    #[arg(long, default_value_t = 2, value_parser = clap::value_parser!(u8).range(2..=3))]
-    dim: u8,
+    /// Study curved walls instead, in both dimensions unless one is given. `--sizes` are then the
+    /// facets in a quarter turn.
+    #[arg(long, conflicts_with_all = ["formulation", "meshes"])]
+    solids: bool,
+    /// 2 for the paper's rectangles, 3 for four turned boxes in a cube [default: 2].
+    #[arg(long, value_parser = clap::value_parser!(u8).range(2..=3))]
+    dim: Option<u8>,
     #[arg(long, value_enum, default_value_t = Choice::Robust)]
     formulation: Choice,
     /// The velocity's degrees [default: 2,3,4, and 2,3 in 3D].
@@ -54,17 +59,19 @@ struct Series {
     errors: Vec<(usize, [f64; 3])>,
 }
 
+/// The slope of the least-squares line through the errors at some sizes, on logarithmic scales.
+fn rate(errors: impl Iterator<Item = (usize, f64)>) -> f64 {
+    let points: Vec<_> = errors
+        .map(|(n, error)| ((n as f64).ln(), -error.ln()))
+        .collect();
+    let mean = points.iter().map(|point| point.0).sum::<f64>() / points.len() as f64;
+    points.iter().map(|(x, y)| (x - mean) * y).sum::<f64>()
+        / points.iter().map(|(x, _)| (x - mean).powi(2)).sum::<f64>()
+}
+
 impl Series {
-    /// The slope of the least-squares line through the errors, on logarithmic scales.
     fn rate(&self, norm: usize) -> f64 {
-        let points: Vec<_> = self
-            .errors
-            .iter()
-            .map(|(n, errors)| ((*n as f64).ln(), -errors[norm].ln()))
-            .collect();
-        let mean = points.iter().map(|point| point.0).sum::<f64>() / points.len() as f64;
-        points.iter().map(|(x, y)| (x - mean) * y).sum::<f64>()
-            / points.iter().map(|(x, _)| (x - mean).powi(2)).sum::<f64>()
+        rate(self.errors.iter().map(|(n, errors)| (*n, errors[norm])))
     }
 
     fn optimal_rate(&self, norm: usize) -> usize {
@@ -73,9 +80,13 @@ impl Series {
 }
 
 impl Options {
+    fn dim(&self) -> u8 {
+        self.dim.unwrap_or(2)
+    }
+
     fn list(&self, given: &[usize], defaults: [&[usize]; 2]) -> Vec<usize> {
         let mut list = if given.is_empty() {
-            defaults[self.dim as usize - 2]
+            defaults[self.dim() as usize - 2]
         } else {
             given
         }
@@ -88,7 +99,7 @@ impl Options {
     fn series(&self) -> Outcome<Vec<Series>> {
         let (counts, most) = (
             self.list(&self.meshes, [&[0, 1, 2, 4, 8, 16, 32], &[0, 1, 4]]),
-            if self.dim == 2 { 32 } else { 4 },
+            if self.dim() == 2 { 32 } else { 4 },
         );
         if counts.iter().any(|&count| count > most) {
             return Err(format!(
@@ -111,7 +122,7 @@ impl Options {
             );
             if sizes.len() < 2
                 || sizes[0] < 2
-                || sizes[sizes.len() - 1].saturating_pow(self.dim.into()) > 1 << 22
+                || sizes[sizes.len() - 1].saturating_pow(self.dim().into()) > 1 << 22
             {
                 return Err(
                     "a rate needs at least two --sizes, each from 2 to 2048 (in 3D, 161)".into(),
@@ -148,6 +159,9 @@ fn errors<const D: usize>(
 }
 
 pub fn run(options: &Options) -> Outcome {
+    if options.solids {
+        return solids::run(options);
+    }
     let mut study = options.series()?;
     let bar = output::progress(study.iter().map(|series| series.errors.len()).sum());
     for Series {
@@ -161,7 +175,7 @@ pub fn run(options: &Options) -> Outcome {
             eprintln!("k = {degree}, N = {meshes}");
         }
         found.par_iter_mut().try_for_each(|(n, found)| {
-            let solved = match options.dim {
+            let solved = match options.dim() {
                 2 => errors(layouts::paper(*meshes, *n), *degree, options.formulation),
                 _ => errors(layouts::cube(*meshes, *n), *degree, options.formulation),
             };
@@ -186,8 +200,8 @@ pub fn run(options: &Options) -> Outcome {
         })?;
     }
     std::fs::write(folder.join("errors.csv"), csv)?;
-    pictures::write(&study, options.dim, &folder)?;
-    let text = tables::rates(&study, options.dim) + &tables::ratios(&study);
+    pictures::write(&study, options.dim(), &folder)?;
+    let text = tables::rates(&study, options.dim()) + &tables::ratios(&study);
     println!(
         "{text}\nThe errors, plots and layouts are in {}",
         folder.display()
@@ -200,17 +214,17 @@ pub fn run(options: &Options) -> Outcome {
         };
         output::update_page(
             "verification.md",
-            &format!("convergence {}D {name}", options.dim),
+            &format!("convergence {}D {name}", options.dim()),
             &text,
         )?;
-        if (options.dim, options.formulation) == (2, Choice::Robust) {
+        if (options.dim(), options.formulation) == (2, Choice::Robust) {
             output::update_image(&folder.join("velocity_l2_k4.png"), "convergence.png")?;
             output::update_image(&folder.join("layout_32.png"), "layout.png")?;
         }
     }
     output::verdict(&checks::failures(
         &study,
-        options.dim.into(),
+        options.dim().into(),
         options.formulation == Choice::Robust,
     ))
 }

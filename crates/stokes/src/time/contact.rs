@@ -143,13 +143,25 @@ impl<'a, const D: usize> Search<'a, D> {
             contacts.extend(nearest.values().map(|gap| (facet, self.contact(body, gap))));
         }
         let counts = |found: &&(FacetId, Contact<D>)| !self.is_beside_nearer(found, &contacts);
-        contacts.iter().filter(counts).map(|found| found.1).collect()
+        contacts
+            .iter()
+            .filter(counts)
+            .map(|found| found.1)
+            .collect()
     }
 
     /// Whether a closed contact is on the slope of a curved wall, down to a nearer one. Together they
     /// would make a flat foot, on which the body would stand askew.
-    fn is_beside_nearer(&self, (facet, contact): &(FacetId, Contact<D>), all: &[(FacetId, Contact<D>)]) -> bool {
-        let Touch { bodies, points, normal } = contact.touch;
+    fn is_beside_nearer(
+        &self,
+        (facet, contact): &(FacetId, Contact<D>),
+        all: &[(FacetId, Contact<D>)],
+    ) -> bool {
+        let Touch {
+            bodies,
+            points,
+            normal,
+        } = contact.touch;
         let curve = self.layers[bodies[0]].mesh().curve(*facet);
         let Some(curve) = curve.filter(|curve| curve.sagitta() > 0.0 && contact.is_closed()) else {
             return false;

@@ -1,0 +1,66 @@
+//! Unbounded fluid, whole or half, at rest or in a far flow.
+
+use std::f64::consts::PI;
+
+use approx::assert_relative_eq;
+use multimesh::prelude::*;
+use multimesh::stokes::Error;
+use multimesh_tests::smooth::{ball, space};
+
+fn flowing<const D: usize>(shape: Shape<D>, far: fn([f64; D]) -> [f64; D]) -> Stokes<D> {
+    Stokes::new(Body::container(shape).boundary("far", Condition::velocity(Function::vector(far))))
+}
+
+/// Jeffrey and Onishi (1981).
+#[test]
+fn a_cylinder_over_a_floor_has_its_three_resistances() {
+    let problem =
+        Stokes::new(Body::container(Shape::half_plane())).with(ball().translate([3.0, 1.5]));
+    let matrix = problem.degree(3).resistance().unwrap().matrix;
+    let a = 1.5_f64.acosh();
+    for (i, divisor) in [a, a - a.tanh(), a.tanh()].into_iter().enumerate() {
+        assert_relative_eq!(matrix[i][i], 4.0 * PI / divisor, max_relative = 2e-5);
+    }
+}
+
+/// Jeffery (1922): tan φ = −(b/a) tan(ab t/(a² + b²)).
+#[test]
+fn an_ellipse_in_shear_follows_jefferys_orbit_as_it_is_carried_along() {
+    let egg = Body::solid(Shape::ellipse([2.0, 1.0]).unwrap()).cell_size(0.3);
+    let problem = flowing(Shape::plane(), |[_, y]| [y, 0.0]);
+    let problem = problem.with(egg.motion(Motion::free()).translate([0.0, 50.0]));
+    let simulation = Simulation::new(&problem, 1.0, 5).unwrap();
+    let flow = simulation.last().unwrap().unwrap();
+    let [cos, sin] = flow.states()[1].pose.rotation.apply([1.0, 0.0]);
+    assert_relative_eq!(sin / cos, -0.5 * 0.4_f64.tan(), max_relative = 2e-3);
+    assert_relative_eq!(flow.states()[1].centre[0], 50.0, max_relative = 1e-6);
+}
+
+/// Faxén (1922): F = 6π (U + ΔU/6).
+#[test]
+fn a_sphere_in_a_parabolic_flow_has_faxens_drag() {
+    let problem = flowing(Shape::space(), |[_, y, z]| [1.0 + y * y + z * z, 0.0, 0.0]);
+    let flow = problem.with(ball()).solve().unwrap();
+    let drag = flow.total_load(MeshId(1)).unwrap().force[0];
+    assert_relative_eq!(drag, 10.0 * PI, max_relative = 5e-3);
+}
+
+#[test]
+fn flows_with_no_solution_are_refused_with_their_reasons() {
+    let towed = ball::<2>().motion(Motion::fixed().velocity([1.0, 0.0]));
+    assert!(matches!(
+        space().with(towed).solve(),
+        Err(Error::NetForceInPlane)
+    ));
+
+    let spreading = flowing(Shape::plane(), |[x, y]| [x, y]).with(ball());
+    assert!(matches!(spreading.solve(), Err(Error::FarFlow { .. })));
+
+    let slipping = flowing(Shape::half_plane(), |_| [1.0, 0.0]).with(ball().translate([0.0, 2.0]));
+    assert!(matches!(slipping.solve(), Err(Error::FloorAgainstFarFlow)));
+
+    let heavy = space::<2>()
+        .with(ball())
+        .force(Function::vector(|[_, y]| [y, 0.0]));
+    assert!(matches!(heavy.solve(), Err(Error::ForceAtInfinity)));
+}
