@@ -36,7 +36,10 @@ pub struct ReadOnce<T> {
 
 impl Files {
     pub fn read(case: &Description, monitor: &mut Monitor) -> Result<Self, Error> {
-        let meshes = ReadOnce::new(case, mesh_path, |path| Gmsh::read(path))?;
+        let meshes = ReadOnce::new(case, mesh_path, |path| match Gmsh::read(path) {
+            Err(io::Error::NotMsh) => Err(Gmsh::diagnose(path)),
+            read => read,
+        })?;
         let surfaces = ReadOnce::new(case, surface_path, |path| io::read_surface(path))?;
         let dimension_of = |index: usize| match meshes.of_mesh(index) {
             Some(gmsh) => Some(gmsh.dimension()),

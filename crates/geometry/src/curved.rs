@@ -19,6 +19,10 @@ const MAX_ORDER: usize = 10;
 /// rounding of a placement, magnified by the interpolation.
 const FLAT: f64 = 1024.0 * f64::EPSILON;
 
+/// The wall's normals must be within 80° of their facet's. A quarter circle on one chord has 45°,
+/// and at 90° the wall is no longer a graph over the facet.
+const LEAST_ALIGNMENT: f64 = 0.17;
+
 /// Newton's method doubles its digits in each step, from at least one.
 const MOST_STEPS: usize = 8;
 
@@ -123,6 +127,7 @@ impl<const D: usize> CurvedFacet<D> {
     }
 
     /// About the least and the greatest [offset](Self::offset). Zero is between them.
+    #[doc(hidden)]
     pub fn offset_range(&self) -> [f64; 2] {
         self.offsets
     }
@@ -136,6 +141,7 @@ impl<const D: usize> CurvedFacet<D> {
     /// The point at a share of the way from a point of the facet to that [over](Self::over) it, and
     /// the volume there for each unit of that share and of the facet's measure. It is negative where
     /// the wall is below the facet. These points tile the space between the facets and the wall.
+    #[doc(hidden)]
     pub fn between(&self, point: [f64; D], share: f64) -> ([f64; D], f64) {
         let Jet { value, tangents } = self.jet(self.weights(point));
         let way = sub(value, sub(point, self.flat.corners()[0]));
@@ -202,6 +208,7 @@ impl<const D: usize> CurvedFacet<D> {
     }
 
     /// The part of the wall over a part of the facet, with another flat facet to stand in for it.
+    #[doc(hidden)]
     pub fn part(&self, over: &Simplex<D>, flat: Simplex<D>) -> Self {
         if *over == self.flat {
             return Self::of_nodes(flat, self.order, self.nodes.clone());
@@ -221,14 +228,15 @@ impl<const D: usize> CurvedFacet<D> {
         Self::of_nodes(self.flat.map(&map), self.order, nodes)
     }
 
-    /// The least product of the wall's normals at the nodes with the facet's. It is negative, or
-    /// not a number, if the patch folds.
-    pub fn least_alignment(&self) -> f64 {
-        let alignments = lattice::<D>(self.order).map(|shares| {
+    /// Whether the facet can stand in for the wall, which must neither fold nor stray far from it.
+    pub fn is_sound(&self) -> bool {
+        let is_aligned = |shares: [usize; D]| {
             let jet = self.jet(shares.map(|share| share as f64 / self.order as f64));
-            dot(self.point_of(&jet).normal, self.flat.normal())
-        });
-        alignments.fold(1.0, |least, x| if x >= least { least } else { x })
+            dot(self.point_of(&jet).normal, self.flat.normal()) > LEAST_ALIGNMENT
+        };
+        let middle = self.flat.centroid();
+        (self.sagitta() == 0.0 || lattice(self.order).all(is_aligned))
+            && norm(sub(self.over(middle).point, middle)) < self.flat.diameter()
     }
 
     fn weights(&self, point: [f64; D]) -> [f64; D] {

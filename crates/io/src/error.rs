@@ -156,12 +156,6 @@ pub enum Error {
         /// A point that is in both.
         point: Vec<f64>,
     },
-    /// The curved wall over a boundary facet folds, or strays far from it.
-    #[non_exhaustive]
-    FoldedWall {
-        /// The middle of the facet.
-        point: Vec<f64>,
-    },
     /// A mesh was asked of a file that holds a surface, or a CAD model.
     #[non_exhaustive]
     NoCells {
@@ -254,10 +248,6 @@ impl Error {
                 "the mesh overlaps itself: elements {a} and {b} both cover the point {}",
                 tuple(point)
             ),
-            Self::FoldedWall { point } => format!(
-                "the curved wall near {} folds over, or bends too much for one cell",
-                tuple(point)
-            ),
             Self::NoCells { found, .. } => format!("this is not a Gmsh mesh, but {found}"),
             Self::NotSurface { found, .. } => format!(
                 "this is not an STL or OBJ surface{}",
@@ -304,10 +294,6 @@ impl Error {
                  join pieces with `BooleanFragments` or `Coherence`, also where they only share a \
                  curved seam that each has meshed with its own nodes; \
                  or save pieces that are meant to overlap as separate meshes",
-            ),
-            Self::FoldedWall { .. } => Some(
-                "use smaller cells there (`Mesh.MeshSizeFromCurvature = 12`), \
-                 or keep the walls straight with `curved = false`",
             ),
             Self::NoCells { advice, .. } | Self::NotSurface { advice, .. } => Some(advice),
             Self::MalformedSurface { .. } => Some("export or copy the file again"),

@@ -1,13 +1,8 @@
 //! The curved walls that a mesh's boundary facets stand in for.
 
 use multimesh_geometry::CurvedFacet;
-use multimesh_geometry::vector::{norm, sub};
 
 use crate::{Error, FacetId, Mesh};
-
-/// The wall's normals must be within 80° of their facet's. A quarter circle on one chord has 45°,
-/// and at 90° the wall is no longer a graph over the facet.
-const LEAST_ALIGNMENT: f64 = 0.17;
 
 impl<const D: usize> Mesh<D> {
     /// The mesh whose boundary facets stand in for curved walls. `curve` gives each its wall, if it
@@ -22,12 +17,7 @@ impl<const D: usize> Mesh<D> {
         let mut curves = Vec::new();
         for facet in self.boundary_facets() {
             let (shape, curve) = (self.facet(facet), curve(facet));
-            let is_sound = |curve: &CurvedFacet<D>| {
-                let middle = shape.centroid();
-                *curve.flat() == shape
-                    && (curve.sagitta() == 0.0 || curve.least_alignment() > LEAST_ALIGNMENT)
-                    && norm(sub(curve.over(middle).point, middle)) < shape.diameter()
-            };
+            let is_sound = |curve: &CurvedFacet<D>| *curve.flat() == shape && curve.is_sound();
             if !curve.as_ref().is_none_or(is_sound) {
                 let near = shape.centroid().to_vec();
                 return Err(Error::UnsoundCurve { near });

@@ -240,6 +240,7 @@ impl<const D: usize> Mesh<D> {
 
     /// The mesh with some vertices shifted, which must not flatten or fold any cell. Its curved walls
     /// stay where they are.
+    #[doc(hidden)]
     pub fn nudged(&self, shifts: impl IntoIterator<Item = (u32, [f64; D])>) -> Result<Self, Error> {
         let mut vertices = self.vertices().to_vec();
         for (vertex, shift) in shifts {

@@ -101,7 +101,8 @@ pub(crate) fn collar<const D: usize>(
     with_name(plan.finish(&mesh)?, "body", 0..surface.facets().len())
 }
 
-/// The mesh of a container. Each part is a boundary, and unless there are several, all of it is `wall`.
+/// The mesh of a container. Each part is a boundary. Unless one is called `wall`, that is the facets of
+/// no part or, if there are none, all of them.
 pub(crate) fn interior<const D: usize>(
     surface: &ClosedSurface<D>,
     cells: &Cells,
@@ -133,10 +134,19 @@ pub(crate) fn interior<const D: usize>(
     };
     let goal = scaled::<D>(CONTAINER[D - 2], diameter / across / size);
     let mesh = plan.finish(&plan.adapted(mesh, goal, cells.degree, angle)?)?;
-    match surface.parts().len() {
-        0 | 1 => with_name(mesh, "wall", 0..surface.facets().len()),
-        _ => Ok(mesh),
+    if surface.parts().iter().any(|(name, _)| name == "wall") {
+        return Ok(mesh);
     }
+    let mut is_left = vec![true; surface.facets().len()];
+    for &facet in surface.parts().iter().flat_map(|(_, facets)| facets) {
+        is_left[facet] = false;
+    }
+    let none_is_left = !is_left.contains(&true);
+    with_name(
+        mesh,
+        "wall",
+        (0..is_left.len()).filter(|&facet| none_is_left || is_left[facet]),
+    )
 }
 
 fn area<const D: usize>(surface: &ClosedSurface<D>) -> f64 {

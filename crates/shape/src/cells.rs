@@ -40,7 +40,7 @@ impl Cells {
         }
     }
 
-    /// Sets how thick the collar of a built-in shape is, or how far unbounded fluid is meshed.
+    /// Sets how thick a solid's collar is, or how far unbounded fluid is meshed.
     pub fn reach(self, reach: f64) -> Self {
         Self {
             reach: Some(reach),

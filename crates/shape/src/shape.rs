@@ -103,8 +103,8 @@ impl<const D: usize> Shape<D> {
         })
     }
 
-    /// What a closed surface encloses, where it is. Its named parts are boundaries. As a container with
-    /// at most one of those, all of it is the boundary `wall`.
+    /// What a closed surface encloses, where it is. Its named parts are boundaries. As a container it
+    /// also has `wall`: the part of that name, or else the facets of no part, or else all of them.
     #[doc(alias = "STL", alias = "OBJ")]
     pub fn surface(surface: ClosedSurface<D>) -> Self {
         Self(Kind::Surface(surface))

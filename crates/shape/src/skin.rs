@@ -6,6 +6,7 @@
 use std::array::from_fn;
 
 use crate::Error;
+use crate::cells::require_few;
 use crate::form::Form;
 use crate::orthant::grid;
 use crate::spacing::{Quarter, Spacing};
@@ -41,10 +42,12 @@ struct Station {
 impl<const D: usize> Skin<D> {
     /// `turn` is the size of the facets over their scale.
     pub(crate) fn new(form: &Form<D>, turn: f64) -> Result<Self, Error> {
+        let [thinnest, longest] = form.extremes();
+        require_few(longest / (LONGEST * thinnest) / turn.powi(D as i32))?;
         Ok(match *form {
             Form::Ellipsoid { radii } => {
                 let axis = odd_axis(radii);
-                Self::turned(&of_ellipsoid(radii, axis, turn), radii, axis, turn)
+                Self::turned(&of_ellipsoid(radii, axis, turn), radii, axis, turn)?
             }
             Form::Capsule { radius, half } => {
                 let mut profile = shaft(radius, half, radius, turn);
@@ -54,20 +57,20 @@ impl<const D: usize> Skin<D> {
                     along: half + station.along,
                     ..station
                 }));
-                Self::turned(&profile, [radius; D], 0, turn)
+                Self::turned(&profile, [radius; D], 0, turn)?
             }
             Form::Cylinder { radius, half } => {
                 let at_edge = radius.min(LONGEST * half);
                 let mut profile = shaft(radius, half, at_edge, turn);
                 profile.extend(end(radius, half, at_edge, turn));
-                Self::turned(&profile, [radius; D], 0, turn)
+                Self::turned(&profile, [radius; D], 0, turn)?
             }
             Form::Block { halves } => Self::of_block(halves, form.breadth(), turn)?,
         })
     }
 
     /// The rings have the `radii` of the other axes, times their width.
-    fn turned(profile: &[Station], radii: [f64; D], axis: usize, turn: f64) -> Self {
+    fn turned(profile: &[Station], radii: [f64; D], axis: usize, turn: f64) -> Result<Self, Error> {
         let section = Quarter {
             radii: [1, D - 1].map(|step| radii[(axis + step) % D]),
         };
@@ -94,8 +97,9 @@ impl<const D: usize> Skin<D> {
                 skin.zip(last.start, first);
             }
             last = first..skin.vertices.len();
+            require_few(((D << D) * skin.facets.len()) as f64)?;
         }
-        skin
+        Ok(skin)
     }
 
     /// Joins the last two rings, which start at these vertices, by the shorter diagonal each time.
@@ -132,6 +136,13 @@ impl<const D: usize> Skin<D> {
             Spacing::new(|t| turn * scale(t) / half).ends(1.0)
         });
         let counts: [usize; D] = from_fn(|i| planes[i].len() - 1);
+        let bricks: f64 = counts.iter().map(|&count| count as f64).product();
+        require_few(
+            counts
+                .iter()
+                .map(|&count| (D << D) as f64 * bricks / count as f64)
+                .sum(),
+        )?;
         let mut sides = Vec::new();
         for axis in 0..D {
             // One layer of bricks has all the facets of a side.

@@ -172,13 +172,11 @@ impl<const D: usize> Nodes<D> {
 
     /// The nodes on the facet of a fitted boundary patch. A patch that is not fitted has none.
     pub fn on(&self, patch: &BoundaryPatch<D>) -> impl Iterator<Item = usize> {
-        let (_, opposite) = self.overlay().mesh(patch.mesh()).facet_cell(patch.facet());
-        let (nodes, fitted) = (
-            self.of(patch.cell()).iter().zip(self.element().lattice()),
-            patch.is_fitted(),
-        );
+        let mesh = self.overlay().mesh(patch.mesh());
+        let opposite = patch.is_fitted().then(|| mesh.facet_cell(patch.facet()).1);
+        let nodes = self.of(patch.cell()).iter().zip(self.element().lattice());
         nodes
-            .filter(move |(_, index)| fitted && index[opposite] == 0)
+            .filter(move |(_, index)| opposite.is_some_and(|opposite| index[opposite] == 0))
             .map(|(&node, _)| node as usize)
     }
 }

@@ -126,6 +126,10 @@ pub enum BodyError {
     NothingInUnboundedFluid,
     /// It has a condition that unbounded fluid cannot take.
     OpenInUnboundedFluid,
+    /// It has moved so far from the other bodies, or from the floor, that unbounded fluid is not meshed there.
+    TooFarAway,
+    /// With its mesh, the shapes have more than [`MAX_CELLS`](multimesh_mesh::MAX_CELLS) cells together.
+    TooManyCells,
 }
 
 /// A boundary on which one condition holds.
@@ -190,6 +194,8 @@ impl BodyError {
             Self::Shape(error) => error.reason(),
             Self::SolidAsBackground => "the background cannot be a solid".into(),
             Self::ContainerOnTop => "only the background can be a container".into(),
+            Self::TooFarAway => "it has moved hundreds of times as far from the other bodies, or the floor, as it was at the start".into(),
+            Self::TooManyCells => format!("with its mesh the shapes have more cells than the limit of {}", multimesh_mesh::MAX_CELLS),
             Self::NothingInUnboundedFluid => "the unbounded fluid has no body in it".into(),
             Self::OpenInUnboundedFluid => {
                 "in unbounded fluid no boundary can be open, and `far` can only have a velocity"
@@ -212,6 +218,10 @@ impl BodyError {
             Self::Shape(error) => error.hint(),
             Self::SolidAsBackground => Some("put a container before it"),
             Self::ContainerOnTop => Some("put it first, or make it a solid"),
+            Self::TooFarAway => {
+                Some("end the run sooner, and follow each body on its own from there")
+            }
+            Self::TooManyCells => Some("use a larger `cell_size`, or fewer shapes"),
             Self::NothingInUnboundedFluid => Some("add a solid"),
             Self::OpenInUnboundedFluid => {
                 Some("give a velocity, or use a container of finite size")

@@ -14,9 +14,15 @@ pub(crate) const FACING: f64 = -0.9;
 /// A point this near to a facet, as a share of its gap, lies on it. Map coordinates round at 1e-9.
 const ON_FACET: f64 = 1e-7;
 
+/// Curved walls touch if they are within this share of their sagittas. A wall of the second order misses
+/// its circle by about that much.
+pub(crate) const TOUCHING: f64 = 1e-3;
+
 /// The background's outline and the solids' walls.
 pub(crate) struct Walls<'a, const D: usize> {
     layers: &'a [Layer<D>],
+    /// How much further than was asked each mesh is searched.
+    margins: Vec<f64>,
     tree: BoxTree<D>,
 }
 
@@ -32,9 +38,16 @@ pub(crate) struct Gap<const D: usize> {
 
 impl<'a, const D: usize> Walls<'a, D> {
     pub(crate) fn new(layers: &'a [Layer<D>]) -> Self {
+        Self::with_margins(layers, vec![0.0; layers.len()])
+    }
+
+    pub(crate) fn with_margins(layers: &'a [Layer<D>], margins: Vec<f64>) -> Self {
         Self {
             layers,
-            tree: BoxTree::new(layers.len(), |i| *layers[i].mesh().bounds()),
+            tree: BoxTree::new(layers.len(), |i| {
+                layers[i].mesh().bounds().grown(margins[i])
+            }),
+            margins,
         }
     }
 
@@ -54,7 +67,7 @@ impl<'a, const D: usize> Walls<'a, D> {
         self.for_each_in(own, &from.bounds().grown(reach), |mesh, facet, shape| {
             let points = from.nearest_pair(shape);
             let width = norm(sub(points[1], points[0]));
-            if width < reach {
+            if width < reach + self.margins[mesh.0] {
                 visit(Gap {
                     mesh,
                     facet,
@@ -85,6 +98,13 @@ impl<'a, const D: usize> Walls<'a, D> {
             width: norm(sub(points[1], points[0])),
             ..gap
         }
+    }
+
+    /// Whether two facets that meet stand in for curved walls which do not.
+    pub(crate) fn are_apart(&self, own: MeshId, from: FacetId, gap: Gap<D>) -> bool {
+        let curves = [self.curve(own, from), self.curve(gap.mesh, gap.facet)];
+        let sagittas: f64 = curves.iter().flatten().map(|curve| curve.sagitta()).sum();
+        sagittas > 0.0 && self.truly(own, from, gap).width > TOUCHING * sagittas
     }
 
     fn curve(&self, mesh: MeshId, facet: FacetId) -> Option<&CurvedFacet<D>> {
@@ -120,7 +140,8 @@ impl<'a, const D: usize> Walls<'a, D> {
             own,
             &Bounds::around(&[from]).grown(reach),
             |mesh, facet, shape| {
-                if norm(sub(shape.nearest(from), from)) < reach && counts(mesh, facet) {
+                let width = norm(sub(shape.nearest(from), from));
+                if width < reach + self.margins[mesh.0] && counts(mesh, facet) {
                     let (under, point) = self.nearest(mesh, facet, from);
                     let gap = Gap {
                         mesh,
@@ -173,7 +194,8 @@ impl<'a, const D: usize> Walls<'a, D> {
                 return;
             }
             let (outline, first) = (layer.mesh().outline(), layer.mesh().outline_facets().start);
-            outline.tree().for_each_meeting(near, |i| {
+            let near = near.grown(self.margins[mesh]);
+            outline.tree().for_each_meeting(&near, |i| {
                 let facet = FacetId(first + i);
                 if mesh == 0 || layer.wall().binary_search(&facet).is_ok() {
                     visit(MeshId(mesh), facet, &outline.facets()[i]);

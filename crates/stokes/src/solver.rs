@@ -4,7 +4,7 @@ use std::any::Any;
 use std::sync::Arc;
 use std::time::Instant;
 
-use multimesh_geometry::vector::{add, sub};
+use multimesh_geometry::vector::{add, norm, sub};
 use multimesh_mesh::Placement;
 use multimesh_overlay::{Layer, MeshId, Overlay};
 use multimesh_space::{Field, Space};
@@ -13,11 +13,12 @@ use rayon::prelude::*;
 use crate::flow::warnings;
 use crate::fluid::Fluid;
 use crate::problem::prepared::Prepared;
+use crate::problem::unbounded::ROOM;
 use crate::resistance::symmetric_and_inverse;
 use crate::system::far_field::require_no_net_force;
 use crate::system::{Assemblers, Guess, Setting, System};
 use crate::touch::Touch;
-use crate::{Error, Flow, Pose, Resistance, Seconds, State, Stokes, Volumes, Warning};
+use crate::{BodyError, Error, Flow, Pose, Resistance, Seconds, State, Stokes, Volumes, Warning};
 
 /// Solves a problem again and again as its meshes are moved. It keeps each mesh's topology, search
 /// tree and node numbering, and the uncut cells' sums of those that stay in place. It starts each
@@ -146,7 +147,13 @@ impl<const D: usize> Solver<D> {
         if let Some(unbounded) = &self.problem.unbounded {
             let centre = |i: usize| add(bodies[i].centre, poses[i].translation);
             let centres: Vec<_> = (1..bodies.len()).map(centre).collect();
-            poses[0] = unbounded.following(&poses[0], &centres);
+            let origin = |pose: &Pose<D>| bodies[0].placement(pose).apply([0.0; D]);
+            poses[0] = unbounded.following(&poses[0], origin(&poses[0]), &centres);
+            let room = ROOM * bodies[0].layer.mesh().bounds().size();
+            let is_far = |&centre: &[f64; D]| norm(sub(centre, origin(&poses[0]))) > room;
+            if let Some(body) = centres.iter().position(is_far) {
+                return Err(bodies[body + 1].error(BodyError::TooFarAway));
+            }
         }
         let own = bodies[0].layer.mesh().bounds();
         let middle = bodies[0].placement(&poses[0]).apply(own.centre());

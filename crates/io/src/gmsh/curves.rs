@@ -101,6 +101,17 @@ impl Curves {
         }
     }
 
+    /// Whether any wall folds. `vertices` has the coordinates of all of the mesh's.
+    pub fn folds<const D: usize>(&self, vertices: &[f64]) -> bool {
+        self.patches.keys().any(|key| {
+            let corners: [u32; D] = from_fn(|i| key[i]);
+            let flat =
+                Simplex::<D>::new(corners.map(|corner| vertices.as_chunks().0[corner as usize]));
+            self.over(corners, flat)
+                .is_some_and(|curve| !curve.is_sound())
+        })
+    }
+
     /// The wall over the facet with these vertices.
     pub fn over<const D: usize>(
         &self,

@@ -17,7 +17,7 @@ impl Gmsh {
     /// since a slit may be meant; [`Mesh::seams`] finds those places.
     ///
     /// The boundary facets of cells of higher order get their [curves](Mesh::curve), unless their
-    /// nodes are where a straight facet has them. A curve that folds is refused.
+    /// nodes are where a straight facet has them. If one folds, none is kept, and the file has a warning.
     pub fn to_mesh<const D: usize>(&self) -> Result<Mesh<D>, Error> {
         let mesh = self.to_straight_mesh()?;
         if self.curved_nodes().is_empty() {
@@ -103,11 +103,6 @@ impl Gmsh {
                 return Error::Overlap {
                     tags: cells.map(tag),
                     point: point.clone(),
-                };
-            }
-            MeshError::UnsoundCurve { ref near, .. } => {
-                return Error::FoldedWall {
-                    point: near.clone(),
                 };
             }
             _ => (Vec::new(), error.to_string()),

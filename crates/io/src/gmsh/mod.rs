@@ -53,11 +53,23 @@ impl Gmsh {
         input::check_size(bytes.len() as u64)?;
         let decoded = encoding::decode(bytes);
         let mut cursor = cursor::Cursor::new(&decoded);
-        let listing = sections::read(&mut cursor).map_err(|error| match error {
-            Error::NotMsh => Format::of(bytes).refusal_as_mesh(),
-            error => error,
-        })?;
-        build::build(listing, &cursor)
+        let mut gmsh = build::build(sections::read(&mut cursor)?, &cursor)?;
+        let folds = match gmsh.dimension {
+            2 => gmsh.curves.folds::<2>(&gmsh.vertices),
+            _ => gmsh.curves.folds::<3>(&gmsh.vertices),
+        };
+        if folds {
+            gmsh.curves = curves::Curves::default();
+            gmsh.warnings.push(Warning::CurvatureDropped);
+        }
+        Ok(gmsh)
+    }
+
+    /// Says what a file that was refused as [`Error::NotMsh`] is instead, such as an STL surface or a
+    /// STEP model, and what to do with it.
+    pub fn diagnose(path: impl AsRef<Path>) -> Error {
+        let bytes = input::read(path.as_ref());
+        bytes.map_or_else(|error| error, |bytes| Format::of(&bytes).refusal_as_mesh())
     }
 
     /// 2 for triangles, 3 for tetrahedra.
@@ -93,6 +105,7 @@ impl Gmsh {
     ///
     /// They tell whether two files have the same walls. To work with those, see
     /// [`Mesh::curve`](multimesh_mesh::Mesh::curve).
+    #[doc(hidden)]
     pub fn curved_nodes(&self) -> &[f64] {
         &self.curves.coordinates
     }
@@ -135,8 +148,7 @@ impl Group {
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub enum Warning {
-    /// Cells of higher order were reduced to their corners. No file gives this any more: the
-    /// walls of every kind of cell keep their curves.
+    /// Cells of higher order were reduced to their corners, since one of their walls folds.
     CurvatureDropped,
     /// A 2D mesh lies in a plane other than z = 0.
     #[non_exhaustive]
@@ -162,7 +174,8 @@ impl fmt::Display for Warning {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
             Self::CurvatureDropped => f.write_str(
-                "the cells are of higher order; only their corners are used, so the curvature is dropped",
+                "a wall of higher order folds over, so only the cells' corners are used and the curvature is dropped; \
+                 mesh it more finely where it bends",
             ),
             Self::HeightDropped { z } => write!(f, "the mesh lies in the plane z = {z}; z is dropped"),
             Self::VolumeNotSaved => f.write_str(

@@ -4,7 +4,6 @@
 use std::collections::HashMap;
 
 use multimesh_geometry::vector::{add, norm, scale, sub};
-use multimesh_io::Error;
 use multimesh_mesh::{FacetId, Mesh};
 
 use crate::gmsh::{parse, read};
@@ -76,7 +75,7 @@ fn straight_facets_of_higher_order_have_no_curve() {
 }
 
 #[test]
-fn a_wall_that_folds_is_refused_unless_it_is_kept_straight() {
+fn a_wall_that_folds_is_kept_straight_with_a_warning() {
     let triangle = |middle: &str| {
         let nodes = [
             "1 0 0 0",
@@ -91,8 +90,7 @@ fn a_wall_that_folds_is_refused_unless_it_is_kept_straight() {
     let (sound, folded) = (triangle("4 .5 -.1 0"), triangle("4 .9 -.1 0"));
     assert_eq!(sound.curved_nodes(), [0.0, 0.0, 0.5, -0.1, 1.0, 0.0]);
     assert!(sound.to_mesh::<2>().unwrap().is_curved());
-    let error = folded.to_mesh::<2>().unwrap_err();
-    assert!(matches!(error, Error::FoldedWall { .. }));
-    assert!(error.to_string().contains("near (0.5, 0.0)"));
+    assert!(!folded.to_mesh::<2>().unwrap().is_curved());
+    assert_eq!(folded.warnings(), [multimesh_io::Warning::CurvatureDropped]);
     assert!(folded.to_straight_mesh::<2>().is_ok());
 }

@@ -169,14 +169,14 @@ fn a_file_of_another_kind_is_named() {
         (b"ply\nformat ascii 1.0", "a PLY file", "export it as STL"),
         (b"PK\x03\x04 3D/3dmodel.model", "a 3MF file", "export it"),
     ] {
-        let as_mesh = Gmsh::parse(file).unwrap_err();
+        let as_mesh = diagnosed(file);
         assert!(as_mesh.hint().unwrap().contains("solid = { file ="));
         for error in [as_mesh, parse_surface(file).unwrap_err()] {
             assert!(error.reason().ends_with(kind) && error.hint().unwrap().contains(advice));
         }
     }
     for file in [STL.as_bytes(), BINARY, OBJ.as_bytes()] {
-        let error = Gmsh::parse(file).unwrap_err();
+        let error = diagnosed(file);
         assert!(matches!(error, Error::NoCells { .. }));
         assert!(error.to_string().contains("container = { file = \"part."));
     }
@@ -207,4 +207,13 @@ fn damaged_files_give_a_surface_or_a_printable_error() {
             Err(error) => assert!(!error.to_string().contains(char::is_control)),
         }
     }
+}
+
+/// What is said of a file that is given as a mesh.
+fn diagnosed(file: &[u8]) -> Error {
+    assert!(matches!(Gmsh::parse(file), Err(Error::NotMsh)));
+    let path = format!("{}/diagnosed", env!("CARGO_TARGET_TMPDIR"));
+    let path = format!("{path}-{:?}", std::thread::current().id());
+    std::fs::write(&path, file).unwrap();
+    Gmsh::diagnose(path)
 }

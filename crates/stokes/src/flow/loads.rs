@@ -133,12 +133,11 @@ impl<const D: usize> Flow<D> {
         };
         let (nodes, centre) = (self.setting.velocity_nodes(), self.states[mesh.0].centre);
         if let Some(f) = &self.problem.force {
-            let curved = patches
-                .into_iter()
-                .filter(|&patch| self.fluid.is_curved(patch));
+            let curved = (patches.iter().copied()).filter(|&patch| self.fluid.is_curved(patch));
             let f = shaped(f.at(self.time()), 1, "the force")?;
             (load.force, load.torque) = Slivers::over(self.overlay(), curved).load(&f, centre)?;
         }
+        self.add_lunes(mesh, &patches, &mut load)?;
         let residuals = self.residuals(integrals.imposed)?;
         for Nodal { node, force } in residuals
             .into_iter()

@@ -1,6 +1,7 @@
 //! A solved flow.
 
 pub(crate) mod contacts;
+mod ends;
 pub(crate) mod loads;
 pub(crate) mod norms;
 pub(crate) mod probes;

@@ -1,7 +1,7 @@
 //! The flow at a point.
 
 use multimesh_geometry::vector::{dot, norm, sub};
-use multimesh_geometry::{Bounds, CurvedFacet};
+use multimesh_geometry::{Bounds, CurvedPoint};
 use multimesh_mesh::FacetId;
 use multimesh_overlay::{ActiveId, BoundaryPatch};
 
@@ -15,6 +15,10 @@ const ON_WALL: f64 = 0.01;
 /// A point between a facet and its wall is within this many sagittas of the facet.
 const NEAR: f64 = 2.0;
 
+/// A point is beyond the edge of a curved wall if its distance is this many times its depth: at 8° to
+/// the normal.
+const BEYOND_EDGE: f64 = 1.01;
+
 /// The flow at one point.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
@@ -26,9 +30,10 @@ pub struct Probe<const D: usize> {
 }
 
 /// A patch of a curved wall that is near a point.
-struct Near<'a, const D: usize> {
-    distance: f64,
-    curve: &'a CurvedFacet<D>,
+struct Near<const D: usize> {
+    /// Its nearest point.
+    wall: CurvedPoint<D>,
+    sagitta: f64,
     cell: ActiveId,
 }
 
@@ -46,16 +51,24 @@ impl<const D: usize> Flow<D> {
     fn cell_at(&self, point: [f64; D]) -> Option<ActiveId> {
         let visible = self.overlay().locate(point);
         let near = self.curves_near(point).into_iter();
-        let Some(Near { curve, cell, .. }) = near.min_by(|a, b| a.distance.total_cmp(&b.distance))
+        let distance = |near: &Near<D>| norm(sub(point, near.wall.point));
+        let Some(Near {
+            wall,
+            sagitta,
+            cell,
+        }) = near.min_by(|a, b| distance(a).total_cmp(&distance(b)))
         else {
             return visible;
         };
-        let wall = curve.over(curve.under_nearest(|_| point));
-        let is_in_fluid = dot(sub(point, wall.point), wall.normal) <= ON_WALL * curve.sagitta();
-        is_in_fluid.then_some(visible.unwrap_or(cell))
+        let way = sub(point, wall.point);
+        let depth = dot(way, wall.normal);
+        if norm(way) > BEYOND_EDGE * depth.abs() + ON_WALL * sagitta {
+            return visible;
+        }
+        (depth <= ON_WALL * sagitta).then_some(visible.unwrap_or(cell))
     }
 
-    fn curves_near(&self, point: [f64; D]) -> Vec<Near<'_, D>> {
+    fn curves_near(&self, point: [f64; D]) -> Vec<Near<D>> {
         let (overlay, mut patches) = (self.overlay(), Vec::new());
         for body in self
             .problem
@@ -76,9 +89,9 @@ impl<const D: usize> Flow<D> {
                 .iter()
                 .map(|piece| norm(sub(piece.nearest(point), point)));
             let distance = distances.reduce(f64::min)?;
-            (distance < NEAR * curve.sagitta()).then_some(Near {
-                distance,
-                curve,
+            (distance < NEAR * curve.sagitta()).then(|| Near {
+                wall: curve.over(curve.under_nearest(|_| point)),
+                sagitta: curve.sagitta(),
                 cell: patch.cell(),
             })
         };

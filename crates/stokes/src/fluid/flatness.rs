@@ -1,27 +1,38 @@
 //! Keeping curved walls near their facets, as seen from the cells that they bound.
 //!
 //! The correction for a curved wall carries a cell's polynomial on over the distance δ. A polynomial of
-//! degree k changes over h/k², with h the cell's height, and the form stops being coercive at
+//! degree k changes over h/k², with h the cell's height. So the measure of a facet is
 //!
 //! ```text
-//! δ k (k + D − 1) / h ≈ 2.
+//! δ k (k + D − 1) / h.
 //! ```
 //!
-//! So a facet that is too coarse by that measure is bisected, with its new vertices on the curve.
-//! That is mostly needed where the wall of a large container runs through the collar of a small body.
+//! One that is too coarse by it is bisected, with its new vertices on the curve. That is mostly needed
+//! where the wall of a large container runs through the collar of a small body.
+//!
+//! The facets of a hollow wall also narrow any gap in front of it, or close it. So they are bisected until
+//! δ is a small share of the true gap.
 
 use multimesh_geometry::vector::{dot, norm, sub};
 use multimesh_geometry::{Bounds, BoxTree, CurvedFacet, Frame, Simplex};
-use multimesh_mesh::CellId;
-use multimesh_overlay::{BoundaryPatch, MeshId, Overlay};
+use multimesh_mesh::{CellId, FacetId};
+use multimesh_overlay::{BoundaryPatch, Layer, MeshId, Overlay};
 
 use crate::curved::bulge_of;
+use crate::gaps::{FACING, Gap, TOUCHING, Walls};
 
-/// The measure above at which a facet is bisected.
+/// The measure at which a facet is bisected. Up to here a sphere takes the usual iterations.
 const REFINED: f64 = 3.0;
 
-/// That at which it is taken as straight, if bisection has not helped.
+/// That at which it is taken as straight. At 4.5 a sphere takes four times the iterations, and at 7 the
+/// solver fails.
 const GIVEN_UP: f64 = 5.0;
+
+/// The most that δ may be of a gap. At 0.4 the force on a journal was 5% off at degree 4.
+const OF_GAP: f64 = 0.05;
+
+/// In one round a gap asks for no less than this share of a facet, however narrow it is.
+const MOST_AT_ONCE: f64 = 0.3;
 
 /// Whether a patch has a curved wall that is near enough to be corrected for.
 pub(super) fn is_corrected<const D: usize>(
@@ -53,12 +64,32 @@ fn bulge<const D: usize>(overlay: &Overlay<D>, patch: &BoundaryPatch<D>, degree:
 /// In 3D, bisection lowers the cells on a convex wall as fast as it flattens their facets. It takes over
 /// a hundred times the cells to gain anything.
 fn bisection_helps<const D: usize>(overlay: &Overlay<D>, patch: &BoundaryPatch<D>) -> bool {
-    let is_hollow = |curve: &CurvedFacet<D>| {
-        let middle = curve.flat().centroid();
-        let way = sub(curve.over(middle).point, middle);
-        dot(way, curve.flat().normal()) > 0.5 * curve.sagitta()
-    };
     D == 2 || !patch.is_fitted() || bulge_of(overlay, patch).is_some_and(is_hollow)
+}
+
+fn is_hollow<const D: usize>(curve: &CurvedFacet<D>) -> bool {
+    let middle = curve.flat().centroid();
+    let way = sub(curve.over(middle).point, middle);
+    curve.sagitta() > 0.0 && dot(way, curve.flat().normal()) > 0.5 * curve.sagitta()
+}
+
+/// The narrowest true gap in front of a facet, if there is one that it is too coarse for.
+fn narrow_gap<const D: usize>(
+    walls: &Walls<D>,
+    id: MeshId,
+    facet: FacetId,
+    curve: &CurvedFacet<D>,
+) -> Option<Gap<D>> {
+    let (mut width, mut narrowest) = (curve.sagitta() / OF_GAP, None);
+    walls.for_each_near(id, curve.flat(), width, |gap| {
+        if gap.width < width && dot(curve.flat().normal(), walls.normal(&gap)) < FACING {
+            let gap = walls.truly(id, facet, gap);
+            if gap.width < width {
+                (width, narrowest) = (gap.width, Some(gap));
+            }
+        }
+    });
+    narrowest.filter(|gap| gap.width > TOUCHING * curve.sagitta())
 }
 
 /// The facets of one mesh that are too coarse.
@@ -70,7 +101,8 @@ pub(super) struct Coarse<const D: usize> {
 }
 
 impl<const D: usize> Coarse<D> {
-    pub(super) fn new(overlay: &Overlay<D>, id: MeshId, degree: usize) -> Self {
+    /// For the cells that they bound.
+    pub(super) fn for_cells(overlay: &Overlay<D>, id: MeshId, degree: usize) -> Self {
         let (mesh, all) = (overlay.mesh(id), overlay.boundary());
         let own = &all[all.partition_point(|patch| patch.mesh() < id)..];
         let (mut cells, mut wishes) = (Vec::new(), Vec::new());
@@ -89,6 +121,31 @@ impl<const D: usize> Coarse<D> {
                 wishes.push((piece.centroid(), diameter));
             }
         }
+        Self::new(cells, wishes)
+    }
+
+    /// For the gaps in front of them.
+    pub(super) fn for_gaps(layer: &Layer<D>, id: MeshId, walls: &Walls<D>) -> Self {
+        let (mesh, mut cells, mut wishes) = (layer.mesh(), Vec::new(), Vec::new());
+        for facet in mesh.boundary_facets() {
+            let is_wall = id.0 == 0 || layer.wall().binary_search(&facet).is_ok();
+            if let Some(curve) = mesh
+                .curve(facet)
+                .filter(|curve| is_wall && is_hollow(curve))
+                && let Some(gap) = narrow_gap(walls, id, facet, curve)
+            {
+                let shrinkage = (OF_GAP * gap.width / curve.sagitta()).sqrt();
+                cells.push(mesh.cell_at_facet(facet));
+                wishes.push((
+                    gap.points[0],
+                    curve.flat().diameter() * shrinkage.max(MOST_AT_ONCE),
+                ));
+            }
+        }
+        Self::new(cells, wishes)
+    }
+
+    fn new(cells: Vec<CellId>, wishes: Vec<([f64; D], f64)>) -> Self {
         Self {
             cells,
             tree: BoxTree::new(wishes.len(), |i| Bounds::around(&[wishes[i].0])),

@@ -37,7 +37,7 @@ pub(super) fn lifted<const D: usize>(problem: &Prepared<D>, layers: &[Layer<D>])
     let walls = Walls::new(layers);
     let lift = |(body, layer): (&PreparedBody<D>, &Layer<D>)| {
         let shifts = shifts(body, layer, &walls);
-        // The limits leave no room for a fold. If there is one, the facets are refined instead.
+        // The limits leave no room for a fold. If there is one, the wall is corrected for unlifted.
         let mesh = (!shifts.is_empty()).then(|| layer.mesh().nudged(shifts).ok());
         let lifted = mesh.flatten().and_then(|mesh| body.layer_of(mesh).ok());
         lifted.unwrap_or_else(|| layer.clone())

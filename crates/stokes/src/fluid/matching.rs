@@ -43,6 +43,11 @@ impl<const D: usize> Matching<D> {
     /// `None` if all meshes are the user's own.
     pub(super) fn new(problem: &Prepared<D>, layers: &[Layer<D>]) -> Option<Self> {
         let (mut wishes, root) = (Vec::new(), 0.5 / problem.degrees[0] as f64);
+        // Unbounded fluid has its `cell_size` at the bodies.
+        let most = problem.bodies[0]
+            .cell_size
+            .filter(|_| problem.unbounded.is_some());
+        let most = most.unwrap_or(f64::INFINITY);
         for (body, layer) in problem.bodies.iter().zip(layers).skip(1) {
             if problem.bodies[0].is_generated || (body.is_generated && problem.refines) {
                 let facets = layer.mesh().boundary_facets();
@@ -57,7 +62,7 @@ impl<const D: usize> Matching<D> {
                     rim.map(|facet| layer.mesh().facet(facet))
                         .map(|facet| Wish {
                             point: facet.centroid(),
-                            size: MATCH * coarsening * facet.diameter(),
+                            size: most.min(MATCH * coarsening * facet.diameter()),
                         }),
                 );
             }

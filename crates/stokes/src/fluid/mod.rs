@@ -5,7 +5,7 @@
 //! | Make walls overlap where they were drawn to touch | [`touching`] |
 //! | Make the background match the meshes of shapes | [`matching`] |
 //! | Refine the cells that are too large for a wall near them | [`sizing`], [`slabs`] |
-//! | Refine the facets of curved walls that are too coarse for the cells near them | [`flatness`] |
+//! | Refine the facets of curved walls that are too coarse for the cells or gaps near them | [`flatness`] |
 //! | Before each cutting, lift the facets of convex walls | [`lifting`] |
 //! | Take out the fluid that is too thin to be real, or to be solved | [`films`] |
 //!
@@ -26,6 +26,7 @@ use multimesh_mesh::FacetId;
 use multimesh_overlay::{BoundaryPatch, Layer, MeshId, Overlay};
 
 use crate::Error;
+use crate::gaps::Walls;
 use crate::problem::prepared::Prepared;
 use films::Shore;
 use flatness::Coarse;
@@ -58,6 +59,9 @@ impl<const D: usize> Fluid<D> {
         if let Some(matching) = Matching::new(problem, &stack.layers) {
             let cells = |id: MeshId| placed[0].mesh().cells().filter(|_| id.0 == 0).collect();
             stack.refine(problem, cells, |_, cell| matching.is_too_large(cell))?;
+        }
+        if problem.refines {
+            flatten_at_gaps(problem, &mut stack, &slides)?;
         }
         let mut overlay = overlay_of(problem, &placed[0], &mut stack.layers)?;
         if problem.refines {
@@ -99,6 +103,26 @@ impl<const D: usize> Fluid<D> {
     }
 }
 
+/// Bisects hollow walls at narrow gaps. If walls slide on each other, their gaps are meant to close.
+fn flatten_at_gaps<const D: usize>(
+    problem: &Prepared<D>,
+    stack: &mut Refining<D>,
+    slides: &[bool],
+) -> Result<(), Error> {
+    let is_curved = stack.layers.iter().any(|layer| layer.mesh().is_curved());
+    for _ in (0..FLATTENINGS).filter(|_| is_curved && !slides.contains(&true)) {
+        let (walls, layers) = (Walls::new(&stack.layers), stack.layers.iter().enumerate());
+        let coarse: Vec<_> = layers
+            .map(|(i, layer)| Coarse::for_gaps(layer, MeshId(i), &walls))
+            .collect();
+        let cells = |id: MeshId| coarse[id.0].cells.clone();
+        if !stack.refine(problem, cells, |id, cell| coarse[id.0].is_too_large(cell))? {
+            break;
+        }
+    }
+    Ok(())
+}
+
 /// The overlay once no cell is too large for a wall, and no curved facet too coarse for a cell.
 fn refined<const D: usize>(
     problem: &Prepared<D>,
@@ -122,7 +146,7 @@ fn refined<const D: usize>(
     for _ in (0..FLATTENINGS).filter(|_| is_curved) {
         let coarse: Vec<_> = overlay
             .meshes()
-            .map(|id| Coarse::new(&overlay, id, problem.degrees[0]))
+            .map(|id| Coarse::for_cells(&overlay, id, problem.degrees[0]))
             .collect();
         let cells = |id: MeshId| coarse[id.0].cells.clone();
         if !stack.refine(problem, cells, |id, cell| coarse[id.0].is_too_large(cell))? {

@@ -45,6 +45,9 @@ pub(super) fn press_together<const D: usize>(
         for &facet in layer.wall() {
             let shape = layer.mesh().facet(facet);
             walls.for_each_near(body.id, &shape, rounding, |gap| {
+                if walls.are_apart(body.id, facet, gap) {
+                    return;
+                }
                 let normals = [shape.normal(), walls.normal(&gap)];
                 if dot(normals[0], normals[1]) < ACUTE {
                     shifts.across(

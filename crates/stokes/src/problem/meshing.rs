@@ -66,8 +66,12 @@ fn far<const D: usize>(problem: &Stokes<D>, has_floor: bool) -> Result<f64, Body
     Ok(match D == 3 && !has_floor {
         true => FAR_IN_SPACE * FURTHER.powi(problem.degree.clamp(2, 4) as i32 - 2) * all.size(),
         false if has_floor => {
-            let floor = &problem.bodies[0].pose;
-            let above = sub(all.centre(), floor.translation);
+            let (floor, pivot) = (
+                &problem.bodies[0].pose,
+                problem.bodies[0].centre.unwrap_or([0.0; D]),
+            );
+            let origin = add(floor.translation, sub(pivot, floor.rotation.apply(pivot)));
+            let above = sub(all.centre(), origin);
             FAR_ELSEWHERE * (all.size() + floor.rotation.inverse().apply(above)[D - 1].abs())
         }
         false => FAR_ELSEWHERE * all.size(),

@@ -1,10 +1,11 @@
 //! A problem that has been checked, with all that does not change as its bodies move.
 
 use std::sync::OnceLock;
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 use multimesh_form::Function;
 use multimesh_geometry::vector::{add, sub};
-use multimesh_mesh::{FacetId, Mesh, Placement};
+use multimesh_mesh::{FacetId, MAX_CELLS, Mesh, Placement};
 use multimesh_overlay::{Layer, MeshId};
 use multimesh_solver::Options;
 use rayon::prelude::*;
@@ -22,6 +23,7 @@ use crate::{Body, BodyError, BoundaryName, Condition, Error, Motion, Pose, State
 /// The boundaries that shapes give their meshes.
 const BODY: &str = "body";
 const FAR: &str = "far";
+const WALL: &str = "wall";
 
 #[derive(Debug)]
 pub(crate) struct Prepared<const D: usize> {
@@ -48,6 +50,7 @@ pub(crate) struct PreparedBody<const D: usize> {
     pub(crate) solid_volume: Option<f64>,
     /// Whether its mesh was made from a shape.
     pub(crate) is_generated: bool,
+    pub(crate) cell_size: Option<f64>,
     pub(crate) start: Pose<D>,
     pub(crate) motion: Motion<D>,
     pub(crate) conditions: Vec<NamedCondition>,
@@ -75,9 +78,12 @@ impl<const D: usize> Prepared<D> {
                 .unwrap_or(problem.degree.saturating_sub(1)),
         ];
         let terms = problem.formulation.terms(problem.viscosity, degrees)?;
-        let bodies = (0..problem.bodies.len()).into_par_iter();
+        let (bodies, cells) = (
+            (0..problem.bodies.len()).into_par_iter(),
+            AtomicUsize::new(0),
+        );
         let bodies: Vec<_> = bodies
-            .map(|i| PreparedBody::new(problem, MeshId(i)))
+            .map(|i| PreparedBody::new(problem, MeshId(i), &cells))
             .collect();
         let bodies: Vec<_> = bodies.into_iter().collect::<Result<_, _>>()?;
         let unbounded = problem.bodies[0].unbounded();
@@ -153,9 +159,11 @@ fn conditions_of<const D: usize>(
     if let Some(whole) = whole.filter(|&whole| listed.iter().all(|(name, _)| name != whole)) {
         listed.push((whole.into(), Condition::wall()));
     }
+    // It may be a whole surface, of which the other boundaries are parts.
+    let yielding = whole.or(mesh.immersed().map(|_| WALL));
     let rank = |index: usize| {
         let (name, condition) = &listed[index];
-        (Some(name.as_str()) != whole, condition.0.precedence())
+        (Some(name.as_str()) != yielding, condition.0.precedence())
     };
     let mut governing = vec![None; mesh.facet_count()];
     for (index, (name, _)) in listed.iter().enumerate() {
@@ -183,7 +191,8 @@ fn conditions_of<const D: usize>(
 }
 
 impl<const D: usize> PreparedBody<D> {
-    fn new(problem: &Stokes<D>, id: MeshId) -> Result<Self, Error> {
+    /// `generated` counts the cells that were made for all shapes.
+    fn new(problem: &Stokes<D>, id: MeshId, generated: &AtomicUsize) -> Result<Self, Error> {
         let (body, background) = (&problem.bodies[id.0], id.0 == 0);
         let name = body.name.clone().unwrap_or_else(|| format!("mesh{}", id.0));
         let error = |cause: BodyError| Error::Body {
@@ -191,7 +200,14 @@ impl<const D: usize> PreparedBody<D> {
             name: name.clone(),
             cause,
         };
+        let require_room = |cells: usize| match generated.fetch_add(cells, Relaxed) + cells {
+            0..=MAX_CELLS => Ok(()),
+            _ => Err(error(BodyError::TooManyCells)),
+        };
+        require_room(0)?;
         let mesh = &mesh_of(problem, id.0).map_err(error)?;
+        let is_generated = !matches!(body.source, Source::Mesh(_));
+        require_room(if is_generated { mesh.cell_count() } else { 0 })?;
         let (conditions, governing) =
             conditions_of(body, mesh, background).map_err(|cause| error(cause.into()))?;
         let walls = conditions.iter().filter(|_| !background);
@@ -216,11 +232,7 @@ impl<const D: usize> PreparedBody<D> {
             Source::Mesh(_) => true_solid(&layer),
             Source::Solid(shape) | Source::Container(shape) => (shape.volume(), shape.centroid()),
         };
-        // Unbounded fluid is turned about the origin, however it follows the bodies.
-        let centre = body
-            .centre
-            .filter(|_| body.unbounded().is_none())
-            .unwrap_or(centroid);
+        let centre = body.centre.unwrap_or(centroid);
         if !centre.iter().all(|x| x.is_finite()) {
             return Err(error(BodyError::CentreNotFinite));
         }
@@ -236,10 +248,11 @@ impl<const D: usize> PreparedBody<D> {
             id,
             name,
             solid_volume: (!layer.wall().is_empty()).then_some(volume),
-            is_generated: !matches!(body.source, Source::Mesh(_)),
+            is_generated,
             layer,
             centre,
             radius,
+            cell_size: body.cell_size,
             start: body.pose,
             motion,
             conditions,

@@ -25,6 +25,9 @@ const MISSED: f64 = 1e-4;
 /// The degree of the rule that integrates the pressure's gradient along a line.
 const LINE_DEGREE: usize = 7;
 
+/// Bodies must stay within this share of the box's size from its middle.
+pub(crate) const ROOM: f64 = 0.05;
+
 #[derive(Debug)]
 pub(crate) struct Unbounded {
     pub(crate) has_floor: bool,
@@ -34,12 +37,14 @@ pub(crate) struct Unbounded {
 
 impl Unbounded {
     /// The background's pose when the bodies have these centres: as near to them as the floor allows.
+    /// `origin` is where `start` puts the middle of the fluid or of its floor.
     pub(crate) fn following<const D: usize>(
         &self,
         start: &Pose<D>,
+        origin: [f64; D],
         centres: &[[f64; D]],
     ) -> Pose<D> {
-        let mut way = sub(Bounds::around(centres).centre(), start.translation);
+        let mut way = sub(Bounds::around(centres).centre(), origin);
         if self.has_floor {
             let up = start
                 .rotation

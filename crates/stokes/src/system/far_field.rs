@@ -15,6 +15,12 @@ use crate::{Error, Flow, State};
 /// The floor and the far flow agree if they differ by less than this share of the far flow's speed.
 const AGREE: f64 = 1e-9;
 
+/// A far flow that vanishes on a tilted floor does so to this share of its greatest speed.
+const ROUNDING: f64 = 1024.0 * f64::EPSILON;
+
+/// A disturbance below this share of the bodies' speeds may be all the solver's error.
+const UNDISTURBED: f64 = 1e-5;
+
 /// In the plane, a net force of μU stands for a flow at infinity of about U. Below this share of the
 /// disturbance's speed it is put down to the cells.
 const NET_FORCE: f64 = 2e-3;
@@ -62,7 +68,11 @@ pub(super) fn require_decay<const D: usize>(
     if let Some(force) = &problem.force {
         let force = shaped(force.at(setting.time), 1, "the force")?;
         let volumes = (overlay.mesh(MeshId(0)).bounds().size() / bodies.size()).powi(D as i32);
-        if greatest(&force, &far)? * volumes > greatest(&force, &near)? {
+        let in_fluid: Vec<_> = near
+            .into_iter()
+            .filter(|&x| overlay.locate(x).is_some())
+            .collect();
+        if greatest(&force, &far)? * volumes > greatest(&force, &in_fluid)? {
             return Err(Error::ForceAtInfinity);
         }
     }
@@ -75,11 +85,12 @@ pub(super) fn require_decay<const D: usize>(
             .flat_map(|patch| overlay.boundary()[patch].simplices());
         let (on_floor, close): (Vec<_>, Vec<_>) =
             patches.map(|piece| piece.centroid()).partition(is_far);
-        let mut size = greatest(disturbance, &close)?;
+        let mut allowed = AGREE * greatest(disturbance, &close)?;
         if let Some(velocity) = &far_flow {
-            size = size.max(greatest(velocity, &far)?.min(greatest(velocity, &on_floor)?));
+            allowed += AGREE * greatest(velocity, &far)?.min(greatest(velocity, &on_floor)?);
+            allowed += ROUNDING * greatest(velocity, &far)?;
         }
-        if problem.wall_velocity.is_none() && greatest(disturbance, &on_floor)? > AGREE * size {
+        if problem.wall_velocity.is_none() && greatest(disturbance, &on_floor)? > allowed {
             return Err(Error::FloorAgainstFarFlow);
         }
     }
@@ -116,7 +127,14 @@ pub(crate) fn require_no_net_force<const D: usize>(
         return Ok(());
     }
     let velocities = flow.solved()[0].values().as_chunks::<D>().0;
-    let speed = velocities.iter().map(|&u| norm(u)).fold(0.0, f64::max);
+    let bodies = problem.bodies.iter().zip(&flow.states);
+    let carried = bodies
+        .map(|(body, state)| UNDISTURBED * (norm(state.velocity) + norm(state.spin) * body.radius));
+    let speed = velocities
+        .iter()
+        .map(|&u| norm(u))
+        .chain(carried)
+        .fold(0.0, f64::max);
     match norm(flow.total_load(MeshId(0))?.force) > NET_FORCE * problem.terms.mu * speed {
         true => Err(Error::NetForceInPlane),
         false => Ok(()),

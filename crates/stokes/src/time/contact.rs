@@ -72,8 +72,6 @@ pub(super) struct Search<'a, const D: usize> {
     least_gaps: &'a [Option<f64>],
     /// Of the solids that are round, where they are now.
     balls: Vec<Option<Ball<D>>>,
-    /// Of all curved walls.
-    greatest_sagitta: f64,
     time: f64,
 }
 
@@ -87,10 +85,9 @@ impl<'a, const D: usize> Search<'a, D> {
     ) -> Self {
         let sagittas = problem.bodies.iter().map(|body| body.greatest_sagitta);
         Self {
-            greatest_sagitta: sagittas.fold(0.0, f64::max),
             problem,
             layers,
-            walls: Walls::new(layers),
+            walls: Walls::with_margins(layers, sagittas.collect()),
             least_gaps,
             balls,
             time,
@@ -109,7 +106,7 @@ impl<'a, const D: usize> Search<'a, D> {
         let Some(least) = self.least_gaps[body] else {
             return Vec::new();
         };
-        let of_facets = reach + 2.0 * self.greatest_sagitta;
+        let of_facets = reach + self.problem.bodies[body].greatest_sagitta;
         let mut contacts = match self.balls[body].filter(|ball| ball.suits(least)) {
             Some(ball) => self.of_ball(body, &ball, of_facets),
             None => self.of_facets(body, of_facets),
