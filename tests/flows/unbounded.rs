@@ -53,6 +53,12 @@ fn flows_with_no_solution_are_refused_with_their_reasons() {
         Err(Error::NetForceInPlane)
     ));
 
+    let pushed = ball::<2>().motion(Motion::free().force([1e-3, 0.0]).torque(12.0));
+    assert!(matches!(
+        space().with(pushed).solve(),
+        Err(Error::NetForceInPlane)
+    ));
+
     let spreading = flowing(Shape::plane(), |[x, y]| [x, y]).with(ball());
     assert!(matches!(spreading.solve(), Err(Error::FarFlow { .. })));
 
@@ -118,4 +124,35 @@ fn bodies_that_outrun_the_meshed_fluid_are_refused() {
             ..
         })
     ));
+}
+
+/// The floor's velocity 1/(1 + x²) has the transform π e^(−|k|), so u(0, y) = 1/(1 + y)².
+#[test]
+fn a_floor_whose_velocity_dies_out_carries_a_speck_along() {
+    let belt = Function::vector(|[x, _]| [1.0 / (1.0 + x * x), 0.0]);
+    let fluid = Body::container(Shape::half_plane()).boundary("floor", Condition::velocity(belt));
+    let speck = Body::solid(Shape::disc(0.02).unwrap()).motion(Motion::free());
+    let flow = Stokes::new(fluid)
+        .with(speck.translate([0.0, 3.0]))
+        .solve()
+        .unwrap();
+    assert_relative_eq!(
+        flow.states()[1].velocity[0],
+        1.0 / 16.0,
+        max_relative = 2e-3
+    );
+}
+
+#[test]
+fn smaller_cells_on_a_disc_also_refine_the_fluid_far_from_it() {
+    let error = |size: f64| {
+        let disc = ball::<2>().cell_size(size).translate([0.0, 2.0]);
+        let problem = Stokes::new(Body::container(Shape::half_plane())).with(disc);
+        problem.resistance().unwrap().matrix[0][0] * 2.0_f64.acosh() / (4.0 * PI) - 1.0
+    };
+    let (coarse, fine) = (error(0.13), error(0.065));
+    assert!(
+        coarse.abs() < 3e-4 && fine.abs() < 0.2 * coarse.abs(),
+        "{coarse} {fine}"
+    );
 }

@@ -39,9 +39,10 @@ impl Layout {
         let (half, shift) = match self {
             Self::Fitted => return None,
             Self::Crossed => (0.55, [0.83, 0.31, 0.17]),
-            Self::Unfitted => (1.3, [0.03, -0.02, 0.01]),
+            Self::Unfitted => (1.2, [0.03, -0.02, 0.01]),
         };
-        let count = (2.0 * half / size).round() as usize;
+        let count = (2.0 * half / size).ceil() as usize;
+        let half = 0.5 * size * count as f64;
         let mesh = Mesh::cuboid([-half; D], [half; D], [count; D]).expect("the box is sound");
         let turn = Rotation::from_vector([0.2, 0.1, 0.4]);
         Some(

@@ -5,6 +5,14 @@ use crate::Csr;
 /// A coupling is strong if it is negative, and at least this share of the row's strongest.
 const STRENGTH: f64 = 0.25;
 
+/// A row with more entries than this smooths the prolongation with its large ones only, and lumps the
+/// others (Vaněk, Mandel and Brezina 1996). The lubrication matrix at degree 3 in 3D has rows of about a
+/// thousand, and its coarse matrix would take many minutes.
+const WIDE: usize = 200;
+
+/// An entry is large if it is at least this share of the row's largest off the diagonal.
+const LARGE: f64 = 0.1;
+
 const NONE: u32 = u32::MAX;
 
 /// Groups the free nodes with their strong neighbours. Each coupled node stays alone.
@@ -65,8 +73,14 @@ pub(super) fn prolongation(
     Csr::from_rows(matrix.rows(), count, |i, row| {
         row.add(groups[i], constant[i]);
         if !coupled[i] {
+            let others = matrix.entries(i).filter(|&(j, _)| j != i);
+            let least = match matrix.row(i).0.len() > WIDE {
+                true => LARGE * others.fold(0.0, |most, (_, value)| value.abs().max(most)),
+                false => 0.0,
+            };
             for (j, value) in matrix.entries(i).filter(|entry| entry.1 != 0.0) {
-                row.add(groups[j], -damping * value * constant[j]);
+                let group = groups[if value.abs() < least { i } else { j }];
+                row.add(group, -damping * value * constant[j]);
             }
         }
     })

@@ -9,12 +9,18 @@
 //! With the exponent 1 all shells round a body would err alike, by the (2k)th power of g. But the share
 //! of a shell in a load falls as 1/d, so its cells may be coarser. For the same reason s is coarser by
 //! the (2k)th root of the rim's distance, in radii of the solid.
+//!
+//! In 2D that share does not fall until a wall is reached, and cells are cheap. So the exponent is
+//! 1 + 1/4k, and g shrinks with the `cell_size` of a solid.
 
-use multimesh_geometry::vector::{norm, sub};
+use std::array::from_fn;
+
+use multimesh_geometry::vector::{dot, norm, scale, sub};
 use multimesh_geometry::{Bounds, BoxTree, Simplex};
 use multimesh_overlay::Layer;
 
 use super::sizing::size_of;
+use crate::problem::condition::Kind;
 use crate::problem::prepared::Prepared;
 
 /// g, in 2D and in 3D.
@@ -28,6 +34,17 @@ const STEEPEST: f64 = 3.0;
 /// in a sphere can have three times the error.
 const MATCH: f64 = 0.7;
 
+/// In 2D, g is at most this many times a solid's `cell_size` over its radius. That is about the ratio
+/// with default cells.
+const PER_CELL_SIZE: f64 = 1.6;
+
+/// But it is at least this, at which each doubling of the distance takes some 5,000 cells.
+const LEAST_GRADING: f64 = 0.05;
+
+/// An unbounded floor with a velocity has cells of this share of a body's height, under that body.
+/// In 3D they are twice as large.
+const ON_FLOOR: f64 = 0.08;
+
 struct Wish<const D: usize> {
     point: [f64; D],
     size: f64,
@@ -36,6 +53,7 @@ struct Wish<const D: usize> {
 pub(super) struct Matching<const D: usize> {
     wishes: Vec<Wish<D>>,
     tree: BoxTree<D>,
+    grading: f64,
     exponent: f64,
 }
 
@@ -67,15 +85,17 @@ impl<const D: usize> Matching<D> {
                 );
             }
         }
+        wishes.extend(on_floor(problem, layers, most));
         (!wishes.is_empty()).then(|| Self {
             tree: BoxTree::new(wishes.len(), |i| Bounds::around(&[wishes[i].point])),
             wishes,
-            exponent: 1.0 + 2.0 * root,
+            grading: grading(problem),
+            exponent: 1.0 + [0.5, 2.0][D - 2] * root,
         })
     }
 
     pub(super) fn is_too_large(&self, cell: &Simplex<D>) -> bool {
-        let (size, centroid, grading) = (size_of(cell), cell.centroid(), GRADING[D - 2]);
+        let (size, centroid, grading) = (size_of(cell), cell.centroid(), self.grading);
         let near = Bounds::around(&[centroid]).grown(size / grading);
         self.tree.any_meeting(&near, |wish| {
             let Wish { point, size: asked } = self.wishes[wish];
@@ -86,4 +106,41 @@ impl<const D: usize> Matching<D> {
             size > asked + grading * distance && (is_coarse() || is_close())
         })
     }
+}
+
+fn grading<const D: usize>(problem: &Prepared<D>) -> f64 {
+    let solids = problem.bodies[1..].iter().filter(|_| D == 2);
+    let asked = solids.filter_map(|body| Some(PER_CELL_SIZE * body.cell_size? / body.radius));
+    asked.fold(GRADING[D - 2], f64::min).max(LEAST_GRADING)
+}
+
+/// What an unbounded floor asks for if it drives the flow: small cells under each body, and round its
+/// own origin. `most` is its `cell_size`.
+fn on_floor<const D: usize>(problem: &Prepared<D>, layers: &[Layer<D>], most: f64) -> Vec<Wish<D>> {
+    let floor = &problem.bodies[0];
+    let mut conditions = floor.conditions.iter().enumerate();
+    let drives = conditions.any(|(index, condition)| {
+        !problem.is_far(floor.id, index) && !matches!(condition.kind, Kind::Wall { swim: None })
+    });
+    if !drives
+        || !problem
+            .unbounded
+            .as_ref()
+            .is_some_and(|fluid| fluid.has_floor)
+    {
+        return Vec::new();
+    }
+    let origin = floor.placement(&floor.start).apply([0.0; D]);
+    let up = floor
+        .start
+        .rotation
+        .apply(from_fn(|axis| f64::from(axis == D - 1)));
+    let mut wishes = Vec::new();
+    for bounds in layers[1..].iter().map(|layer| layer.mesh().bounds()) {
+        let height = dot(sub(bounds.centre(), origin), up);
+        let size = most.min((D - 1) as f64 * ON_FLOOR * height.max(bounds.size()));
+        let foot = sub(bounds.centre(), scale(height, up));
+        wishes.extend([origin, foot].map(|point| Wish { point, size }));
+    }
+    wishes
 }

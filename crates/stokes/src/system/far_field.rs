@@ -2,7 +2,7 @@
 
 use multimesh_form::Function;
 use multimesh_geometry::Bounds;
-use multimesh_geometry::vector::{norm, sub};
+use multimesh_geometry::vector::{add, norm, sub};
 use multimesh_overlay::MeshId;
 use multimesh_space::Field;
 
@@ -13,7 +13,11 @@ use crate::problem::unbounded::FarFlow;
 use crate::{Error, Flow, State};
 
 /// The floor and the far flow agree if they differ by less than this share of the far flow's speed.
+/// Likewise given forces cancel.
 const AGREE: f64 = 1e-9;
+
+/// A floor's own velocity has died out at this share of its speed near the bodies, as 1/x² has.
+const DIED_OUT: f64 = 1e-6;
 
 /// A far flow that vanishes on a tilted floor does so to this share of its greatest speed.
 const ROUNDING: f64 = 1024.0 * f64::EPSILON;
@@ -85,7 +89,7 @@ pub(super) fn require_decay<const D: usize>(
             .flat_map(|patch| overlay.boundary()[patch].simplices());
         let (on_floor, close): (Vec<_>, Vec<_>) =
             patches.map(|piece| piece.centroid()).partition(is_far);
-        let mut allowed = AGREE * greatest(disturbance, &close)?;
+        let mut allowed = DIED_OUT * greatest(disturbance, &close)?;
         if let Some(velocity) = &far_flow {
             allowed += AGREE * greatest(velocity, &far)?.min(greatest(velocity, &on_floor)?);
             allowed += ROUNDING * greatest(velocity, &far)?;
@@ -125,6 +129,23 @@ pub(crate) fn require_no_net_force<const D: usize>(
 ) -> Result<(), Error> {
     if !problem.is_whole_plane() || problem.wall_velocity.is_some() {
         return Ok(());
+    }
+    let solids = || {
+        problem
+            .bodies
+            .iter()
+            .filter(|body| body.solid_volume.is_some())
+    };
+    if problem.force.is_none() && solids().all(|body| body.motion.translation.free) {
+        let forces = solids().map(|body| body.motion.translation.value.at(flow.time()));
+        let (net, size) = forces.fold(([0.0; D], 0.0), |(net, size), force| {
+            (add(net, force), size + norm(force))
+        });
+        return if norm(net) > AGREE * size {
+            Err(Error::NetForceInPlane)
+        } else {
+            Ok(())
+        };
     }
     let velocities = flow.solved()[0].values().as_chunks::<D>().0;
     let bodies = problem.bodies.iter().zip(&flow.states);
