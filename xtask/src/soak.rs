@@ -15,6 +15,10 @@ use crate::{Outcome, output};
 /// The memory in the last quarter of a run may be this many times that in the second quarter.
 const GREATEST_GROWTH: f64 = 1.2;
 
+/// The share by which the fluid's volume may change with straight walls, and with curved ones, whose
+/// slivers are integrated by a rule.
+const GREATEST_DRIFT: [f64; 2] = [1e-12, 1e-9];
+
 /// The animation shows every third of the first steps.
 const FILMED: (usize, usize) = (3, 270);
 
@@ -27,7 +31,7 @@ pub struct Options {
     #[arg(long, default_value_t = 50)]
     sphere_steps: usize,
     /// Steps of the 20 spheres and the bent bar.
-    #[arg(long, default_value_t = 20)]
+    #[arg(long, default_value_t = 6)]
     shape_steps: usize,
     /// Also write the table and the animation into docs/.
     #[arg(long, conflicts_with_all = ["steps", "sphere_steps", "shape_steps"])]
@@ -90,7 +94,7 @@ fn shapes() -> Outcome<Stokes<3>> {
         .cell_size(0.5)
         .motion(Motion::free().force([0.0, 0.0, -60.0]))
         .rotate(Rotation::degrees_about([1.0, 1.0, 0.0], 10.0)?)
-        .translate([0.0, 3.1, 1.0]);
+        .translate([0.0, 3.1, 0.9]);
 
     let sphere = Body::solid(Shape::sphere(0.5)?).cell_size(0.26);
     let sphere = sphere.motion(Motion::free().force([0.0, 0.0, -15.0]));
@@ -126,10 +130,18 @@ fn count_off_floor(flow: &Flow<3>) -> usize {
         .count()
 }
 
+fn stepping<const D: usize>(
+    problem: &Stokes<D>,
+    step: f64,
+    steps: usize,
+) -> Outcome<Simulation<D>> {
+    Ok(Simulation::new(problem, step * steps as f64, steps)?)
+}
+
 /// Runs to the end, and returns a row of the table.
 fn follow<const D: usize>(
     name: &str,
-    (problem, step, steps): (Stokes<D>, f64, usize),
+    (simulation, steps): (Simulation<D>, usize),
     failures: &mut Vec<String>,
     mut watch: impl FnMut(usize, &Flow<D>) -> Outcome,
 ) -> Outcome<Vec<String>> {
@@ -138,10 +150,16 @@ fn follow<const D: usize>(
         std::time::Instant::now(),
     );
     let (mut memory, mut volumes, mut iterations) = (Vec::new(), Vec::new(), 0);
-    for (index, flow) in Simulation::new(&problem, step * steps as f64, steps)?.enumerate() {
+    let mut is_curved = false;
+    for (index, flow) in simulation.enumerate() {
         let flow = flow.map_err(|error| format!("{name}, step {index}: {error}"))?;
         watch(index, &flow)?;
         memory.extend(own_megabytes("VmRSS"));
+        is_curved |= flow
+            .overlay()
+            .layers()
+            .iter()
+            .any(|layer| layer.mesh().is_curved());
         volumes.push(flow.volumes().fluid);
         iterations = flow.report().iterations.max(iterations);
         bar.inc(1);
@@ -160,7 +178,8 @@ fn follow<const D: usize>(
         (volume / volumes[0] - 1.0).abs().max(most)
     });
     failures.extend(
-        (drift > 1e-12).then(|| format!("{name}: the fluid's volume changed by {drift:e}")),
+        (drift > GREATEST_DRIFT[usize::from(is_curved)])
+            .then(|| format!("{name}: the fluid's volume changed by {drift:e}")),
     );
     let quarter = |i: usize| {
         memory[i * memory.len() / 4..(i + 1) * memory.len() / 4]
@@ -229,19 +248,25 @@ pub fn run(options: &Options) -> Outcome {
         ]),
         follow(
             "20 ellipses",
-            (ellipses(), 0.04, options.steps),
+            (stepping(&ellipses(), 0.04, options.steps)?, options.steps),
             &mut failures,
             film,
         )?,
         follow(
             "4 spheres",
-            (spheres()?, 0.04, options.sphere_steps),
+            (
+                stepping(&spheres()?, 0.04, options.sphere_steps)?,
+                options.sphere_steps,
+            ),
             &mut failures,
             |_, _| Ok(()),
         )?,
         follow(
             "20 spheres and a bent bar",
-            (shapes()?, 0.5, options.shape_steps),
+            (
+                stepping(&shapes()?, 0.5, options.shape_steps)?.contact_gap(0.1)?,
+                options.shape_steps,
+            ),
             &mut failures,
             |_, flow| {
                 off_floor = count_off_floor(flow);

@@ -55,18 +55,12 @@ fn walls_are_curved_unless_the_case_says_not() {
 }
 
 #[test]
-fn a_folded_wall_is_refused_only_for_a_mesh_that_is_curved() {
+fn a_folded_wall_is_kept_straight_with_a_warning() {
     let folder = Folder::new("folded");
     folder.write("fan.msh", fan(3.0));
-    folder
-        .solve(DISC)
-        .refused(&["case.toml:2:", "folds over", "`curved = false`"]);
-    let straight = format!("{DISC}curved = false\n");
-    let report = folder.solve(&straight).report();
-    near(&report["volume"], &[polygon_area()], 1e-12);
-    folder
-        .solve(format!("{straight}{DISC}scale = 0.5"))
-        .refused(&["case.toml:5:", "folds over"]);
+    let ran = folder.solve(DISC);
+    assert!(ran.err.contains("folds over"), "{}", ran.err);
+    near(&ran.report()["volume"], &[polygon_area()], 1e-12);
 }
 
 #[test]
