@@ -22,6 +22,14 @@ const WHOLE_PACE: Pace = Pace {
     ratio: 0.72,
 };
 
+/// Where each velocity node meets more pressures than this, as from degree 3 in 3D, the lubrication
+/// term takes as long to set up as hundreds of iterations. It then pays only below the second pace.
+const WIDE_GRADIENT: usize = 20;
+const WIDE_PACE: Pace = Pace {
+    grace: 40,
+    ratio: 0.92,
+};
+
 /// The pace below which an iteration has stalled: ten digits would take over 750 iterations.
 const LEAST_PACE: Pace = Pace {
     grace: 80,
@@ -96,7 +104,11 @@ impl Blocks<'_> {
             add_gradient(&saddle.gradient, -1.0, p, u);
             self.velocity.solve(u, saddle.gradient.width());
         });
-        let mut progress = self.progress(target, r.len(), WHOLE_PACE);
+        let gradient = &saddle.gradient;
+        let is_wide =
+            gradient.width() == 3 && gradient.entry_count() > WIDE_GRADIENT * gradient.rows();
+        let pace = if is_wide { WIDE_PACE } else { WHOLE_PACE };
+        let mut progress = self.progress(target, r.len(), pace);
         Method::Gmres.improve(&Scaled(saddle), &triangle, r, x, &mut progress);
         progress
     }

@@ -189,11 +189,14 @@ fn loads<const D: usize>(
     let (terms, motion) = (&problem.terms, &problem.bodies[body.mesh.0].motion);
     let mut force = motion.translation.value.at(setting.time);
     let mut torque = axial::<D>(motion.rotation.value.at(setting.time));
-    if let Some(f) = &problem.force {
-        let segments = setting.boundary.of(body.mesh).iter();
-        let curved = segments
-            .flat_map(|segment| &segment.patches.curved)
-            .copied();
+    let segments = setting.boundary.of(body.mesh).iter();
+    let mut curved = segments
+        .flat_map(|segment| &segment.patches.curved)
+        .copied()
+        .peekable();
+    if let Some(f) = &problem.force
+        && curved.peek().is_some()
+    {
         let f = shaped(f.at(setting.time), 1, "the force")?;
         let on_slivers = Slivers::over(setting.space.overlay(), curved).load(&f, body.centre)?;
         (force, torque) = (add(force, on_slivers.0), add(torque, on_slivers.1));
