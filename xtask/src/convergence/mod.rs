@@ -23,6 +23,9 @@ pub struct Options {
     /// facets in a quarter turn.
     #[arg(long, conflicts_with_all = ["formulation", "meshes"])]
     solids: bool,
+    /// Solve the classical flows round smooth bodies instead, with the default cells.
+    #[arg(long, conflicts_with_all = ["solids", "dim", "formulation", "degrees", "meshes", "sizes"])]
+    smooth: bool,
     /// 2 for the paper's rectangles, 3 for four turned boxes in a cube [default: 2].
     #[arg(long, value_parser = clap::value_parser!(u8).range(2..=3))]
     dim: Option<u8>,
@@ -159,6 +162,9 @@ fn errors<const D: usize>(
 }
 
 pub fn run(options: &Options) -> Outcome {
+    if options.smooth {
+        return solids::run_smooth(options);
+    }
     if options.solids {
         return solids::run(options);
     }

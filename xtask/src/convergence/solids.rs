@@ -40,12 +40,15 @@ pub(super) fn run(options: &Options) -> Outcome {
             output::update_page("verification.md", &format!("solids {dimension}D"), &table)?;
         }
     }
-    if options.dim.is_none() && options.degrees.is_empty() && options.sizes.is_empty() {
-        let table = smooth_bodies(&mut failures)?;
-        println!("{table}");
-        if options.docs {
-            output::update_page("verification.md", "smooth bodies", &table)?;
-        }
+    output::verdict(&failures)
+}
+
+pub(super) fn run_smooth(options: &Options) -> Outcome {
+    let mut failures = Vec::new();
+    let table = smooth_bodies(&mut failures)?;
+    println!("{table}");
+    if options.docs {
+        output::update_page("verification.md", "smooth bodies", &table)?;
     }
     output::verdict(&failures)
 }
