@@ -15,10 +15,6 @@ use crate::{Outcome, output};
 /// The memory in the last quarter of a run may be this many times that in the second quarter.
 const GREATEST_GROWTH: f64 = 1.2;
 
-/// The share by which the fluid's volume may change with straight walls, and with curved ones, whose
-/// slivers are integrated by a rule.
-const GREATEST_DRIFT: [f64; 2] = [1e-12, 1e-9];
-
 /// The animation shows every third of the first steps.
 const FILMED: (usize, usize) = (3, 270);
 
@@ -150,16 +146,10 @@ fn follow<const D: usize>(
         std::time::Instant::now(),
     );
     let (mut memory, mut volumes, mut iterations) = (Vec::new(), Vec::new(), 0);
-    let mut is_curved = false;
     for (index, flow) in simulation.enumerate() {
         let flow = flow.map_err(|error| format!("{name}, step {index}: {error}"))?;
         watch(index, &flow)?;
         memory.extend(own_megabytes("VmRSS"));
-        is_curved |= flow
-            .overlay()
-            .layers()
-            .iter()
-            .any(|layer| layer.mesh().is_curved());
         volumes.push(flow.volumes().fluid);
         iterations = flow.report().iterations.max(iterations);
         bar.inc(1);
@@ -178,8 +168,7 @@ fn follow<const D: usize>(
         (volume / volumes[0] - 1.0).abs().max(most)
     });
     failures.extend(
-        (drift > GREATEST_DRIFT[usize::from(is_curved)])
-            .then(|| format!("{name}: the fluid's volume changed by {drift:e}")),
+        (drift > 1e-12).then(|| format!("{name}: the fluid's volume changed by {drift:e}")),
     );
     let quarter = |i: usize| {
         memory[i * memory.len() / 4..(i + 1) * memory.len() / 4]
