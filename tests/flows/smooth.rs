@@ -1,12 +1,13 @@
 //! The classical flows round smooth bodies, from shapes with their default cells.
 
 use multimesh_tests::concentric::{Layout, errors};
-use multimesh_tests::smooth::FLOWS;
+use multimesh_tests::known::Asked;
+use multimesh_tests::smooth::flows;
 
 fn meets(name: &str, degree: usize, bound: f64) -> usize {
-    let flow = FLOWS.iter().find(|flow| flow.name.starts_with(name));
+    let flow = flows().into_iter().find(|flow| flow.name.starts_with(name));
     let flow = flow.unwrap();
-    let found = (flow.solve)(degree).unwrap();
+    let found = (flow.solve)(Asked::Degree(degree)).unwrap();
     assert!(flow.error(&found) < bound, "{name}: {:?}", found.values);
     found.unknowns
 }

@@ -3,9 +3,13 @@
 pub mod bodies;
 mod bricks;
 pub mod concentric;
+pub mod gaps;
+pub mod known;
 pub mod layouts;
 pub mod obstacles;
 pub mod patch_test;
+pub mod paths;
+pub mod scattered;
 pub mod slivers;
 pub mod smooth;
 pub mod solutions;

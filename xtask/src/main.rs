@@ -1,5 +1,6 @@
 //! Long runs and generated documents: `cargo xtask --help`.
 
+mod accuracy;
 mod clipping;
 mod compare;
 mod conditioning;
@@ -24,6 +25,8 @@ type Outcome<T = ()> = Result<T, Box<dyn std::error::Error>>;
 enum Task {
     /// Repeat the paper's convergence study, and check its rates and errors.
     Convergence(convergence::Options),
+    /// Check that known flows meet each accuracy, and judge the error estimate on them and on random layouts.
+    Accuracy(accuracy::Options),
     /// Show that condition number, iterations and error stay flat as slivers shrink to nothing.
     Conditioning(conditioning::Options),
     /// Check random stacks of meshes and random flows past solids, and print those that fail.
@@ -48,6 +51,7 @@ enum Task {
 fn main() -> ExitCode {
     let outcome = match Task::parse() {
         Task::Convergence(options) => convergence::run(&options),
+        Task::Accuracy(options) => accuracy::run(&options),
         Task::Conditioning(options) => conditioning::run(&options),
         Task::Robustness(options) => robustness::run(&options),
         Task::Install => install::run(),

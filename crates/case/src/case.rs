@@ -37,7 +37,7 @@ impl Case {
         outline::of(&self.0)
     }
 
-    /// Builds the geometry, and solves nothing.
+    /// Builds the geometry. Nothing is solved, unless there is an accuracy: the cells then depend on the flow.
     pub fn check(
         &self,
         options: &Options,

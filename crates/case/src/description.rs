@@ -84,6 +84,9 @@ impl Description {
 #[derive(Clone, Debug, PartialEq)]
 pub struct Flow {
     pub degree: usize,
+    /// Whether the degrees are given. If not, an accuracy chooses them.
+    pub has_degree: bool,
+    pub accuracy: Option<f64>,
     pub viscosity: f64,
     pub force: Option<Vector>,
 }
@@ -146,14 +149,55 @@ pub struct Time {
     pub end: f64,
     pub steps: usize,
     pub contact_gap: Option<f64>,
+    /// Where the values of `end` and `steps` stand.
+    pub spans: [Span; 2],
 }
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Output {
     pub probes: Vec<Point>,
+    pub lines: Vec<Line>,
+    pub sections: Vec<Section>,
     pub slice: Option<Spanned<Slice>>,
+    /// Its corners, of which the first is the lower on every axis.
+    pub view: Option<[Point; 2]>,
     /// Fields are written every this many steps.
     pub every: usize,
+}
+
+impl Output {
+    /// All its points and vectors, each with what a message calls it.
+    pub fn points(&self) -> impl Iterator<Item = (&'static str, &Point)> {
+        let probes = self.probes.iter().map(|probe| ("this probe", probe));
+        let lines = self
+            .lines
+            .iter()
+            .flat_map(|line| [("`from`", &line.from), ("`to`", &line.to)]);
+        let sections = self
+            .sections
+            .iter()
+            .flat_map(|section| [("`at`", &section.at), ("`normal`", &section.normal)]);
+        let view = self
+            .view
+            .iter()
+            .flat_map(|[min, max]| [("`min`", min), ("`max`", max)]);
+        probes.chain(lines).chain(sections).chain(view)
+    }
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Line {
+    pub from: Point,
+    pub to: Point,
+    /// At least two, with both ends.
+    pub points: usize,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Section {
+    pub at: Point,
+    /// Not zero.
+    pub normal: Point,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]

@@ -22,6 +22,7 @@ mod problem;
 mod refusal;
 pub mod report;
 mod run;
+mod samples;
 mod series;
 mod shapes;
 mod source;

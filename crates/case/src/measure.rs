@@ -5,15 +5,16 @@ use std::array::from_fn;
 use multimesh::{
     prelude::*,
     solver::{self, Kind},
-    stokes::{self, State, Volumes},
+    stokes::{self, Estimate, State, Volumes},
 };
 
 use crate::{
-    description::{self, Description, Point},
+    description::{self, Description},
     error::Error,
     memory,
     problem::{Problem, point},
-    report::{self, Axial, Geometry, Load, Orientation, Probe, Seconds, Snapshot},
+    report::{self, Axial, Geometry, Load, Orientation, Seconds, Snapshot},
+    samples,
 };
 
 /// What every command reports.
@@ -81,14 +82,28 @@ pub fn flow<const D: usize>(
         time: case.time.is_some().then(|| flow.time()),
         geometry,
         unknowns: flow.unknown_count(),
+        accuracy: accuracy_of(problem, flow)?,
         errors,
         boundaries,
         probes: case
             .output
             .probes
             .iter()
-            .map(|at| probe(flow, at))
+            .map(|at| samples::probe(flow, point(at)))
             .collect(),
+        lines: case
+            .output
+            .lines
+            .iter()
+            .map(|line| samples::line(flow, line))
+            .collect(),
+        sections: problem.explain(
+            case.output
+                .sections
+                .iter()
+                .map(|given| samples::section(flow, given))
+                .collect(),
+        )?,
         contacts: case.time.is_some().then(|| contacts(case, flow)),
         first_contact: flow.first_contact(),
         solver: solver(flow.report()),
@@ -112,6 +127,12 @@ pub fn resistance<const D: usize>(
     Ok(report::Resistance {
         geometry: geometry(case, &found.overlay, &found.states, &found.volumes),
         unknowns: found.unknown_count,
+        accuracy: accuracy(
+            problem,
+            &found.estimate,
+            found.shortfall.is_none(),
+            &found.rounds,
+        )?,
         bodies: found.bodies.iter().map(name).collect(),
         resistance: found.matrix.clone(),
         mobility: found.mobility.clone(),
@@ -121,6 +142,61 @@ pub fn resistance<const D: usize>(
         warnings: Vec::new(),
         unwritten: Vec::new(),
     })
+}
+
+/// How right a flow is. The rounds of a step are left out.
+pub fn accuracy_of<const D: usize>(
+    problem: &Problem<D>,
+    flow: &Flow<D>,
+) -> Result<report::Accuracy, Error> {
+    let rounds = if problem.case.time.is_some() {
+        &[]
+    } else {
+        flow.rounds()
+    };
+    accuracy(
+        problem,
+        &problem.explain(flow.estimate())?,
+        flow.shortfall().is_none(),
+        rounds,
+    )
+}
+
+fn accuracy<const D: usize>(
+    problem: &Problem<D>,
+    estimate: &Estimate<D>,
+    is_met: bool,
+    rounds: &[stokes::Round<D>],
+) -> Result<report::Accuracy, Error> {
+    let Estimate {
+        error,
+        force,
+        speed,
+        flux,
+        pressure,
+        ..
+    } = *estimate;
+    require_finite(&[error, force, speed, flux, pressure])?;
+    Ok(report::Accuracy {
+        degree: Some(problem.stokes.degrees()[0]),
+        estimated_error: Some(error),
+        scales: Some(report::Scales {
+            force,
+            speed,
+            flux,
+            pressure,
+        }),
+        accuracy_met: problem.case.flow.accuracy.map(|_| is_met),
+        rounds: rounds.iter().map(round).collect(),
+    })
+}
+
+pub fn round<const D: usize>(round: &stokes::Round<D>) -> report::Round {
+    report::Round {
+        unknowns: round.unknown_count,
+        estimated_error: round.estimate.error,
+        seconds: round.seconds.total(),
+    }
 }
 
 /// JSON has no way to write a number that is not finite.
@@ -204,15 +280,6 @@ fn contacts<const D: usize>(case: &Description, flow: &Flow<D>) -> Vec<report::C
     flow.contacts().into_iter().map(contact).collect()
 }
 
-fn probe<const D: usize>(flow: &Flow<D>, at: &Point) -> Probe {
-    let found = flow.at(point(at));
-    Probe {
-        at: at.value.clone(),
-        velocity: found.map(|probe| probe.velocity.to_vec()),
-        pressure: found.map(|probe| probe.pressure),
-    }
-}
-
 fn load<const D: usize>(load: stokes::Load<D>) -> Load {
     Load {
         force: load.force.to_vec(),
@@ -258,7 +325,10 @@ fn results(snapshot: &Snapshot) -> Vec<f64> {
     for contact in snapshot.contacts.iter().flatten() {
         numbers.extend(&contact.force);
     }
-    for probe in probes {
+    for section in &snapshot.sections {
+        numbers.extend(section.pressure.iter().chain([&section.flux]));
+    }
+    for probe in probes.iter().chain(snapshot.lines.iter().flatten()) {
         numbers.extend(probe.velocity.iter().flatten().chain(&probe.pressure));
     }
     numbers

@@ -1,9 +1,12 @@
 //! A run's side of its observer: it gives each kind of warning once, and stops the run when asked.
 
-use multimesh::stokes::Warning;
+use std::ops::ControlFlow;
+
+use multimesh::stokes::{Round, Warning};
 
 use crate::{
     error::Error,
+    measure,
     observer::{Observer, Stage},
     warnings::{Group, Warned, Warnings},
 };
@@ -37,6 +40,20 @@ impl<'a> Monitor<'a> {
         self.go_on()?;
         self.observer.stage(stage);
         Ok(())
+    }
+
+    /// What tells the observer of each round, and stops them when asked.
+    pub fn watcher<const D: usize>(&self) -> impl FnMut(&Round<D>) -> ControlFlow<()> + use<'a, D> {
+        let (observer, mut number) = (self.observer, 0);
+        move |round| {
+            number += 1;
+            observer.round(number, &measure::round(round));
+            if observer.is_cancelled() {
+                ControlFlow::Break(())
+            } else {
+                ControlFlow::Continue(())
+            }
+        }
     }
 
     /// Notes a warning. It waits for [`tell`](Self::tell), as more of its kind may follow.

@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use crate::report::Snapshot;
+use crate::report::{Round, Snapshot};
 
 /// Hears of a run as it goes, and may stop it. Each method does nothing unless it is overridden.
 ///
@@ -12,6 +12,9 @@ use crate::report::Snapshot;
 pub trait Observer: Sync {
     /// A stage of the work begins.
     fn stage(&self, stage: Stage) {}
+
+    /// With an accuracy and no `[time]`, one more round is finished. The first has the number 1.
+    fn round(&self, number: usize, round: &Round) {}
 
     /// With `[time]`, step `step` of `steps` is finished, and is in the directory if there is one.
     /// Step 0 is the flow at t = 0. A resumed run starts with the last step that it had.
@@ -27,7 +30,7 @@ pub trait Observer: Sync {
 
     /// Whether to end the run, with an error of the kind [`Cancelled`](crate::ErrorKind::Cancelled).
     ///
-    /// It is asked at least before each stage and each step; one linear solve is not interrupted.
+    /// It is asked at least before each stage, round and step; one linear solve is not interrupted.
     /// The steps that are finished can be [resumed](crate::Options::resume).
     fn is_cancelled(&self) -> bool {
         false

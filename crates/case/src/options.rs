@@ -10,6 +10,7 @@ pub struct Options {
     pub(crate) out: Option<PathBuf>,
     pub(crate) resume: bool,
     pub(crate) keep_steps: bool,
+    pub(crate) accuracy: Option<f64>,
 }
 
 /// A thread for each core, no files, and every step in the report.
@@ -20,6 +21,7 @@ impl Default for Options {
             out: None,
             resume: false,
             keep_steps: true,
+            accuracy: None,
         }
     }
 }
@@ -35,6 +37,14 @@ impl Options {
     pub fn out(self, directory: impl Into<PathBuf>) -> Self {
         Self {
             out: Some(directory.into()),
+            ..self
+        }
+    }
+
+    /// Sets the accuracy, in the place of any that the case has.
+    pub fn accuracy(self, accuracy: f64) -> Self {
+        Self {
+            accuracy: Some(accuracy),
             ..self
         }
     }

@@ -20,6 +20,8 @@ use crate::{
     error::Error,
     monitor::Monitor,
     problem::Problem,
+    report::Snapshot,
+    samples,
     text::{self, printable},
     view,
     warnings::Warned,
@@ -31,6 +33,7 @@ pub const RESISTANCE_REPORT: &str = "resistance.json";
 pub const FIELDS: &str = "flow.vtu";
 pub const FLOW_PICTURE: &str = "flow.png";
 const MESH_PICTURE: &str = "meshes.png";
+pub const LINES: &str = "lines.csv";
 
 pub struct Output {
     directory: PathBuf,
@@ -117,26 +120,41 @@ impl Output {
         self.attempt(name, |path| write_fields(path, &fields).map_err(cause));
     }
 
+    /// The table of the samples on the lines, if there are any.
+    pub fn lines(&self, report: &Snapshot) {
+        if !report.lines.is_empty() {
+            self.write(LINES, |file| samples::write_lines(file, report));
+        }
+    }
+
+    /// With an accuracy, the cells that it took are drawn too.
     pub fn flow_picture<const D: usize>(&self, problem: &Problem<D>, flow: &Flow<D>) {
-        let png = Picture::of_flow(flow.velocity(), view::slice(&problem.case)).and_then(
-            |mut picture| {
-                if problem.case.time.is_some() {
-                    picture = picture.title(format!("t = {}", text::number(flow.time())));
-                }
-                picture.png()
-            },
-        );
+        let (case, velocity) = (&problem.case, flow.velocity());
+        let picture = match view::region(case) {
+            Some(region) => Picture::of_flow_within(velocity, view::slice(case), region),
+            None => Picture::of_flow(velocity, view::slice(case)),
+        };
+        let png = picture.and_then(|picture| match case.time {
+            Some(_) => picture
+                .title(format!("t = {}", text::number(flow.time())))
+                .png(),
+            None => picture.png(),
+        });
         self.picture(FLOW_PICTURE, png);
+        if case.flow.accuracy.is_some() {
+            self.mesh_picture(problem, flow.overlay());
+        }
     }
 
     pub fn mesh_picture<const D: usize>(&self, problem: &Problem<D>, overlay: &Overlay<D>) {
-        let meshes = problem.case.meshes.iter().enumerate();
-        let picture = meshes.fold(
-            Picture::of_meshes(overlay, view::slice(&problem.case)),
-            |picture, (index, mesh)| {
-                picture.legend(Colour::palette(index), printable(&mesh.name.value))
-            },
-        );
+        let case = &problem.case;
+        let mut picture = match view::region(case) {
+            Some(region) => Picture::of_meshes_within(overlay, view::slice(case), region),
+            None => Picture::of_meshes(overlay, view::slice(case)),
+        };
+        for (index, mesh) in case.meshes.iter().enumerate() {
+            picture = picture.legend(Colour::palette(index), printable(&mesh.name.value));
+        }
         self.picture(MESH_PICTURE, picture.png());
     }
 }

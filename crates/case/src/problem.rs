@@ -13,7 +13,7 @@ use crate::{
     error::Error,
     files::Files,
     functions::Functions,
-    meshes,
+    memory, meshes,
     monitor::Monitor,
     refusal,
     source::Spanned,
@@ -46,12 +46,19 @@ impl<const D: usize> Problem<D> {
             .map(|(index, (given, mesh))| body(index, given, mesh, &functions));
         let mut stokes = Stokes::new(bodies.next().expect("a case has a background"))
             .with_all(bodies)
-            .degree(case.flow.degree)
-            .pressure_degree(case.method.pressure_degree)
             .viscosity(case.flow.viscosity)
             .formulation(formulation(&case.method))
             .refine(case.method.refine.unwrap_or(true))
             .solver_options(options(&case.solver));
+        if case.flow.has_degree {
+            stokes = stokes
+                .degree(case.flow.degree)
+                .pressure_degree(case.method.pressure_degree);
+        }
+        if let Some(accuracy) = case.flow.accuracy {
+            stokes = stokes.accuracy(accuracy);
+            stokes = memory::available().into_iter().fold(stokes, Stokes::memory);
+        }
         let is_zero = |force: &description::Vector| {
             force
                 .value
@@ -142,6 +149,9 @@ fn body<const D: usize>(
         .translate(given.translate.as_ref().map_or([0.0; D], point));
     if let Some(size) = given.cell_size {
         body = body.cell_size(size);
+    }
+    if !given.curved {
+        body = body.faceted();
     }
     if let Some(centre) = &given.centre {
         body = body.centre(point(centre));

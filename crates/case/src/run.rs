@@ -22,8 +22,8 @@ use crate::{
     view,
 };
 
-/// The solver's tolerance for a resistance, unless the case has one. It is paid for by every column,
-/// and at this value its error is still below that of any cells that one would use.
+/// The solver's tolerance for a resistance, unless the case has one or asks for more than four digits. It is
+/// paid for by every column.
 const RESISTANCE_TOLERANCE: f64 = 1e-8;
 
 pub fn check(
@@ -31,8 +31,8 @@ pub fn check(
     options: &Options,
     observer: &dyn Observer,
 ) -> Result<report::Check, Error> {
-    let mut monitor = Monitor::new(observer);
-    let files = read_meshes(case, false, &mut monitor)?;
+    let (case, mut monitor) = (&as_asked(case, options)?, Monitor::new(observer));
+    let files = read_meshes(case, case.flow.accuracy.is_some(), &mut monitor)?;
     match files.dimension {
         2 => Run::<2>::new(case, files, options, monitor)?.check(),
         _ => Run::<3>::new(case, files, options, monitor)?.check(),
@@ -45,7 +45,7 @@ pub fn solve(
     observer: &dyn Observer,
 ) -> Result<report::Solve, Error> {
     check_resume(case, options)?;
-    let mut monitor = Monitor::new(observer);
+    let (case, mut monitor) = (&as_asked(case, options)?, Monitor::new(observer));
     let files = read_meshes(case, true, &mut monitor)?;
     let series = case.time.as_ref().map(|time| Series {
         time: time.clone(),
@@ -60,18 +60,41 @@ pub fn solve(
 }
 
 pub fn resistance(
-    case: &Description,
+    case: &Arc<Description>,
     options: &Options,
     observer: &dyn Observer,
 ) -> Result<report::Resistance, Error> {
-    let mut case = case.clone();
-    case.solver.tolerance.get_or_insert(RESISTANCE_TOLERANCE);
+    let mut case = Arc::unwrap_or_clone(as_asked(case, options)?);
+    if case
+        .flow
+        .accuracy
+        .is_none_or(|accuracy| accuracy >= RESISTANCE_TOLERANCE.sqrt())
+    {
+        case.solver.tolerance.get_or_insert(RESISTANCE_TOLERANCE);
+    }
     let (case, mut monitor) = (&Arc::new(case), Monitor::new(observer));
     let files = read_meshes(case, true, &mut monitor)?;
     match files.dimension {
         2 => Run::<2>::new(case, files, options, monitor)?.resistance(),
         _ => Run::<3>::new(case, files, options, monitor)?.resistance(),
     }
+}
+
+/// The case with the accuracy of the options, if they have one.
+fn as_asked(case: &Arc<Description>, options: &Options) -> Result<Arc<Description>, Error> {
+    let mut case = case.clone();
+    if let Some(accuracy) = options.accuracy {
+        if !(accuracy > 0.0 && accuracy < 1.0) {
+            let reason = format!("the accuracy must be above 0 and below 1, not {accuracy}");
+            return Err(Error::bad_input(
+                &case.source.path,
+                &reason,
+                "give a share, such as 1e-4",
+            ));
+        }
+        Arc::make_mut(&mut case).flow.accuracy = Some(accuracy);
+    }
+    Ok(case)
 }
 
 fn check_resume(case: &Description, options: &Options) -> Result<(), Error> {
@@ -92,7 +115,8 @@ fn check_resume(case: &Description, options: &Options) -> Result<(), Error> {
 fn read_meshes(case: &Description, solving: bool, monitor: &mut Monitor) -> Result<Files, Error> {
     monitor.begin(Stage::Reading)?;
     let files = Files::read(case, monitor)?;
-    let warned = memory::check(case, files.dimension, &files.cells, solving)?;
+    let degrees = solving.then_some([case.flow.degree, case.method.pressure_degree]);
+    let warned = memory::check(case, files.dimension, &files.cells, degrees)?;
     // Shapes have no cells yet, so with those the estimate waits for the geometry.
     if let Some(warned) = warned.filter(|_| !files.cells.contains(&0)) {
         monitor.warn(warned);
@@ -123,22 +147,42 @@ impl<'a, const D: usize> Run<'a, D> {
         })
     }
 
-    fn check(self) -> Result<report::Check, Error> {
+    /// With an accuracy the cells are those that it takes, so the flow at t = 0 is solved for.
+    fn check(mut self) -> Result<report::Check, Error> {
+        self.monitor.begin(Stage::Geometry)?;
+        let start = Instant::now();
+        let mut solver = self.problem.explain(Solver::new(&self.problem.stokes))?;
+        let mut overlay = self.problem.explain(solver.overlay())?;
+        let mut seconds = measure::seconds(
+            Seconds::default(),
+            self.problem.mesh_seconds + start.elapsed().as_secs_f64(),
+        );
+        view::check_slice(&self.problem.case, &overlay)?;
+        let mut volumes = self.problem.explain(solver.volumes())?;
+        let states = self.problem.explain(solver.states(0.0))?;
+        let (mut warnings, mut accuracy) = (
+            self.problem.explain(solver.warnings())?,
+            report::Accuracy::default(),
+        );
+        if self.problem.case.flow.accuracy.is_some() {
+            self.check_geometry(&overlay)?;
+            self.monitor.begin(Stage::Solving)?;
+            let flow = self
+                .problem
+                .explain(solver.solve_watched(self.monitor.watcher()))?;
+            self.monitor.go_on()?;
+            (overlay, volumes, warnings) =
+                (flow.overlay().clone(), flow.volumes(), flow.warnings());
+            seconds = measure::seconds(flow.seconds(), self.problem.mesh_seconds);
+            accuracy = measure::accuracy_of(&self.problem, &flow)?;
+        }
         let Self {
             problem,
             output,
             mut monitor,
         } = self;
-        monitor.begin(Stage::Geometry)?;
-        let start = Instant::now();
-        let mut solver = problem.explain(Solver::new(&problem.stokes))?;
-        let overlay = problem.explain(solver.overlay())?;
-        let seconds = problem.mesh_seconds + start.elapsed().as_secs_f64();
-        view::check_slice(&problem.case, &overlay)?;
-        let volumes = problem.explain(solver.volumes())?;
-        let states = problem.explain(solver.states(0.0))?;
         let peak_megabytes = memory::peak_megabytes();
-        monitor.warn_of(&problem.explain(solver.warnings())?);
+        monitor.warn_of(&warnings);
         if let Some(output) = &output {
             monitor.begin(Stage::Drawing)?;
             output.mesh_picture(&problem, &overlay);
@@ -146,7 +190,8 @@ impl<'a, const D: usize> Run<'a, D> {
         }
         let mut report = report::Check {
             geometry: measure::geometry(&problem.case, &overlay, &states, &volumes),
-            seconds: measure::seconds(Seconds::default(), seconds),
+            accuracy,
+            seconds,
             peak_megabytes,
             warnings: monitor.warnings(),
             unwritten: Vec::new(),
@@ -178,7 +223,10 @@ impl<'a, const D: usize> Run<'a, D> {
         let explain = |error| refusal::of_resistance(&case, &error);
         let mut solver = Solver::for_resistance(&self.problem.stokes).map_err(explain)?;
         self.check_geometry(&solver.overlay().map_err(explain)?)?;
-        let found = solver.resistance().map_err(explain)?;
+        let found = solver
+            .resistance_watched(self.monitor.watcher())
+            .map_err(explain)?;
+        self.monitor.go_on()?;
         let mut report = measure::resistance(&self.problem, &found)?;
         self.monitor.warn_of(&found.warnings);
         if let Some(output) = &self.output {
@@ -199,7 +247,12 @@ impl<'a, const D: usize> Run<'a, D> {
         let problem = &self.problem;
         view::check_slice(&problem.case, overlay)?;
         let cells = overlay.meshes().map(|mesh| overlay.mesh(mesh).cell_count());
-        if let Some(warned) = memory::check(&problem.case, D, &cells.collect::<Vec<_>>(), true)? {
+        if let Some(warned) = memory::check(
+            &problem.case,
+            D,
+            &cells.collect::<Vec<_>>(),
+            Some(problem.stokes.degrees()),
+        )? {
             self.monitor.warn(warned);
             self.monitor.tell();
         }
@@ -212,13 +265,14 @@ impl<'a, const D: usize> Run<'a, D> {
             output,
             mut monitor,
         } = self;
-        let flow = problem.explain(solver.solve_once())?;
+        let flow = problem.explain(solver.solve_watched(monitor.watcher()))?;
         monitor.begin(Stage::Measuring)?;
         monitor.warn_of(&measure::warnings(&problem, &flow));
         let snapshot = measure::flow(&problem, &flow, problem.mesh_seconds)?;
         if let Some(output) = &output {
             monitor.begin(Stage::Writing)?;
             output.fields(output::FIELDS, &flow);
+            output.lines(&snapshot);
             monitor.begin(Stage::Drawing)?;
             output.flow_picture(&problem, &flow);
             output.warn(&mut monitor);

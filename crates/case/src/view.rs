@@ -2,13 +2,19 @@
 
 use multimesh::{geometry::Bounds, mesh::FacetId, plot::Slice, prelude::*};
 
-use crate::{description::Description, error::Error, source::Spanned};
+use crate::{description::Description, error::Error, problem::point, source::Spanned};
 
 pub fn slice(case: &Description) -> Slice {
     match &case.output.slice {
         Some(Spanned { value, .. }) => [Slice::X, Slice::Y, Slice::Z][value.axis](value.at),
         None => Slice::Auto,
     }
+}
+
+/// The `view`, if there is one.
+pub fn region<const D: usize>(case: &Description) -> Option<Bounds<D>> {
+    let [min, max] = case.output.view.as_ref()?.each_ref().map(point);
+    Some(Bounds { min, max })
 }
 
 /// Refuses a plane that misses the background now, and not after the solve.

@@ -40,6 +40,9 @@ impl Warned {
             Warning::FluxAbsorbed { .. } => ("flux", String::new()),
             Warning::FilmsClosed { .. } => ("films", String::new()),
             Warning::CurveLeftOut { name, .. } => ("curve", quoted(name)),
+            Warning::Inaccurate { .. } => ("inaccurate", String::new()),
+            Warning::AccuracyMissed { .. } => ("accuracy", String::new()),
+            Warning::VelocityJumps { .. } => ("jump", String::new()),
             Warning::DegreeLosesDigits { name, .. } => ("degree", quoted(name)),
             Warning::ExactMissesOpenBoundary { boundary, .. } => ("exact", boundary.to_string()),
             // `Warning` is non-exhaustive. Give each new variant a kind of its own above.

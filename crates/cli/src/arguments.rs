@@ -11,7 +11,8 @@ Example:
   multimesh solve demo/case.toml --out demo/out  print the forces, and write demo/out/flow.png
   multimesh resistance part.stl                  print the resistance and mobility of a surface
 
-The exit status is 0 on success, 2 for bad input, and 1 for any other failure.";
+The exit status is 0 on success, 2 for bad input, and 1 for an accuracy that was not met or any
+other failure.";
 
 const CASE_OR_SURFACE: &str =
     "The case file, or a closed surface to take alone in unbounded fluid of viscosity 1";
@@ -35,7 +36,7 @@ pub enum Command {
         #[arg(long, requires = "out")]
         resume: bool,
     },
-    /// Build the geometry only, and say what each mesh and boundary is taken to be
+    /// Build the geometry, and say what each mesh and boundary is taken to be
     #[command(after_help = EXAMPLE)]
     Check {
         #[command(flatten)]
@@ -47,7 +48,7 @@ pub enum Command {
     Resistance {
         #[command(flatten)]
         options: Options,
-        /// For a surface, the velocity's polynomial degree [default: 2]
+        /// For a surface, the velocity's polynomial degree [default: 2, or by the accuracy]
         #[arg(long, value_name = "K")]
         degree: Option<usize>,
     },
@@ -67,6 +68,9 @@ pub struct Options {
     /// Write the report, fields and pictures to this directory
     #[arg(long, value_name = "DIR")]
     pub out: Option<PathBuf>,
+    /// Refine until the relative error is below this, in the place of the case's `accuracy`
+    #[arg(long, value_name = "ERROR", allow_negative_numbers = true)]
+    pub accuracy: Option<f64>,
     /// Print the report as one JSON object, in place of the summary
     #[arg(long)]
     pub json: bool,

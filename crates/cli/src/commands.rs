@@ -6,7 +6,7 @@ use std::{
     path::{Path, PathBuf},
 };
 
-use multimesh_case::{Case, Error, Options, text::printable};
+use multimesh_case::{Case, Error, Options, report::Accuracy, text::printable};
 
 use crate::{
     arguments, summary,
@@ -25,7 +25,8 @@ pub fn check(arguments: &arguments::Options) -> Result<(), Error> {
         summary::of_check(out, &case.outline(), &report)?;
         name_directory(out, arguments)
     })?;
-    require_written(&report.unwritten)
+    require_written(&report.unwritten)?;
+    require_met(&report.accuracy)
 }
 
 pub fn solve(arguments: &arguments::Options, resume: bool) -> Result<(), Error> {
@@ -47,7 +48,8 @@ pub fn solve(arguments: &arguments::Options, resume: bool) -> Result<(), Error> 
             None => report.write_json(out),
         }
     })?;
-    require_written(&report.unwritten)
+    require_written(&report.unwritten)?;
+    require_met(&report.flow.accuracy)
 }
 
 pub fn resistance(arguments: &arguments::Options, degree: Option<usize>) -> Result<(), Error> {
@@ -72,12 +74,24 @@ pub fn resistance(arguments: &arguments::Options, degree: Option<usize>) -> Resu
         summary::of_resistance(out, &report)?;
         name_directory(out, arguments)
     })?;
-    require_written(&report.unwritten)
+    require_written(&report.unwritten)?;
+    require_met(&report.accuracy)
 }
 
 fn is_surface(path: &Path) -> bool {
     let extension = path.extension().unwrap_or_default();
     extension.eq_ignore_ascii_case("stl") || extension.eq_ignore_ascii_case("obj")
+}
+
+/// Fails if an accuracy was not met. The warnings have said why.
+fn require_met(accuracy: &Accuracy) -> Result<(), Error> {
+    match accuracy.accuracy_met {
+        Some(false) => Err(Error::failed(
+            "the results are complete, but the accuracy was not met",
+            None,
+        )),
+        _ => Ok(()),
+    }
 }
 
 /// Fails if any file could not be written. The warnings have said why.
@@ -99,6 +113,10 @@ fn require_written(unwritten: &[PathBuf]) -> Result<(), Error> {
 
 fn options(arguments: &arguments::Options) -> Options {
     let options = Options::default().threads(arguments.threads.map_or(0, usize::from));
+    let options = arguments
+        .accuracy
+        .into_iter()
+        .fold(options, Options::accuracy);
     match &arguments.out {
         Some(directory) => options.out(directory),
         None => options,

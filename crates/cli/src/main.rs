@@ -3,6 +3,7 @@
 
 mod arguments;
 mod commands;
+mod digits;
 mod matrix;
 mod starter;
 mod summary;

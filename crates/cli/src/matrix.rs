@@ -6,18 +6,14 @@ use std::{
 };
 
 use multimesh_case::{
-    report::Resistance,
-    text::{number, printable},
+    report::{Accuracy, Resistance},
+    text::printable,
 };
 
-use crate::table::Table;
+use crate::{digits::Digits, table::Table};
 
 /// Only the blocks of this many bodies are shown, as their number grows as the square.
 const MOST_BODIES: usize = 2;
-
-/// The entry Aᵢⱼ is shown as 0 below this share of √(Aᵢᵢ Aⱼⱼ), which bounds it in any units. That is
-/// past the six digits of the diagonal.
-const NEGLIGIBLE: f64 = 5e-7;
 
 const MOTIONS_2D: &[&str] = &["velocity x", "velocity y", "spin"];
 const LOADS_2D: &[&str] = &["force x", "force y", "torque"];
@@ -42,6 +38,7 @@ struct Named<'a> {
     entries: &'a [Vec<f64>],
     rows: &'a [&'a str],
     columns: &'a [&'a str],
+    accuracy: &'a Accuracy,
 }
 
 pub fn write_both(out: &mut dyn Write, report: &Resistance) -> io::Result<()> {
@@ -54,12 +51,14 @@ pub fn write_both(out: &mut dyn Write, report: &Resistance) -> io::Result<()> {
         entries: &report.resistance,
         rows: loads,
         columns: motions,
+        accuracy: &report.accuracy,
     };
     let mobility = Named {
         title: "Mobility: the motion under each unit load",
         entries: &report.mobility,
         rows: motions,
         columns: loads,
+        accuracy: &report.accuracy,
     };
     let shown = &report.bodies[..report.bodies.len().min(MOST_BODIES)];
     resistance.write(out, shown)?;
@@ -102,13 +101,19 @@ impl Named<'_> {
         table
     }
 
+    /// The error of Aᵢⱼ goes with √(Aᵢᵢ Aⱼⱼ), which bounds it in any units.
     fn entry(&self, i: usize, j: usize) -> String {
-        let value = self.entries[i][j];
         let bound = self.entries[i][i].sqrt() * self.entries[j][j].sqrt();
-        number(if value.abs() < NEGLIGIBLE * bound {
-            0.0
-        } else {
-            value
-        })
+        let Accuracy {
+            estimated_error,
+            accuracy_met,
+            ..
+        } = self.accuracy;
+        Digits::new(
+            estimated_error.unwrap_or(0.0),
+            bound,
+            accuracy_met.is_some(),
+        )
+        .number(self.entries[i][j])
     }
 }

@@ -6,7 +6,11 @@ use std::{
 };
 
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
-use multimesh_case::{Error, Observer, Stage, report::Snapshot, text::printable};
+use multimesh_case::{
+    Error, Observer, Stage,
+    report::{Round, Snapshot},
+    text::printable,
+};
 
 const TICK: Duration = Duration::from_millis(200);
 
@@ -43,7 +47,7 @@ fn say(label: &str, style: &str, text: &str) {
     _ = writeln!(io::stderr(), "{label}: {text}");
 }
 
-/// The progress and the warnings of one run. Progress is drawn only on a terminal.
+/// The progress and the warnings of one run. Its bar is drawn only on a terminal.
 pub struct Terminal {
     progress: ProgressBar,
 }
@@ -67,6 +71,19 @@ impl Terminal {
 impl Observer for Terminal {
     fn stage(&self, stage: Stage) {
         self.progress.set_message(stage.to_string());
+    }
+
+    fn round(&self, number: usize, round: &Round) {
+        let Round {
+            unknowns,
+            estimated_error,
+            seconds,
+            ..
+        } = round;
+        let text =
+            format!("{unknowns} unknowns, estimated error {estimated_error:.1e}, {seconds:.2} s");
+        self.progress
+            .suspend(|| say(&format!("round {number}"), "1", &text));
     }
 
     fn step(&self, step: usize, steps: usize, _: &Snapshot) {

@@ -41,6 +41,8 @@ struct Line {
     label: String,
     points: Vec<Point>,
     dashed: bool,
+    /// Whether it is only its markers.
+    is_scatter: bool,
     /// The line's number among those of its kind, dashed or not.
     index: usize,
 }
@@ -86,6 +88,20 @@ impl Chart {
         self.line(label.into(), points.into_iter().collect(), false)
     }
 
+    /// Adds markers with no line, in the next colour of the palette.
+    #[doc(alias = "scatter")]
+    pub fn points(
+        self,
+        label: impl Into<String>,
+        points: impl IntoIterator<Item = [f64; 2]>,
+    ) -> Self {
+        let mut chart = self.series(label, points);
+        if let Some(line) = chart.lines.last_mut() {
+            line.is_scatter = true;
+        }
+        chart
+    }
+
     /// Adds a dashed line without markers. A single one is grey. Of several, each has the
     /// colour of the series with the same number.
     pub fn reference(
@@ -103,6 +119,7 @@ impl Chart {
             label,
             points,
             dashed,
+            is_scatter: false,
             index,
         });
         self
@@ -168,7 +185,7 @@ impl Chart {
                 ]
             };
             let points: Vec<_> = points.iter().map(place).collect();
-            let unmarked = if points.len() > MOST_MARKERS {
+            let unmarked = if points.len() > MOST_MARKERS && !line.is_scatter {
                 points.len() - 1
             } else {
                 0
@@ -248,6 +265,7 @@ impl Chart {
 
 impl Line {
     fn draw(&self, canvas: &mut Canvas, colour: Colour, points: &[Point], marked: &[Point]) {
+        let points = if self.is_scatter { &[] } else { points };
         if self.dashed {
             return canvas.dashed(points, colour, 1.5);
         }

@@ -2,6 +2,7 @@
 
 use std::array::from_fn;
 
+use multimesh_geometry::Bounds;
 use multimesh_overlay::Overlay;
 use multimesh_space::Field;
 
@@ -22,14 +23,34 @@ impl<'a> Picture<'a> {
     /// The velocity is the field's first part. In 3D the colour shows the whole speed, and the
     /// streamlines follow the components in the slice.
     ///
-    /// It shows the whole container. If every body would be smaller than a pixel in that, as in
+    /// It shows the whole container. If every body would be a speck in that, as in
     /// unbounded fluid, it is a close-up of the bodies and of any wall near them.
     pub fn of_flow<const D: usize>(velocity: &'a Field<D>, slice: Slice) -> Result<Self, Error> {
+        Self::of_flow_in(velocity, slice, View::new(velocity.space().overlay()))
+    }
+
+    /// The same, for a given region.
+    pub fn of_flow_within<const D: usize>(
+        velocity: &'a Field<D>,
+        slice: Slice,
+        region: Bounds<D>,
+    ) -> Result<Self, Error> {
+        Self::of_flow_in(
+            velocity,
+            slice,
+            View::new(velocity.space().overlay()).within(region),
+        )
+    }
+
+    fn of_flow_in<const D: usize>(
+        velocity: &'a Field<D>,
+        slice: Slice,
+        view: View<D>,
+    ) -> Result<Self, Error> {
         if velocity.space().parts()[0].component_count() != D {
             return Err(Error::NotVector);
         }
         let overlay = velocity.space().overlay();
-        let view = View::new(overlay);
         let vector_at = |point| velocity.at(point).map(|values| from_fn(|i| values[i]));
         let section = Section::new(&view, slice, &vector_at);
         let sample = move |point| {
@@ -50,7 +71,19 @@ impl<'a> Picture<'a> {
     ///
     /// It shows the same region as [`of_flow`](Self::of_flow).
     pub fn of_meshes<const D: usize>(overlay: &Overlay<D>, slice: Slice) -> Self {
-        let view = View::new(overlay);
+        Self::of_meshes_in(overlay, slice, View::new(overlay))
+    }
+
+    /// The same, for a given region.
+    pub fn of_meshes_within<const D: usize>(
+        overlay: &Overlay<D>,
+        slice: Slice,
+        region: Bounds<D>,
+    ) -> Self {
+        Self::of_meshes_in(overlay, slice, View::new(overlay).within(region))
+    }
+
+    fn of_meshes_in<const D: usize>(overlay: &Overlay<D>, slice: Slice, view: View<D>) -> Self {
         let section = Section::new(&view, slice, &|_| None);
         let picture = overlay
             .meshes()

@@ -1,7 +1,7 @@
 //! The part of an overlay that a picture shows, and the plane that it is cut by.
 //!
-//! That is the whole container, unless every body would be smaller than a pixel in it, as in
-//! unbounded fluid. Then it is a close-up of the bodies.
+//! That is the whole container, unless every body would be a speck in it, as in unbounded fluid.
+//! Then it is a close-up of the bodies.
 
 use std::array::from_fn;
 use std::f64::consts::TAU;
@@ -13,9 +13,9 @@ use multimesh_overlay::{MeshId, Overlay};
 
 use crate::Slice;
 
-/// A container that is this many times the largest body, along every axis, gets a close-up. A picture
-/// has some 1,000 pixels, and unbounded fluid is meshed to 10,000 times the bodies or more.
-const VAST: f64 = 2000.0;
+/// A container that is this many times the largest body, along every axis, gets a close-up. That body
+/// would have some 30 pixels.
+const VAST: f64 = 25.0;
 
 /// The room round the bodies, in sizes of the largest. There a sphere's flow has fallen to a third.
 const ROOM: f64 = 1.5;
@@ -99,6 +99,20 @@ impl<const D: usize> View<D> {
             lowest: container.min,
             centre: centre.unwrap_or(bodies[0].centre()),
             close_up: Some(CloseUp { bodies, to_wall }),
+        }
+    }
+
+    /// The same, showing a given region. An automatic plane passes through that.
+    pub fn within(self, bounds: Bounds<D>) -> Self {
+        let is_inside = bounds.meets(&Bounds::around(&[self.centre]));
+        Self {
+            centre: if is_inside {
+                self.centre
+            } else {
+                bounds.centre()
+            },
+            bounds,
+            ..self
         }
     }
 

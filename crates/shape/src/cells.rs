@@ -19,6 +19,7 @@ pub struct Cells {
     pub(crate) degree: usize,
     pub(crate) size: Option<f64>,
     pub(crate) reach: Option<f64>,
+    coarsening: f64,
 }
 
 impl Cells {
@@ -28,6 +29,7 @@ impl Cells {
             degree,
             size: None,
             reach: None,
+            coarsening: 1.0,
         }
     }
 
@@ -36,6 +38,14 @@ impl Cells {
     pub fn size(self, size: f64) -> Self {
         Self {
             size: Some(size),
+            ..self
+        }
+    }
+
+    /// Makes the default cells this many times as large, as far as their curved walls allow.
+    pub fn coarsened(self, factor: f64) -> Self {
+        Self {
+            coarsening: factor,
             ..self
         }
     }
@@ -49,7 +59,11 @@ impl Cells {
     }
 
     pub(crate) fn check(&self) -> Result<(), Error> {
-        for (name, length) in [("cell_size", self.size), ("reach", self.reach)] {
+        for (name, length) in [
+            ("cell_size", self.size),
+            ("reach", self.reach),
+            ("coarsening", Some(self.coarsening)),
+        ] {
             length
                 .map(|length| require_length(name, length))
                 .transpose()?;
@@ -60,7 +74,7 @@ impl Cells {
     /// The size of a cell over the radius of a wall of this one: the angle by which the wall turns
     /// from facet to facet. The default is multiplied by `coarsening`.
     pub(crate) fn turn<const D: usize>(&self, radius: f64, coarsening: f64) -> f64 {
-        let usual = coarsening * FRAC_PI_2 / segments(D, self.degree) as f64;
+        let usual = self.coarsening * coarsening * FRAC_PI_2 / segments(D, self.degree) as f64;
         let turn = self.size.map_or(usual, |size| size / radius);
         turn.min(FRAC_PI_2 / self.degree.max(FEWEST_SEGMENTS) as f64)
     }

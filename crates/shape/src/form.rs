@@ -11,8 +11,8 @@ use multimesh_mesh::{FacetId, Mesh};
 use crate::Error;
 
 /// The order of the patches that stand for curved walls, in 2D and in 3D. At the default cells they
-/// miss a circle by 1e-13 of its radius, and a sphere by 1e-7.
-const ORDER: [usize; 2] = [7, 6];
+/// miss a circle by 1e-14 of its radius, and a sphere by 1e-7.
+const ORDER: [usize; 2] = [10, 6];
 
 /// A point within this share of a shape's size from an edge or a face is meant to be on it.
 const ON: f64 = 1e-12;

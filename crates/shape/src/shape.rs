@@ -177,6 +177,14 @@ impl<const D: usize> Shape<D> {
         matches!(self.0, Kind::Unbounded { .. })
     }
 
+    /// Whether it is a built-in shape with no edge or corner.
+    pub fn is_smooth(&self) -> bool {
+        matches!(
+            self.0,
+            Kind::BuiltIn(Form::Ellipsoid { .. } | Form::Capsule { .. })
+        )
+    }
+
     /// Whether it is the half of unbounded fluid.
     pub fn has_floor(&self) -> bool {
         matches!(self.0, Kind::Unbounded { has_floor: true })

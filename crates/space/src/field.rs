@@ -4,8 +4,9 @@ use std::cell::RefCell;
 use std::sync::Arc;
 
 use multimesh_element::{Order, Table};
-use multimesh_geometry::Frame;
-use multimesh_overlay::ActiveId;
+use multimesh_geometry::{Bounds, Frame};
+use multimesh_mesh::CellId;
+use multimesh_overlay::{ActiveCell, ActiveId, Overlay};
 
 use crate::{Error, Part, Space};
 
@@ -112,7 +113,8 @@ impl<const D: usize> Field<D> {
     }
 
     /// The field after its meshes have moved to another overlay, as a first guess there. Each
-    /// mesh carries its values along, and newly uncovered nodes take what was visible before.
+    /// mesh carries its values along, and newly uncovered nodes take what was visible before. A mesh with
+    /// other cells, as after refinement, takes the polynomials that it had in their places.
     pub fn carried_to(&self, space: &Space<D>) -> Result<Self, Error> {
         let kind = |part: &Part<D>| (part.component_count(), part.nodes().element().degree());
         if !space
@@ -125,6 +127,10 @@ impl<const D: usize> Field<D> {
         }
         let (before, now) = (self.space.overlay(), space.overlay());
         let (mut values, mut first) = (Vec::with_capacity(space.unknown_count()), 0);
+        let sources: Vec<_> = now
+            .active_cells()
+            .map(|cell| in_place_of(before, now, &cell))
+            .collect();
         for (old, new) in self.space.parts().iter().zip(space.parts()) {
             for node in 0..new.nodes().count() {
                 let (cell, local) = new.nodes().home(node);
@@ -137,7 +143,10 @@ impl<const D: usize> Field<D> {
                     let start = old.unknown(old.nodes().of(cell)[local] as usize, 0);
                     values.extend_from_slice(&self.values[start..][..old.component_count()]);
                 } else {
-                    let seen = self.at(new.nodes().position(node));
+                    let position = new.nodes().position(node);
+                    let source =
+                        sources[new.nodes().home(node).0.0].or_else(|| before.locate(position));
+                    let seen = source.map(|cell| self.in_cell(cell, position));
                     values.extend(
                         (0..old.component_count())
                             .map(|c| seen.as_ref().map_or(0.0, |seen| seen[first + c])),
@@ -148,4 +157,29 @@ impl<const D: usize> Field<D> {
         }
         Self::new(space, values)
     }
+}
+
+/// The active cell that the same mesh had at a cell's middle, if that mesh has other cells now, and is where it was.
+fn in_place_of<const D: usize>(
+    before: &Overlay<D>,
+    now: &Overlay<D>,
+    cell: &ActiveCell<D>,
+) -> Option<ActiveId> {
+    let (then, mesh) = (
+        before.layers().get(cell.mesh().0)?.mesh(),
+        now.mesh(cell.mesh()),
+    );
+    if then.shares_cells_with(mesh) || then.bounds() != mesh.bounds() {
+        return None;
+    }
+    let (middle, mut found) = (cell.simplex().centroid(), None);
+    then.tree().any_meeting(&Bounds::around(&[middle]), |old| {
+        let reference = Frame::new(&then.cell(CellId(old))).reference(middle);
+        if reference.iter().all(|&x| x >= 0.0) && reference.iter().sum::<f64>() <= 1.0 {
+            let mut sides = before.active_of(cell.mesh(), CellId(old));
+            found = sides.next().filter(|_| sides.next().is_none());
+        }
+        found.is_some()
+    });
+    found
 }

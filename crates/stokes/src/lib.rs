@@ -1,7 +1,9 @@
 #![doc = include_str!("../README.md")]
 
+mod adapt;
 mod curved;
 mod error;
+mod estimate;
 mod flow;
 mod fluid;
 mod gaps;
@@ -13,11 +15,15 @@ mod time;
 mod touch;
 mod triangle;
 
+pub use adapt::Round;
+pub use adapt::shortfall::Shortfall;
 pub use error::{BodyError, BoundaryName, Error};
+pub use estimate::Estimate;
 pub use flow::contacts::Contact;
 pub use flow::loads::Load;
 pub use flow::norms::{ErrorNorms, Exact};
 pub use flow::probes::Probe;
+pub use flow::sections::Section;
 pub use flow::volumes::Volumes;
 pub use flow::warnings::Warning;
 pub use flow::{Flow, Seconds};
@@ -31,5 +37,5 @@ pub use problem::state::{Pose, State};
 pub use problem::timed::Timed;
 pub use resistance::Resistance;
 pub use solver::Solver;
-pub use time::checkpoint::{BodyCheckpoint, Checkpoint};
+pub use time::checkpoint::{BodyCheckpoint, Checkpoint, Stride};
 pub use time::simulation::Simulation;

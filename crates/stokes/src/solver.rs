@@ -1,6 +1,7 @@
 //! Solving one problem for one position of its bodies after another.
 
 use std::any::Any;
+use std::ops::ControlFlow;
 use std::sync::Arc;
 use std::time::Instant;
 
@@ -10,15 +11,16 @@ use multimesh_overlay::{Layer, MeshId, Overlay};
 use multimesh_space::{Field, Space};
 use rayon::prelude::*;
 
+use crate::adapt::Watcher;
+use crate::adapt::plan::Plan;
 use crate::flow::warnings;
 use crate::fluid::Fluid;
 use crate::problem::prepared::Prepared;
 use crate::problem::unbounded::ROOM;
-use crate::resistance::symmetric_and_inverse;
 use crate::system::far_field::require_no_net_force;
 use crate::system::{Assemblers, Guess, Setting, System};
 use crate::touch::Touch;
-use crate::{BodyError, Error, Flow, Pose, Resistance, Seconds, State, Stokes, Volumes, Warning};
+use crate::{BodyError, Error, Flow, Pose, Round, Seconds, State, Stokes, Volumes, Warning};
 
 /// Solves a problem again and again as its meshes are moved. It keeps each mesh's topology, search
 /// tree and node numbering, and the uncut cells' sums of those that stay in place. It starts each
@@ -45,21 +47,29 @@ pub struct Solver<const D: usize> {
     pub(crate) left: Vec<Option<f64>>,
     /// The layers as they were last placed.
     placed: Vec<Option<(Placement<D>, Layer<D>)>>,
-    built: Option<Arc<Fluid<D>>>,
+    /// The last fluid, and the plan that it was built by.
+    built: Option<(Arc<Fluid<D>>, Option<Arc<Plan<D>>>)>,
+    /// The sizes that the last estimate asks for.
+    pub(crate) plan: Option<Arc<Plan<D>>>,
+    /// What each solve must meet.
+    pub(crate) accuracy: Option<f64>,
+    /// Whether more solves are to come, in other positions.
+    pub(crate) moves_on: bool,
     assemblers: Assemblers<D>,
     last: Option<(Field<D>, Vec<State<D>>)>,
     /// What the preparation and any geometry took, until a solve has reported it.
-    unreported: f64,
+    pub(crate) unreported: f64,
     /// Whether nothing drives the flow, and all solids are free.
-    is_still: bool,
+    pub(crate) is_still: bool,
 }
 
-type Solve<const D: usize> = fn(&mut Solver<D>, f64, &[Touch<D>]) -> Result<Flow<D>, Error>;
+type Solve<const D: usize> =
+    fn(&mut Solver<D>, f64, &[Touch<D>], Watcher<D>) -> Result<Flow<D>, Error>;
 
 /// Compiled here once for each dimension, and not again in every crate that uses it.
 static SOLVE: [&(dyn Any + Send + Sync); 2] = [
-    &(Solver::assemble_and_solve as Solve<2>),
-    &(Solver::assemble_and_solve as Solve<3>),
+    &(Solver::solve_in_rounds as Solve<2>),
+    &(Solver::solve_in_rounds as Solve<3>),
 ];
 
 /// Measures the time from one call to the next.
@@ -90,6 +100,9 @@ impl<const D: usize> Solver<D> {
             left: vec![None; problem.bodies.len()],
             placed: vec![None; problem.bodies.len()],
             built: None,
+            plan: None,
+            accuracy: problem.accuracy,
+            moves_on: true,
             assemblers: Assemblers::default(),
             last: None,
             is_still: false,
@@ -133,11 +146,23 @@ impl<const D: usize> Solver<D> {
 
     pub(crate) fn fluid(&mut self) -> Result<Arc<Fluid<D>>, Error> {
         let layers = self.layers_at(&self.poses.clone())?;
-        let fluid = match self.built.take().filter(|built| built.is_of(&layers)) {
-            Some(fluid) => fluid,
-            None => Arc::new(Fluid::new(&self.problem, layers)?),
+        let address = |plan: &Option<Arc<Plan<D>>>| plan.as_ref().map(Arc::as_ptr);
+        let fluid = match self.built.take() {
+            Some((fluid, plan))
+                if fluid.is_of(&layers) && address(&plan) == address(&self.plan) =>
+            {
+                fluid
+            }
+            _ => {
+                let plan = self
+                    .plan
+                    .as_ref()
+                    .map(|plan| plan.at(&self.problem, &self.poses));
+                Arc::new(Fluid::new(&self.problem, layers, plan.as_ref())?)
+            }
         };
-        Ok(self.built.insert(fluid).clone())
+        self.built = Some((fluid.clone(), self.plan.clone()));
+        Ok(fluid)
     }
 
     /// The layers at some poses. Only those that have moved since the last call are placed again.
@@ -210,9 +235,13 @@ impl<const D: usize> Solver<D> {
         time: f64,
         touches: &[Touch<D>],
     ) -> Result<Flow<D>, Error> {
-        SOLVE[D - 2]
-            .downcast_ref::<Solve<D>>()
-            .expect("the dimension is 2 or 3")(self, time, touches)
+        Self::compiled()(self, time, touches, &mut |_| ControlFlow::Continue(()))
+    }
+
+    fn compiled() -> Solve<D> {
+        *SOLVE[D - 2]
+            .downcast_ref()
+            .expect("the dimension is 2 or 3")
     }
 
     /// The condition number of the linear system in the 2-norm, after scaling by the diagonals of
@@ -225,9 +254,18 @@ impl<const D: usize> Solver<D> {
     }
 
     /// As [`solve`](Self::solve), without the memory that would speed up a next time.
-    pub fn solve_once(mut self) -> Result<Flow<D>, Error> {
-        self.assemblers = Assemblers::once();
-        self.solve()
+    pub fn solve_once(self) -> Result<Flow<D>, Error> {
+        self.solve_watched(|_| ControlFlow::Continue(()))
+    }
+
+    /// As [`solve_once`](Self::solve_once). With an [accuracy](Stokes::accuracy), `watcher` hears of each
+    /// round, and may make it the last.
+    pub fn solve_watched(
+        mut self,
+        mut watcher: impl FnMut(&Round<D>) -> ControlFlow<()>,
+    ) -> Result<Flow<D>, Error> {
+        (self.assemblers, self.moves_on) = (Assemblers::once(), false);
+        Self::compiled()(&mut self, 0.0, &[], &mut watcher)
     }
 
     /// The solver of a problem's [resistance](Stokes::resistance): that of its free solids in still fluid.
@@ -238,51 +276,13 @@ impl<const D: usize> Solver<D> {
         Ok(solver)
     }
 
-    /// The resistance of the solids as they are placed now. The solver must have been made
-    /// [for that](Self::for_resistance).
-    pub fn resistance(&mut self) -> Result<Resistance<D>, Error> {
-        let free = self
-            .problem
-            .bodies
-            .iter()
-            .filter(|body| body.motion.is_free());
-        let bodies: Vec<_> = free.map(|body| body.id).collect();
-        if !self.is_still {
-            return Err(Error::Unsupported {
-                what: "a resistance, unless it was made for that",
-            });
-        } else if bodies.is_empty() {
-            return Err(Error::NoSolid);
-        } else if self.problem.is_whole_plane() {
-            return Err(Error::NetForceInPlane);
-        }
-        let Assembled {
-            setting,
-            system,
-            states,
-            mut seconds,
-        } = self.assemble(0.0)?;
-        let mut clock = Clock(Instant::now());
-        let (columns, reports) = system.mobility(&setting, &states, &self.problem.options)?;
-        let [mobility, matrix] = symmetric_and_inverse(&columns).ok_or(Error::NotPositive)?;
-        let report = reports.into_iter().reduce(|earlier, mut report| {
-            report.iterations += earlier.iterations;
-            report.residual = report.residual.max(earlier.residual);
-            report
-        });
-        seconds.solve = clock.lap();
-        Ok(Resistance {
-            bodies,
-            matrix,
-            mobility,
-            overlay: setting.space.overlay().clone(),
-            states,
-            volumes: self.volumes()?,
-            unknown_count: setting.space.unknown_count(),
-            report: report.expect("a solid has columns"),
-            seconds,
-            warnings: self.warnings()?,
-        })
+    fn solve_in_rounds(
+        &mut self,
+        time: f64,
+        touches: &[Touch<D>],
+        watcher: Watcher<D>,
+    ) -> Result<Flow<D>, Error> {
+        self.adapt(|solver| solver.assemble_and_solve(time, touches), watcher)
     }
 
     fn assemble_and_solve(&mut self, time: f64, touches: &[Touch<D>]) -> Result<Flow<D>, Error> {
@@ -293,7 +293,7 @@ impl<const D: usize> Solver<D> {
         self.finish(assembled)
     }
 
-    fn assemble(&mut self, time: f64) -> Result<Assembled<D>, Error> {
+    pub(crate) fn assemble(&mut self, time: f64) -> Result<Assembled<D>, Error> {
         let mut clock = Clock(Instant::now());
         let (states, fluid) = (self.states(time)?, self.fluid()?);
         let overlay = &fluid.overlay;
@@ -356,9 +356,9 @@ impl<const D: usize> Solver<D> {
     }
 }
 
-struct Assembled<const D: usize> {
-    setting: Setting<D>,
-    system: System<D>,
-    states: Vec<State<D>>,
-    seconds: Seconds,
+pub(crate) struct Assembled<const D: usize> {
+    pub(crate) setting: Setting<D>,
+    pub(crate) system: System<D>,
+    pub(crate) states: Vec<State<D>>,
+    pub(crate) seconds: Seconds,
 }

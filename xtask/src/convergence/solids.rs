@@ -1,7 +1,8 @@
 //! Convergence on curved walls, and the classical flows round smooth bodies.
 
 use multimesh_tests::concentric::{Layout, errors};
-use multimesh_tests::smooth::FLOWS;
+use multimesh_tests::known::Asked;
+use multimesh_tests::smooth::flows;
 
 use super::{Options, rate};
 use crate::Outcome;
@@ -121,14 +122,14 @@ fn rates(
 
 fn smooth_bodies(failures: &mut Vec<String>) -> Outcome<String> {
     let mut rows = vec![row(["Flow", "k = 2", "k = 3", "k = 4"])];
-    for flow in &FLOWS {
-        let mut cells = row([flow.name]);
+    for flow in flows() {
+        let mut cells = row([&flow.name]);
         for degree in 2..=4 {
             if flow.dimension == 3 && degree == 4 {
                 cells.push(String::new());
                 continue;
             }
-            let found = (flow.solve)(degree)?;
+            let found = (flow.solve)(Asked::Degree(degree))?;
             let error = flow.error(&found);
             cells.push(format!("{error:.1e} ({}k)", found.unknowns.div_ceil(1000)));
             let is_met = error < SPHERE.0 && found.unknowns < SPHERE.1;

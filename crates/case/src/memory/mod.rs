@@ -40,24 +40,32 @@ pub fn limits() -> Vec<Limit> {
     limits::under(Path::new("/"))
 }
 
+/// The bytes that the tightest limit leaves for a solve, if any limit is known.
+pub fn available() -> Option<u64> {
+    let threads = rayon::current_num_threads() as f64;
+    let rooms = limits()
+        .into_iter()
+        .map(|limit| limit.bytes - PROGRAM_BYTES - threads * limit.per_thread);
+    rooms.reduce(f64::min).map(|bytes| bytes as u64)
+}
+
 /// Refuses a case that cannot fit whatever the solver does, and warns of one that is not likely to.
-/// `cells` has each mesh's count.
+/// `cells` has each mesh's count. With no `degrees` nothing is solved.
 pub fn check(
     case: &Description,
     dimension: usize,
     cells: &[usize],
-    solving: bool,
+    degrees: Option<[usize; 2]>,
 ) -> Result<Option<Warned>, Error> {
     let nodes = |degree: usize| (1..=dimension).fold(1, |count, i| count * (degree + i) / i);
-    let (velocity, pressure) = (nodes(case.flow.degree), nodes(case.method.pressure_degree));
-    let entries = if solving {
-        velocity * (velocity + dimension * pressure)
-    } else {
-        0
-    };
+    let [velocity, pressure] = degrees.map_or([0; 2], |degrees| degrees.map(nodes));
+    let entries = velocity * (velocity + dimension * pressure);
     let count: usize = cells.iter().sum();
     let bound = count as f64 * (MESH_BYTES + ENTRY_BYTES * entries as f64);
-    let what = format!("{count} cells at degree {}", case.flow.degree);
+    let what = format!(
+        "{count} cells at degree {}",
+        degrees.map_or(case.flow.degree, |[degree, _]| degree)
+    );
     let (mut limits, threads) = (limits(), rayon::current_num_threads());
     limits.sort_by(|a, b| a.bytes.total_cmp(&b.bytes));
 

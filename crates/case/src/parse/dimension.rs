@@ -26,9 +26,16 @@ pub(super) fn check(case: &Description, dimension: usize) -> Result<(), Fault> {
     }
     case.meshes.iter().try_for_each(|mesh| check.mesh(mesh))?;
     case.output
-        .probes
-        .iter()
-        .try_for_each(|probe| check.point("this probe", probe))?;
+        .points()
+        .try_for_each(|(what, point)| check.point(what, point))?;
+    if let Some(section) = case.output.sections.first().filter(|_| case.is_unbounded()) {
+        let reason = "a section through unbounded fluid has no end";
+        return Err(Fault::new(
+            section.at.span,
+            reason,
+            "sample the flow with `lines`, or use a container of finite size",
+        ));
+    }
     match &case.output.slice {
         Some(slice) if dimension == 2 => {
             Err(check.fault(slice.span, "`slice` is for 3D", "remove it"))
@@ -62,7 +69,7 @@ pub(super) fn check_mesh(mesh: &Mesh, found: usize, dimension: usize) -> Result<
 pub(super) fn implied(case: &Description) -> Result<usize, Fault> {
     let mut vectors: Vec<&Vector> = case.flow.force.iter().collect();
     vectors.extend(case.exact.iter().map(|exact| &exact.velocity));
-    let mut points: Vec<&Point> = case.output.probes.iter().collect();
+    let mut points: Vec<&Point> = case.output.points().map(|(_, point)| point).collect();
     let mut others: Vec<_> = case.output.slice.iter().map(|_| 3).collect();
     for mesh in &case.meshes {
         points.extend(mesh.translate.iter().chain(&mesh.centre));

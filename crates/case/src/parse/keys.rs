@@ -3,7 +3,7 @@
 pub(super) const TOP: &[&str] = &[
     "mesh", "flow", "exact", "method", "solver", "time", "output", "version",
 ];
-pub(super) const FLOW: &[&str] = &["degree", "viscosity", "force"];
+pub(super) const FLOW: &[&str] = &["degree", "accuracy", "viscosity", "force"];
 pub(super) const EXACT: &[&str] = &["velocity", "pressure"];
 pub(super) const METHOD: &[&str] = &[
     "formulation",
@@ -21,7 +21,7 @@ pub(super) const METHOD: &[&str] = &[
 ];
 pub(super) const SOLVER: &[&str] = &["kind", "tolerance"];
 pub(super) const TIME: &[&str] = &["end", "steps", "contact_gap"];
-pub(super) const OUTPUT: &[&str] = &["probes", "slice", "every"];
+pub(super) const OUTPUT: &[&str] = &["probes", "lines", "sections", "slice", "view", "every"];
 pub(super) const MESH: &[&str] = &[
     "name",
     "box",
@@ -44,7 +44,7 @@ pub(super) const FIGURE: &[&str] = &[
 /// Where a key that is in the wrong table should be, if it has only one place.
 pub(super) fn home_of(key: &str) -> Option<&'static str> {
     let homes = [
-        (&["degree", "viscosity"][..], "under [flow]"),
+        (&["degree", "accuracy", "viscosity"][..], "under [flow]"),
         (
             &["cell_size"],
             "directly under a [[mesh]] if it is a length, and else under [method]",

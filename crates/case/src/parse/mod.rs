@@ -11,6 +11,7 @@ mod figure;
 mod keys;
 mod mesh;
 mod motion;
+mod output;
 mod path;
 mod surface;
 mod tables;

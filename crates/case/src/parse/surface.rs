@@ -36,6 +36,7 @@ pub fn of_surface(path: &Path, degree: Option<usize>) -> Result<Description, Err
             return Err(Error::bad_input(path, &reason, "give one in that range"));
         }
         (case.flow.degree, case.method.pressure_degree) = (degree, degree - 1);
+        case.flow.has_degree = true;
     }
     let stem = path.file_stem().unwrap_or_default().to_string_lossy();
     if !stem.trim().is_empty() && stem != case.meshes[0].name.value {

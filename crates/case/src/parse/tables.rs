@@ -4,14 +4,14 @@ use toml::de::{DeTable, DeValue};
 
 use super::{
     field::{Field, Table},
-    keys, mesh, path,
+    keys, mesh, output, path,
 };
 use crate::{
     description::{
-        Average, CellSize, Description, Exact, Flow, Formulation, MAX_DEGREE, MAX_PROBES,
-        MAX_STEPS, Method, Output, Slice, Solver, SolverKind, Time,
+        Average, CellSize, Description, Exact, Flow, Formulation, MAX_DEGREE, MAX_STEPS, Method,
+        Solver, SolverKind, Time,
     },
-    source::{Fault, Source, Span, Spanned},
+    source::{Fault, Source, Span},
 };
 
 /// The latest version of the format.
@@ -45,17 +45,15 @@ pub(super) fn case(source: &Source) -> Result<Description, Fault> {
     }
     let root = root.table(keys::TOP)?;
     let flow_table = root.section("flow", keys::FLOW)?;
-    let flow = flow(&flow_table)?;
+    let mut flow = flow(&flow_table)?;
+    let method_table = root.section("method", keys::METHOD)?;
+    flow.has_degree |= method_table.get("pressure_degree").is_some();
     Ok(Description {
         exact: root.optional("exact", exact)?,
-        method: method(
-            &root.section("method", keys::METHOD)?,
-            flow.degree,
-            flow_table.get("degree"),
-        )?,
+        method: method(&method_table, flow.degree, flow_table.get("degree"))?,
         solver: solver(&root.section("solver", keys::SOLVER)?)?,
         time: root.optional("time", time)?,
-        output: output(&root.section("output", keys::OUTPUT)?)?,
+        output: output::all(&root.section("output", keys::OUTPUT)?)?,
         meshes: mesh::all(&root, source)?,
         flow,
         source: source.clone(),
@@ -89,9 +87,15 @@ fn flow(table: &Table) -> Result<Flow, Fault> {
         degree: table
             .optional("degree", |field| field.count(1..=MAX_DEGREE))?
             .unwrap_or(2),
+        has_degree: table.get("degree").is_some(),
+        accuracy: table.optional("accuracy", share)?,
         viscosity: table.optional("viscosity", Field::positive)?.unwrap_or(1.0),
         force: table.optional("force", Field::vector)?,
     })
+}
+
+fn share(field: Field) -> Result<f64, Fault> {
+    field.number_if("a number above 0 and below 1", |x| x > 0.0 && x < 1.0)
 }
 
 fn exact(field: Field) -> Result<Exact, Fault> {
@@ -168,13 +172,11 @@ fn solver(table: &Table) -> Result<Solver, Fault> {
         ("direct", SolverKind::Direct),
         ("iterative", SolverKind::Iterative),
     ];
-    let tolerance =
-        |field: Field| field.number_if("a number above 0 and below 1", |x| x > 0.0 && x < 1.0);
     Ok(Solver {
         kind: table
             .optional("kind", |field| field.choice(&kinds))?
             .unwrap_or(SolverKind::Auto),
-        tolerance: table.optional("tolerance", tolerance)?,
+        tolerance: table.optional("tolerance", share)?,
     })
 }
 
@@ -184,44 +186,6 @@ fn time(field: Field) -> Result<Time, Fault> {
         end: table.required("end")?.positive()?,
         steps: table.required("steps")?.count(1..=MAX_STEPS)?,
         contact_gap: table.optional("contact_gap", Field::positive)?,
+        spans: [table.required("end")?.span, table.required("steps")?.span],
     })
-}
-
-fn output(table: &Table) -> Result<Output, Fault> {
-    let probes = |field: Field| {
-        let example = "[[0.5, 0.5], [1, 2]]";
-        let probes = field.list(example)?;
-        if probes.len() > MAX_PROBES {
-            let reason = format!(
-                "there are {} probes, past the limit of {MAX_PROBES}",
-                probes.len()
-            );
-            return Err(field.fault(reason, "use fewer, and sample the VTU file for the rest"));
-        }
-        if probes.iter().any(|probe| !probe.value.is_array()) {
-            return Err(field.fault(
-                "`probes` must be a list of points",
-                format!("write it like {example}"),
-            ));
-        }
-        probes.into_iter().map(Field::point).collect()
-    };
-    Ok(Output {
-        probes: table.optional("probes", probes)?.unwrap_or_default(),
-        slice: table.optional("slice", slice)?,
-        every: table
-            .optional("every", |field| field.count(1..=MAX_STEPS))?
-            .unwrap_or(1),
-    })
-}
-
-fn slice(field: Field) -> Result<Spanned<Slice>, Fault> {
-    let table = field.table(&["axis", "at"])?;
-    let axis = table
-        .required("axis")?
-        .choice(&[("x", 0), ("y", 1), ("z", 2)])?;
-    Ok(field.spanned(Slice {
-        axis,
-        at: table.required("at")?.number()?,
-    }))
 }

@@ -94,14 +94,13 @@ fn every_key_is_read() {
             tolerance: Some(1e-9)
         }
     );
-    assert_eq!(
-        case.time,
-        Some(Time {
-            end: 2.0,
-            steps: 1000,
-            contact_gap: Some(0.01)
-        })
-    );
+    let Time {
+        end,
+        steps,
+        contact_gap,
+        ..
+    } = case.time.clone().unwrap();
+    assert_eq!((end, steps, contact_gap), (2.0, 1000, Some(0.01)));
     assert_eq!(
         (&case.output.probes[0].value[..], case.output.every),
         (&[-1.0, 16.0][..], 5)
@@ -176,6 +175,8 @@ fn defaults_and_three_dimensions() {
         case.flow,
         Flow {
             degree: 2,
+            has_degree: false,
+            accuracy: None,
             viscosity: 1.0,
             force: None
         }
@@ -300,6 +301,19 @@ fn bad_values_are_refused_by_their_cause() {
         ("translate = [0, -inf]", "finite"),
         ("[flow]\nviscosity = \"1 Pa s\"", "no quotes or units"),
         ("[flow]\ndegree = 2.5", "whole number"),
+        ("[flow]\naccuracy = 1", "above 0 and below 1"),
+        (
+            "[output]\nlines = [{ from = [0, 0], to = [1, 1], points = 1 }]",
+            "points",
+        ),
+        (
+            "[output]\nsections = [{ at = [0, 0], normal = [0, 0] }]",
+            "is zero",
+        ),
+        (
+            "[output]\nview = { min = [0, 1], max = [1, 1] }",
+            "is empty",
+        ),
         ("[flow]\ndegree = 11", "limit of 10"),
         ("[flow]\ndegree = 1", "pressure_degree = 1"),
         ("[flow]\nforce = [0, \"sqrt(-1)\"]", "NaN"),

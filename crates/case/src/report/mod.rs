@@ -5,6 +5,7 @@
 
 // Stored runs are read back into these types, so a field that is added needs a serde default.
 
+mod accuracy;
 mod by_name;
 mod layout;
 
@@ -18,6 +19,8 @@ use std::{
 
 use serde::{Deserialize, Serialize};
 
+pub use accuracy::{Accuracy, Round, Scales};
+
 /// What [`Case::check`](crate::Case::check) finds.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
@@ -25,7 +28,10 @@ pub struct Check {
     /// The meshes and the fluid at t = 0.
     #[serde(flatten)]
     pub geometry: Geometry,
-    /// What the geometry took.
+    /// With an accuracy, how right the flow on these cells is.
+    #[serde(flatten)]
+    pub accuracy: Accuracy,
+    /// What the geometry took, and with an accuracy the solves.
     pub seconds: Seconds,
     /// As [`Snapshot::peak_megabytes`].
     pub peak_megabytes: Option<f64>,
@@ -67,6 +73,9 @@ pub struct Resistance {
     pub geometry: Geometry,
     /// As [`Snapshot::unknowns`].
     pub unknowns: usize,
+    /// How right the entries are.
+    #[serde(flatten)]
+    pub accuracy: Accuracy,
     /// The names of the meshes that have a solid, in the order of the rows.
     pub bodies: Vec<String>,
     /// The forces and torques that the bodies put on the fluid for each unit motion, by rows. It is
@@ -99,6 +108,9 @@ pub struct Snapshot {
     pub geometry: Geometry,
     /// The degrees of freedom of velocity and pressure on active cells.
     pub unknowns: usize,
+    /// How right it is.
+    #[serde(flatten)]
+    pub accuracy: Accuracy,
     /// The distance from the solution in `[exact]`, if there is one.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub errors: Option<Errors>,
@@ -107,6 +119,12 @@ pub struct Snapshot {
     pub boundaries: Vec<(String, Load)>,
     /// The flow at each of the case's probes.
     pub probes: Vec<Probe>,
+    /// The samples on each of the case's lines.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub lines: Vec<Vec<Probe>>,
+    /// The flow through each of the case's sections.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub sections: Vec<Section>,
     /// With `[time]`, the contacts that push.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub contacts: Option<Vec<Contact>>,
@@ -242,6 +260,22 @@ pub struct Probe {
     pub pressure: Option<f64>,
 }
 
+/// All the fluid on a line in 2D, or on a plane in 3D.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Section {
+    /// A point of it.
+    pub at: Vec<f64>,
+    /// Its normal, as the case gives it.
+    pub normal: Vec<f64>,
+    /// The volume that passes in unit time, along the normal.
+    pub flux: f64,
+    /// The mean pressure, unless it misses the fluid.
+    pub pressure: Option<f64>,
+    /// Its length or area.
+    pub area: f64,
+}
+
 /// How a linear system was solved.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
@@ -254,7 +288,7 @@ pub struct Solver {
     pub residual: f64,
 }
 
-/// The wall-clock time of each stage. Reading, writing, loads and error norms are not timed.
+/// The wall-clock time of each stage. Reading, writing, loads, error norms and estimates are not timed.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Seconds {

@@ -1,8 +1,13 @@
 //! Telling whether stored steps are of the same case.
 
+use std::cmp::Reverse;
+
 use serde::{Deserialize, Serialize};
 
-use crate::{description::Description, files::Files};
+use crate::{
+    description::{Description, Time},
+    files::Files,
+};
 
 /// Hashes of all that a run's steps depend on.
 #[derive(Clone, Serialize, Deserialize)]
@@ -13,6 +18,43 @@ pub struct Fingerprint {
     case: String,
     /// Of the nodes of the curved walls. Release 0.1.0 did not read those, and stored no such hash.
     curves: Option<String>,
+    /// What must stay the same if `end` and `steps` grow. Release 0.1.0 stored none.
+    growth: Option<Growth>,
+    /// It may come from the command line, and so not be in the text.
+    accuracy: Option<f64>,
+}
+
+#[derive(Clone, Serialize, Deserialize)]
+struct Growth {
+    /// As the case's, without the values of `end` and `steps`.
+    rest: String,
+    end: f64,
+    steps: usize,
+}
+
+/// Two lengths of a step are the same to within this share, which allows for the rounding of `end`.
+const SAME_STEP: f64 = 1e-9;
+
+impl Growth {
+    fn new(case: &Description, time: &Time, files: &Files) -> Self {
+        let (mut text, mut spans) = (case.source.text.clone(), time.spans);
+        spans.sort_by_key(|span| Reverse(span.start));
+        for span in spans {
+            text.replace_range(span.start..span.end, "");
+        }
+        Self {
+            rest: of_case(&text, files),
+            end: time.end,
+            steps: time.steps,
+        }
+    }
+
+    fn extends(&self, stored: &Self) -> bool {
+        let [now, then] = [self, stored].map(|growth| growth.end / growth.steps as f64);
+        self.rest == stored.rest
+            && self.steps >= stored.steps
+            && (now - then).abs() <= SAME_STEP * then
+    }
 }
 
 impl Fingerprint {
@@ -22,20 +64,32 @@ impl Fingerprint {
             curves.add(&x.to_le_bytes());
         }
         Self {
-            case: of_case(case, files),
+            case: of_case(&case.source.text, files),
+            growth: case
+                .time
+                .as_ref()
+                .map(|time| Growth::new(case, time, files)),
+            accuracy: case.flow.accuracy,
             curves: Some(curves.finish()),
         }
     }
 
     /// Whether this run may go on from steps that were stored with that fingerprint.
     pub fn continues(&self, stored: &Self) -> bool {
-        self.case == stored.case && (stored.curves.is_none() || self.curves == stored.curves)
+        let has_grown = self
+            .growth
+            .as_ref()
+            .zip(stored.growth.as_ref())
+            .is_some_and(|(now, then)| now.extends(then));
+        (self.case == stored.case || has_grown)
+            && self.accuracy == stored.accuracy
+            && (stored.curves.is_none() || self.curves == stored.curves)
     }
 }
 
-fn of_case(case: &Description, files: &Files) -> String {
+fn of_case(text: &str, files: &Files) -> String {
     let mut hash = Fnv::new();
-    for line in case.source.text.lines().map(str::trim) {
+    for line in text.lines().map(str::trim) {
         if !line.is_empty() && !line.starts_with('#') {
             hash.add(line.as_bytes());
             hash.add(b"\n");

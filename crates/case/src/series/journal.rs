@@ -82,7 +82,7 @@ impl Journal {
         }
         if !fingerprint.continues(&header.fingerprint) {
             return Err(refuse(
-                "these steps are of a different case: the case file or a mesh has changed".into(),
+                "these steps are of a different case: the case file or a mesh has changed, other than by `end` and `steps` growing together, or the accuracy has".into(),
             ));
         }
         let mut stored = 0;
@@ -94,7 +94,10 @@ impl Journal {
                 break;
             }
             if !serde_json::from_slice(&line).is_ok_and(|record| accept(stored, record)) {
-                return Err(refuse(format!("line {} is damaged", stored + 2)));
+                return Err(refuse(format!(
+                    "line {} is damaged, or is past the last of the `steps`",
+                    stored + 2
+                )));
             }
             length += line.len() as u64;
             stored += 1;

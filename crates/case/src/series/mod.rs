@@ -82,6 +82,7 @@ impl Series {
             end,
             steps,
             contact_gap,
+            ..
         } = self.time;
         let mut simulation = problem.explain(Simulation::new(&problem.stokes, end, steps))?;
         if let Some(gap) = contact_gap {
@@ -126,11 +127,13 @@ impl Series {
             if step == finished.count {
                 let mut record =
                     record(problem, &simulation, &flow, &mut monitor).map_err(dated)?;
-                let earlier = finished
-                    .last
-                    .as_ref()
-                    .and_then(|last| last.report.first_contact);
-                record.report.first_contact = earlier.or(record.report.first_contact);
+                if let Some(Record { report: last, .. }) = &finished.last {
+                    let report = &mut record.report;
+                    report.first_contact = last.first_contact.or(report.first_contact);
+                    if last.accuracy.accuracy_met == Some(false) {
+                        report.accuracy.accuracy_met = Some(false);
+                    }
+                }
                 if let Some(writer) = &mut writer {
                     writer.add(&record, &flow);
                     writer.output.warn(&mut monitor);
@@ -139,6 +142,7 @@ impl Series {
             }
             monitor.observer.step(step, steps, finished.last_report());
             if let Some(writer) = writer.as_ref().filter(|_| step == steps) {
+                writer.output.lines(finished.last_report());
                 writer.pictures(problem, &flow);
                 writer.output.warn(&mut monitor);
             }

@@ -1,85 +1,246 @@
-//! The chart of the paths that the bodies' centres take.
+//! The picture of the paths that the bodies take, among the walls and the fixed solids.
 
-use multimesh::plot::{self, Chart, Scale};
+use std::collections::BTreeMap;
 
-use crate::{description::Description, report::Snapshot, text::printable};
+use multimesh::{
+    geometry::{
+        Bounds,
+        vector::{add, scale, sub},
+    },
+    mesh::FacetId,
+    plot::{self, Colour, Picture},
+    prelude::*,
+};
+
+use super::record::Record;
+use crate::{description::Description, text::printable, view};
 
 pub const NAME: &str = "paths.png";
 
-/// A path keeps about this many points at most, which is more than a chart can show.
+/// A path keeps about this many points at most, which is more than a picture can show.
 const MOST_POINTS: usize = 2000;
 
-pub struct Paths {
+/// A body's own x axis is drawn at about this many times.
+const NEEDLES: usize = 12;
+
+/// The container is shown whole if it is no more than this many times the size of all else.
+const WHOLE: f64 = 4.0;
+
+/// The margin, as a share of the picture.
+const MARGIN: f64 = 0.06;
+
+/// Widths in pixels.
+const PATH: f64 = 2.0;
+const WALL: f64 = 2.0;
+const THIN: f64 = 1.0;
+
+type Segment<const D: usize> = [[f64; D]; 2];
+
+pub struct Paths<const D: usize> {
     steps: usize,
+    region: Option<Bounds<D>>,
     /// One for each mesh with a motion.
-    paths: Vec<Path>,
+    paths: Vec<Path<D>>,
 }
 
-struct Path {
+struct Path<const D: usize> {
     mesh: usize,
     name: String,
-    /// With z = 0 in 2D.
-    centres: Vec<[f64; 3]>,
+    /// Its centre and its rotation at each step that is kept, until it leaves.
+    places: Vec<([f64; D], Rotation<D>)>,
 }
 
-impl Paths {
+impl<const D: usize> Paths<D> {
     pub fn new(case: &Description, steps: usize) -> Self {
-        let mut paths = Vec::new();
-        for (mesh, given) in case.meshes.iter().enumerate() {
-            if given.motion.is_some() {
-                paths.push(Path {
-                    mesh,
-                    name: printable(&given.name.value),
-                    centres: Vec::new(),
-                });
-            }
+        let moving = case
+            .meshes
+            .iter()
+            .enumerate()
+            .filter(|(_, given)| given.motion.is_some());
+        let paths = moving.map(|(mesh, given)| Path {
+            mesh,
+            name: printable(&given.name.value),
+            places: Vec::new(),
+        });
+        Self {
+            steps,
+            region: view::region(case),
+            paths: paths.collect(),
         }
-        Self { steps, paths }
     }
 
     pub fn is_empty(&self) -> bool {
         self.paths.is_empty()
     }
 
-    pub fn add(&mut self, step: usize, report: &Snapshot) {
+    pub fn add(&mut self, step: usize, record: &Record) {
         if step.is_multiple_of(self.steps.div_ceil(MOST_POINTS)) || step == self.steps {
+            let bodies = record
+                .checkpoint::<D>()
+                .expect("the record has been checked")
+                .bodies;
             for path in &mut self.paths {
-                let centre = &report.geometry.meshes[path.mesh].centre;
-                path.centres.push(std::array::from_fn(|axis| {
-                    centre.get(axis).copied().unwrap_or(0.0)
-                }));
+                let centre = &record.report.geometry.meshes[path.mesh].centre;
+                path.places.push((
+                    std::array::from_fn(|axis| centre[axis]),
+                    bodies[path.mesh].pose.rotation,
+                ));
             }
         }
     }
 
-    /// The chart. In 3D it is seen along the axis of least travel.
-    pub fn png(&self, dimension: usize) -> Result<Vec<u8>, plot::Error> {
-        let along = (0..3)
-            .rev()
-            .filter(|&axis| dimension == 3 || axis == 2)
-            .min_by(|&a, &b| self.travel(a).total_cmp(&self.travel(b)));
-        let [across, up] = [[1, 2], [0, 2], [0, 1]][along.unwrap_or(2)];
-        let names = ["x", "y", "z"];
-        let mut chart = Chart::new()
-            .title("Paths of the centres")
-            .x_axis(names[across], Scale::Linear)
-            .y_axis(names[up], Scale::Linear)
-            .equal_axes();
-        for path in &self.paths {
-            let points = path
-                .centres
-                .iter()
-                .map(|centre| [centre[across], centre[up]]);
-            chart = chart.series(path.name.clone(), points);
+    /// The picture, with the solids of the last flow. In 3D it is seen along the axis of least travel.
+    ///
+    /// Each moving body is outlined faintly where it starts, and boldly where it ends. The outlines are in the
+    /// frame, so a body that only trembles has no path to see.
+    pub fn png(&self, flow: &Flow<D>) -> Result<Vec<u8>, plot::Error> {
+        let along = if D == 2 { 2 } else { self.least_travelled() };
+        let axes = [[1, 2], [0, 2], [0, 1]][along];
+        let flat = |segment: &Segment<D>| segment.map(|x| axes.map(|axis| x[axis]));
+        let (overlay, mut layers, mut legend) = (flow.overlay(), Vec::new(), Vec::new());
+        for mesh in overlay
+            .meshes()
+            .skip(1)
+            .filter(|mesh| self.paths.iter().all(|path| path.mesh != mesh.0))
+        {
+            layers.push((
+                Colour::BLACK,
+                WALL,
+                outline(overlay.mesh(mesh), overlay.layers()[mesh.0].wall(), along),
+            ));
         }
-        chart.png()
+        for (index, path) in self.paths.iter().enumerate() {
+            let colour = Colour::palette(index);
+            layers.extend(
+                path.layers(flow, along)
+                    .map(|(width, segments)| (colour, width, segments)),
+            );
+            legend.push((colour, &path.name));
+        }
+        let corners = layers
+            .iter()
+            .flat_map(|(_, _, segments)| segments.as_flattened());
+        let drawn = corners.fold(Bounds::EMPTY, |all, &x| all.union(&Bounds::around(&[x])));
+        let background = overlay.mesh(MeshId(0));
+        let container = *background.outline().bounds();
+        let shown = if container.size() <= WHOLE * drawn.size() || drawn.size() == 0.0 {
+            drawn.union(&container)
+        } else {
+            drawn
+        };
+        let Bounds { min, max } = self.region.unwrap_or(shown.grown(MARGIN * shown.size()));
+        let walls: Vec<_> = background.outline_facets().map(FacetId).collect();
+        layers.insert(0, (Colour::BLACK, WALL, outline(background, &walls, along)));
+
+        let ([low, high], names) = (flat(&[min, max]), axes.map(|axis| ["x", "y", "z"][axis]));
+        let mut picture = Picture::new(low, high)
+            .title("Paths, with each body's own x axis")
+            .axis_labels(names[0], names[1])
+            .polygons(
+                Colour::WHITE,
+                [[low, [high[0], low[1]], high, [low[0], high[1]]]],
+            );
+        for (colour, width, segments) in layers {
+            picture = picture.segments(colour, width, segments.iter().map(flat));
+        }
+        legend
+            .into_iter()
+            .fold(picture, |picture, (colour, name)| {
+                picture.legend(colour, name)
+            })
+            .png()
     }
 
-    /// How far all the centres together have moved along an axis, to and fro.
-    fn travel(&self, axis: usize) -> f64 {
-        let moves = self.paths.iter().flat_map(|path| path.centres.windows(2));
-        moves
-            .map(|pair| (pair[1][axis] - pair[0][axis]).abs())
-            .sum()
+    /// The axis along which all the centres together have moved the least, to and fro. Of two that are alike but
+    /// for noise it is y, which keeps z upright.
+    fn least_travelled(&self) -> usize {
+        let moves = || self.paths.iter().flat_map(|path| path.places.windows(2));
+        let travels: [f64; D] = std::array::from_fn(|axis| {
+            moves()
+                .map(|pair| (pair[1].0[axis] - pair[0].0[axis]).abs())
+                .sum()
+        });
+        let (least, noise) = (
+            travels.into_iter().fold(f64::MAX, f64::min),
+            0.01 * travels.iter().sum::<f64>(),
+        );
+        [1, 2, 0]
+            .into_iter()
+            .find(|&axis| travels[axis] <= least + noise)
+            .unwrap_or(1)
     }
+}
+
+impl<const D: usize> Path<D> {
+    /// Its line, its needles and its two outlines, each with a width.
+    fn layers(&self, flow: &Flow<D>, along: usize) -> [(f64, Vec<Segment<D>>); 4] {
+        let (layer, state) = (
+            &flow.overlay().layers()[self.mesh],
+            flow.states()[self.mesh],
+        );
+        let line = self
+            .places
+            .windows(2)
+            .map(|pair| [pair[0].0, pair[1].0])
+            .collect();
+        let facets = match layer.wall() {
+            [] => layer.mesh().boundary_facets().collect(),
+            wall => wall.to_vec(),
+        };
+        // A body that has left waits elsewhere, unturned.
+        let (centre, rotation) = match state.left {
+            Some(_) => (layer.centre(), Rotation::IDENTITY),
+            None => (state.centre, state.pose.rotation),
+        };
+        let own = |x: [f64; D]| rotation.inverse().apply(sub(x, centre));
+        let at = |place: Option<&([f64; D], Rotation<D>)>| {
+            let placed = place.and_then(|(centre, turn)| {
+                layer
+                    .mesh()
+                    .mapped(|x| add(*centre, turn.apply(own(x))))
+                    .ok()
+            });
+            placed.map_or(Vec::new(), |mesh| outline(&mesh, &facets, along))
+        };
+        let corners = facets
+            .iter()
+            .flat_map(|&facet| layer.mesh().facet_vertices(facet));
+        let reach = corners
+            .map(|vertex| own(layer.mesh().vertices()[vertex as usize])[0])
+            .fold(0.0, f64::max);
+        let axis = scale(reach, std::array::from_fn(|i| f64::from(i == 0)));
+        let some = self
+            .places
+            .iter()
+            .step_by(self.places.len().div_ceil(NEEDLES).max(1))
+            .chain(self.places.last());
+        let needles = some
+            .map(|(centre, turn)| [*centre, add(*centre, turn.apply(axis))])
+            .collect();
+        [
+            (THIN, needles),
+            (0.5 * THIN, at(self.places.first())),
+            (PATH, line),
+            (WALL, at(self.places.last())),
+        ]
+    }
+}
+
+/// Some facets in 2D. In 3D it is their silhouette: the edges with just one facet that faces along the axis.
+fn outline<const D: usize>(mesh: &Mesh<D>, facets: &[FacetId], along: usize) -> Vec<Segment<D>> {
+    let mut counts = BTreeMap::<_, usize>::new();
+    for &facet in facets
+        .iter()
+        .filter(|&&facet| D == 2 || mesh.facet(facet).normal()[along] > 1e-9)
+    {
+        let vertices = mesh.facet_vertices(facet);
+        for i in 0..if D == 2 { 1 } else { 3 } {
+            let (a, b) = (vertices[i], vertices[(i + 1) % D]);
+            *counts.entry([a.min(b), a.max(b)]).or_default() += 1;
+        }
+    }
+    let edges = counts.into_iter().filter(|&(_, count)| count == 1);
+    edges
+        .map(|(ends, _)| ends.map(|vertex| mesh.vertices()[vertex as usize]))
+        .collect()
 }

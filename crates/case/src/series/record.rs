@@ -4,7 +4,7 @@ use std::array::from_fn;
 
 use multimesh::{
     prelude::*,
-    stokes::{BodyCheckpoint, Checkpoint},
+    stokes::{BodyCheckpoint, Checkpoint, Stride},
 };
 use serde::{Deserialize, Serialize};
 
@@ -15,6 +15,8 @@ use crate::{report::Snapshot, warnings::Warned};
 pub struct Record {
     step: usize,
     poses: Vec<StoredPose>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    stride: Option<StoredStride>,
     /// Those that were new in this step.
     pub warnings: Vec<Warned>,
     pub report: Snapshot,
@@ -30,6 +32,44 @@ struct StoredPose {
     left: Option<f64>,
 }
 
+/// A [`Stride`]. Release 0.1.0 stored none.
+#[derive(Serialize, Deserialize)]
+struct StoredStride {
+    start: f64,
+    /// Unless it is infinite.
+    length: Option<f64>,
+    poses: Vec<StoredPose>,
+    travelled: f64,
+    error: f64,
+}
+
+impl StoredStride {
+    fn new<const D: usize>(stride: &Stride<D>) -> Self {
+        Self {
+            start: stride.start,
+            length: Some(stride.length).filter(|length| length.is_finite()),
+            poses: stride
+                .poses
+                .iter()
+                .map(|&pose| StoredPose::new(&BodyCheckpoint::new(pose)))
+                .collect(),
+            travelled: stride.travelled,
+            error: stride.error,
+        }
+    }
+
+    fn stride<const D: usize>(&self) -> Option<Stride<D>> {
+        let poses: Option<Vec<_>> = self
+            .poses
+            .iter()
+            .map(|pose| Some(pose.body()?.pose))
+            .collect();
+        let mut stride = Stride::new(self.start, self.length.unwrap_or(f64::INFINITY), poses?);
+        (stride.travelled, stride.error) = (self.travelled, self.error);
+        Some(stride)
+    }
+}
+
 impl Record {
     pub fn new<const D: usize>(
         checkpoint: &Checkpoint<D>,
@@ -40,6 +80,7 @@ impl Record {
         Self {
             step: checkpoint.step,
             poses,
+            stride: checkpoint.stride.as_ref().map(StoredStride::new),
             warnings,
             report,
         }
@@ -53,7 +94,11 @@ impl Record {
     /// `None` if the record is damaged.
     pub fn checkpoint<const D: usize>(&self) -> Option<Checkpoint<D>> {
         let bodies: Option<Vec<_>> = self.poses.iter().map(StoredPose::body).collect();
-        Some(Checkpoint::new(self.step, bodies?))
+        let mut checkpoint = Checkpoint::new(self.step, bodies?);
+        if let Some(stored) = &self.stride {
+            checkpoint.stride = Some(stored.stride()?);
+        }
+        Some(checkpoint)
     }
 
     /// Whether this is a sound record of that step, in a case with so many meshes.

@@ -34,7 +34,7 @@ pub struct Writer<'a, const D: usize> {
     steps: usize,
     fingerprint: &'a Fingerprint,
     journal: Journal,
-    paths: Paths,
+    paths: Paths<D>,
     /// The number of the next step.
     step: usize,
 }
@@ -95,7 +95,7 @@ impl<'a, const D: usize> Writer<'a, D> {
     pub fn pictures(&self, problem: &Problem<D>, flow: &Flow<D>) {
         self.output.flow_picture(problem, flow);
         if !self.paths.is_empty() {
-            self.output.picture(paths::NAME, self.paths.png(D));
+            self.output.picture(paths::NAME, self.paths.png(flow));
         }
     }
 
@@ -128,6 +128,7 @@ impl<'a, const D: usize> Writer<'a, D> {
         for name in [
             output::REPORT,
             output::FIELDS,
+            output::LINES,
             output::FLOW_PICTURE,
             paths::NAME,
         ] {
@@ -160,7 +161,7 @@ impl<'a, const D: usize> Writer<'a, D> {
                 entry.append_to(path).map_err(output::cause)
             });
         }
-        self.paths.add(self.step, &record.report);
+        self.paths.add(self.step, record);
         self.step += 1;
     }
 

@@ -36,6 +36,12 @@ const LEAST_PACE: Pace = Pace {
     ratio: 0.97,
 };
 
+/// In 2D the whole system is factored in the time of about a hundred iterations, so it pays below this pace.
+const FALLBACK_PACE: Pace = Pace {
+    grace: 20,
+    ratio: 0.8,
+};
+
 /// The Schur complement's eigenvalues lie between about 0.1 and 1 times the mass matrix's. This
 /// factor puts them round the velocity's, which are near 1, and saves a tenth of the iterations.
 const PRESSURE_WEIGHT: f64 = 2.5;
@@ -52,6 +58,8 @@ pub(super) struct Blocks<'a> {
     pub saddle: &'a Saddle,
     pub velocity: Inverse,
     pub pressure: SchurInverse<'a>,
+    /// Whether the whole system is cheap to factor, should this be slow.
+    pub has_fallback: bool,
 }
 
 impl Blocks<'_> {
@@ -128,10 +136,10 @@ impl Blocks<'_> {
 
     fn progress(&self, target: f64, size: usize, pace: Pace) -> Progress {
         let restart = (GMRES_VALUES / (2 * size.max(1))).clamp(RESTART.0, RESTART.1);
-        let pace = if self.pressure.is_lubricated() {
-            LEAST_PACE
-        } else {
-            pace
+        let pace = match (self.pressure.is_lubricated(), self.has_fallback) {
+            (true, true) => FALLBACK_PACE,
+            (true, false) => LEAST_PACE,
+            (false, _) => pace,
         };
         // The pace ends the iteration, so it needs no other limit.
         Progress::new(target, usize::MAX)

@@ -61,6 +61,14 @@ pub(super) enum Kept<'a> {
     Nothing,
     Hierarchy(Blocks<'a>),
     Factors(Factors<'a>),
+    Whole(Whole),
+}
+
+/// Factors of the whole system, or of one near it.
+pub(super) enum Whole {
+    /// Of its symmetric part.
+    Symmetric(Factor<f64>),
+    Lu(Box<Lu>),
 }
 
 pub(super) struct Factors<'a> {
@@ -125,7 +133,7 @@ impl Saddle {
                 residual: 1.0,
             },
         };
-        if matches!(kept, Kept::Factors(_)) {
+        if matches!(kept, Kept::Factors(_) | Kept::Whole(_)) {
             run.report.kind = Kind::Direct;
         }
         let mut outcome = match run.report.kind {
@@ -158,6 +166,7 @@ impl Saddle {
             saddle: self,
             velocity: Inverse::Cycle(velocity?),
             pressure: pressure?,
+            has_fallback: false,
         })
     }
 
@@ -179,6 +188,7 @@ impl Saddle {
                 saddle: self,
                 velocity,
                 pressure: pressure?,
+                has_fallback: self.shape().2 == 2 && entries <= WHOLE_LU_ENTRIES,
             })
         });
         Ok(Factors {
@@ -237,7 +247,7 @@ impl<'a> Run<'a, '_> {
     fn iterative(&mut self, kept: &mut Kept<'a>) -> Result<Vec<f64>, Error> {
         let mut blocks = match std::mem::take(kept) {
             Kept::Hierarchy(blocks) => blocks,
-            Kept::Nothing | Kept::Factors(_) => self.saddle.hierarchy()?,
+            Kept::Nothing | Kept::Factors(_) | Kept::Whole(_) => self.saddle.hierarchy()?,
         };
         let x = self.whole(&mut blocks)?;
         *kept = Kept::Hierarchy(blocks);
@@ -250,6 +260,10 @@ impl<'a> Run<'a, '_> {
         let saddle = self.saddle;
         let mut factors = match std::mem::take(kept) {
             Kept::Factors(factors) => factors,
+            Kept::Whole(whole) => match self.factored(whole, kept) {
+                Ok(x) => return Ok(x),
+                Err(_) => saddle.factors()?,
+            },
             Kept::Nothing | Kept::Hierarchy(_) => saddle.factors()?,
         };
         let inverts_the_block = factors.is_exact && saddle.cross_terms.is_none();
@@ -264,17 +278,22 @@ impl<'a> Run<'a, '_> {
             return outcome;
         }
         drop(factors);
-        if saddle.symmetric && entries <= WHOLE_LDL_ENTRIES {
-            let factor = Factor::<f64>::of(&saddle.regularised(REGULARISATION), 0.0);
-            if let Ok(factor) = factor {
-                outcome = self.factored(&|x| factor.solve(x.as_chunks_mut::<1>().0));
+        if entries <= WHOLE_LDL_ENTRIES {
+            let matrix = saddle.regularised(REGULARISATION);
+            let matrix = if saddle.symmetric {
+                matrix
+            } else {
+                matrix.symmetric_part()
+            };
+            if let Ok(factor) = Factor::of(&matrix, 0.0) {
+                outcome = self.factored(Whole::Symmetric(factor), kept);
             }
         }
         if outcome.is_err()
             && entries <= WHOLE_LU_ENTRIES
             && let Ok(lu) = Lu::new(&saddle.regularised(LU_SHIFT))
         {
-            outcome = self.factored(&|x| lu.solve(x));
+            outcome = self.factored(Whole::Lu(Box::new(lu)), kept);
         }
         outcome
     }
@@ -287,9 +306,17 @@ impl<'a> Run<'a, '_> {
         self.refine(&mut |r, x, target| blocks.review(blocks.correct_whole(r, x, target)))
     }
 
-    fn factored(&mut self, solve: &dyn Fn(&mut [f64])) -> Result<Vec<f64>, Error> {
+    /// Keeps the factors if they do it.
+    fn factored(&mut self, whole: Whole, kept: &mut Kept<'a>) -> Result<Vec<f64>, Error> {
         let saddle = self.saddle;
-        self.refine(&mut |r, x, target| Ok(correct_by_factors(saddle, solve, r, x, target)))
+        let solve = |x: &mut [f64]| match &whole {
+            Whole::Symmetric(factor) => factor.solve(x.as_chunks_mut::<1>().0),
+            Whole::Lu(lu) => lu.solve(x),
+        };
+        let x =
+            self.refine(&mut |r, x, target| Ok(correct_by_factors(saddle, &solve, r, x, target)))?;
+        *kept = Kept::Whole(whole);
+        Ok(x)
     }
 
     /// Corrects the guess until its true residual is small enough, or stops falling.

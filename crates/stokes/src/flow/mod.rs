@@ -1,10 +1,12 @@
 //! A solved flow.
 
+mod accuracy;
 pub(crate) mod contacts;
 mod ends;
 pub(crate) mod loads;
 pub(crate) mod norms;
 pub(crate) mod probes;
+pub(crate) mod sections;
 pub(crate) mod volumes;
 pub(crate) mod warnings;
 
@@ -15,6 +17,8 @@ use multimesh_overlay::Overlay;
 use multimesh_solver::Report;
 use multimesh_space::Field;
 
+use crate::adapt::Record;
+use crate::estimate::Errors;
 use crate::fluid::Fluid;
 use crate::problem::prepared::Prepared;
 use crate::system::far_field::undisturbed;
@@ -40,6 +44,10 @@ pub struct Flow<const D: usize> {
     /// Each node of a fitted Dirichlet patch with that patch, in ascending order.
     imposed: OnceLock<Vec<(usize, usize)>>,
     report: Report,
+    errors: OnceLock<Result<Errors<D>, Error>>,
+    pub(crate) record: Record<D>,
+    /// In a simulation, the estimated error of the paths so far.
+    pub(crate) path_error: f64,
     pub(crate) seconds: Seconds,
 }
 
@@ -109,6 +117,9 @@ impl<const D: usize> Flow<D> {
             split,
             reactions,
             report,
+            errors: OnceLock::new(),
+            record: Record::default(),
+            path_error: 0.0,
             seconds: Seconds::default(),
         })
     }
@@ -160,7 +171,8 @@ impl<const D: usize> Flow<D> {
         &self.report
     }
 
-    /// What each stage took. In a simulation, this includes the solves on the way from the last step.
+    /// What each stage took. This includes the rounds for an accuracy and, in a simulation, the solves on the
+    /// way from the last step.
     pub fn seconds(&self) -> Seconds {
         self.seconds
     }

@@ -7,17 +7,22 @@ use multimesh_geometry::Frame;
 use multimesh_geometry::vector::{add, dot, scale};
 use multimesh_overlay::MeshId;
 
+use crate::adapt::Solved;
 use crate::curved::bulge_of;
 use crate::error::point;
+use crate::estimate::Errors;
 use crate::fluid::Fluid;
 use crate::gaps::{FACING, Walls};
 use crate::problem::prepared::Prepared;
-use crate::{BoundaryName, Flow};
+use crate::{BoundaryName, Flow, Shortfall};
 
 /// The ghost penalty extends polynomials from one cell to the next, which magnifies round-off more
 /// with each degree. Under a box that is turned across the floor, a linear pressure comes back to
 /// 2e-13 at degree 4, to 3e-11 at degree 5 and to 1e-7 at degree 7.
 const HIGHEST_UNFITTED_DEGREE: usize = 4;
+
+/// An estimated error above this gets a warning.
+const INACCURATE: f64 = 0.05;
 
 /// Something doubtful about a problem that was solved all the same.
 #[derive(Clone, Debug, PartialEq)]
@@ -59,6 +64,25 @@ pub enum Warning {
     /// Some of a curved wall was taken as straight.
     #[non_exhaustive]
     CurveLeftOut { name: String, near: Vec<f64> },
+    /// The [estimated error](crate::Estimate) is above 5%, and no accuracy was asked. `limit` is what an
+    /// accuracy would not mend, if that is known.
+    #[non_exhaustive]
+    Inaccurate {
+        error: f64,
+        name: String,
+        near: Vec<f64>,
+        limit: Option<Shortfall>,
+    },
+    /// The accuracy that was asked was not met.
+    #[non_exhaustive]
+    AccuracyMissed {
+        asked: f64,
+        error: f64,
+        cause: Shortfall,
+    },
+    /// The accuracy holds for the bodies and the fluxes, but the loads on the walls at a point have no limit.
+    #[non_exhaustive]
+    VelocityJumps { near: Vec<f64> },
 }
 
 impl fmt::Display for Warning {
@@ -105,6 +129,35 @@ impl fmt::Display for Warning {
                 "near {} the curved wall of mesh `{name}` is too far from its facets for the thin cells there, so it is taken as straight; give the wall shorter facets",
                 point(near)
             ),
+            Self::Inaccurate {
+                error,
+                name,
+                near,
+                limit,
+            } => {
+                write!(out, "the estimated error is {:.0}%", 100.0 * error)?;
+                match limit {
+                    Some(limit) => write!(out, ": {limit}"),
+                    None => write!(
+                        out,
+                        ", with the most in mesh `{name}` near {}; set an `accuracy`, or use smaller cells there",
+                        point(near)
+                    ),
+                }
+            }
+            Self::AccuracyMissed {
+                asked,
+                error,
+                cause,
+            } => write!(
+                out,
+                "the accuracy {asked:e} was not met, and the estimated error is {error:.1e}: {cause}"
+            ),
+            Self::VelocityJumps { near } => write!(
+                out,
+                "the given velocity jumps near {}, so the forces on the walls that meet there have no limit, and the accuracy does not hold for them",
+                point(near)
+            ),
             Self::FilmsClosed { count, near } => {
                 write!(out, "the film of fluid near {}", point(near))?;
                 if *count > 1 {
@@ -123,13 +176,60 @@ impl<const D: usize> Flow<D> {
     /// What is doubtful about this flow.
     pub fn warnings(&self) -> Vec<Warning> {
         let left: Vec<_> = self.states.iter().map(|state| state.left).collect();
-        let (mut warnings, share) = (
-            of_geometry(&self.problem, &self.fluid, &left),
-            self.setting.flux_mismatch,
-        );
+        let mut warnings = of_geometry(&self.problem, &self.fluid, &left);
+        let share = self.setting.flux_mismatch;
         warnings.extend((share > 0.0).then_some(Warning::FluxAbsorbed { share }));
+        if let (Ok(errors), Ok(estimate)) = (Solved::errors(self), self.estimate()) {
+            add_of_estimate(
+                &mut warnings,
+                &self.problem,
+                errors,
+                estimate.error,
+                self.shortfall(),
+            );
+        }
         warnings
     }
+}
+
+/// Adds what an estimate has to say. The guesses from the sizes of cells stay only to explain a large error.
+pub(crate) fn add_of_estimate<const D: usize>(
+    warnings: &mut Vec<Warning>,
+    problem: &Prepared<D>,
+    errors: &Errors<D>,
+    error: f64,
+    shortfall: Option<&Shortfall>,
+) {
+    if error <= INACCURATE {
+        warnings.retain(|warning| {
+            !matches!(
+                warning,
+                Warning::CoarseSurroundings { .. } | Warning::UnresolvedGap { .. }
+            )
+        });
+    }
+    let name = |mesh: MeshId| problem.bodies[mesh.0].name.clone();
+    let jump = errors.jump.map(Vec::from);
+    warnings.extend(match (problem.accuracy, shortfall) {
+        (Some(asked), Some(cause)) => Some(Warning::AccuracyMissed {
+            asked,
+            error,
+            cause: cause.clone(),
+        }),
+        (Some(_), None) => jump.map(|near| Warning::VelocityJumps { near }),
+        (None, _) if error > INACCURATE => Some(Warning::Inaccurate {
+            error,
+            name: name(errors.estimate.mesh),
+            near: errors.estimate.near.to_vec(),
+            limit: match errors.without_limit.map(Vec::from) {
+                Some(near) => Some(Shortfall::NoLimit { near }),
+                None => (errors.faceting.0 > 0.5 * error).then(|| Shortfall::Facets {
+                    name: name(errors.faceting.1),
+                }),
+            },
+        }),
+        (None, _) => None,
+    });
 }
 
 pub(crate) fn of_geometry<const D: usize>(

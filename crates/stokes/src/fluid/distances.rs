@@ -11,10 +11,10 @@ use multimesh_geometry::{Bounds, Simplex, Surface, TreeNode};
 const NEAR: f64 = 1e-6;
 
 #[derive(Clone, Copy)]
-pub(super) struct Ray<const D: usize> {
-    pub(super) origin: [f64; D],
+pub(crate) struct Ray<const D: usize> {
+    pub(crate) origin: [f64; D],
     /// A unit vector.
-    pub(super) direction: [f64; D],
+    pub(crate) direction: [f64; D],
 }
 
 /// The side from which a ray must come to a facet of a mesh's rim.
@@ -82,7 +82,7 @@ impl<const D: usize> Ray<D> {
 }
 
 /// The distance to the nearest facet that `counts`, by branch and bound.
-pub(super) fn shortest<const D: usize>(
+pub(crate) fn shortest<const D: usize>(
     from: [f64; D],
     surface: &Surface<D>,
     counts: impl Fn(usize) -> bool,

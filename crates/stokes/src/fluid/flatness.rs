@@ -15,7 +15,7 @@
 
 use multimesh_geometry::vector::{dot, norm, sub};
 use multimesh_geometry::{Bounds, BoxTree, CurvedFacet, Frame, Simplex};
-use multimesh_mesh::{CellId, FacetId};
+use multimesh_mesh::{CellId, FacetId, Mesh};
 use multimesh_overlay::{BoundaryPatch, Layer, MeshId, Overlay};
 
 use crate::curved::bulge_of;
@@ -30,6 +30,9 @@ const GIVEN_UP: f64 = 5.0;
 
 /// The most that δ may be of a gap. At 0.4 the force on a journal was 5% off at degree 4.
 const OF_GAP: f64 = 0.05;
+
+/// With an accuracy, no facet of a solid is longer than this many times the gap in front of it.
+const PER_GAP: f64 = 4.0;
 
 /// In one round a gap asks for no less than this share of a facet, however narrow it is.
 const MOST_AT_ONCE: f64 = 0.3;
@@ -73,23 +76,24 @@ fn is_hollow<const D: usize>(curve: &CurvedFacet<D>) -> bool {
     curve.sagitta() > 0.0 && dot(way, curve.flat().normal()) > 0.5 * curve.sagitta()
 }
 
-/// The narrowest true gap in front of a facet, if there is one that it is too coarse for.
+/// The narrowest true gap in front of a facet, if one is below `width` and does not close.
 fn narrow_gap<const D: usize>(
     walls: &Walls<D>,
-    id: MeshId,
-    facet: FacetId,
-    curve: &CurvedFacet<D>,
+    (id, facet): (MeshId, FacetId),
+    mesh: &Mesh<D>,
+    mut width: f64,
 ) -> Option<Gap<D>> {
-    let (mut width, mut narrowest) = (curve.sagitta() / OF_GAP, None);
-    walls.for_each_near(id, curve.flat(), width, |gap| {
-        if gap.width < width && dot(curve.flat().normal(), walls.normal(&gap)) < FACING {
+    let (flat, mut narrowest) = (mesh.facet(facet), None);
+    let sagitta = mesh.curve(facet).map_or(0.0, CurvedFacet::sagitta);
+    walls.for_each_near(id, &flat, width, |gap| {
+        if gap.width < width + sagitta && dot(flat.normal(), walls.normal(&gap)) < FACING {
             let gap = walls.truly(id, facet, gap);
             if gap.width < width {
                 (width, narrowest) = (gap.width, Some(gap));
             }
         }
     });
-    narrowest.filter(|gap| gap.width > TOUCHING * curve.sagitta())
+    narrowest.filter(|gap| gap.width > TOUCHING * sagitta)
 }
 
 /// The facets of one mesh that are too coarse.
@@ -132,13 +136,33 @@ impl<const D: usize> Coarse<D> {
             if let Some(curve) = mesh
                 .curve(facet)
                 .filter(|curve| is_wall && is_hollow(curve))
-                && let Some(gap) = narrow_gap(walls, id, facet, curve)
+                && let Some(gap) = narrow_gap(walls, (id, facet), mesh, curve.sagitta() / OF_GAP)
             {
                 let shrinkage = (OF_GAP * gap.width / curve.sagitta()).sqrt();
                 cells.push(mesh.cell_at_facet(facet));
                 wishes.push((
                     gap.points[0],
                     curve.flat().diameter() * shrinkage.max(MOST_AT_ONCE),
+                ));
+            }
+        }
+        Self::new(cells, wishes)
+    }
+
+    /// For the flow in the gaps in front of them. A fitted wall stands for the cells at it.
+    pub(super) fn for_flow_in_gaps(layer: &Layer<D>, id: MeshId, walls: &Walls<D>) -> Self {
+        let (mesh, mut cells, mut wishes) = (layer.mesh(), Vec::new(), Vec::new());
+        for &facet in layer
+            .wall()
+            .iter()
+            .filter(|&&facet| !mesh.is_immersed(facet))
+        {
+            let diameter = mesh.facet(facet).diameter();
+            if let Some(gap) = narrow_gap(walls, (id, facet), mesh, diameter / PER_GAP) {
+                cells.push(mesh.cell_at_facet(facet));
+                wishes.push((
+                    gap.points[0],
+                    (PER_GAP * gap.width).max(MOST_AT_ONCE * diameter),
                 ));
             }
         }

@@ -26,6 +26,9 @@ use crate::problem::prepared::Prepared;
 /// g, in 2D and in 3D.
 const GRADING: [f64; 2] = [0.2, 0.4];
 
+/// With an accuracy, this is g in 2D. The estimate then adds the cells that count.
+const AT_FIRST: f64 = 0.6;
+
 /// The most that a cell may be over the distance of its nearest point. Far out, this divides only the
 /// cells that hold the bodies.
 const STEEPEST: f64 = 3.0;
@@ -111,7 +114,12 @@ impl<const D: usize> Matching<D> {
 fn grading<const D: usize>(problem: &Prepared<D>) -> f64 {
     let solids = problem.bodies[1..].iter().filter(|_| D == 2);
     let asked = solids.filter_map(|body| Some(PER_CELL_SIZE * body.cell_size? / body.radius));
-    asked.fold(GRADING[D - 2], f64::min).max(LEAST_GRADING)
+    let usual = if D == 2 && problem.accuracy.is_some() {
+        AT_FIRST
+    } else {
+        GRADING[D - 2]
+    };
+    asked.fold(usual, f64::min).max(LEAST_GRADING)
 }
 
 /// What an unbounded floor asks for if it drives the flow: small cells under each body, and round its

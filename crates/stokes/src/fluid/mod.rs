@@ -4,6 +4,7 @@
 //! | --- | --- |
 //! | Make walls overlap where they were drawn to touch | [`touching`] |
 //! | Make the background match the meshes of shapes | [`matching`] |
+//! | With an accuracy, refine as the last estimate asks, and in narrow gaps | [`plan`](crate::adapt::plan), [`flatness`] |
 //! | Refine the cells that are too large for a wall near them | [`sizing`], [`slabs`] |
 //! | Refine the facets of curved walls that are too coarse for the cells or gaps near them | [`flatness`] |
 //! | Before each cutting, lift the facets of convex walls | [`lifting`] |
@@ -12,12 +13,13 @@
 //! Each step starts from the user's meshes, so nothing piles up as bodies move. Most problems pass
 //! through all of them unchanged.
 
-mod distances;
+pub(crate) mod distances;
 mod films;
 mod flatness;
 mod lifting;
 mod matching;
 mod refining;
+mod sight;
 mod sizing;
 mod slabs;
 mod touching;
@@ -26,6 +28,7 @@ use multimesh_mesh::FacetId;
 use multimesh_overlay::{BoundaryPatch, Layer, MeshId, Overlay};
 
 use crate::Error;
+use crate::adapt::plan::Placed;
 use crate::gaps::Walls;
 use crate::problem::prepared::Prepared;
 use films::Shore;
@@ -33,10 +36,14 @@ use flatness::Coarse;
 use lifting::lifted;
 use matching::Matching;
 use refining::{Origins, Refining};
+use sight::Sight;
 use sizing::Sizes;
 
 /// Facets that are still too coarse after this many rounds have cells too thin to follow their curves.
 const FLATTENINGS: usize = 3;
+
+/// Each of these rounds makes the cells in a gap three times smaller. In 3D, their number grows as fast.
+const NARROWINGS: [usize; 2] = [8, 3];
 
 /// The fluid for one position of the bodies.
 #[derive(Debug)]
@@ -53,12 +60,25 @@ pub(crate) struct Fluid<const D: usize> {
 }
 
 impl<const D: usize> Fluid<D> {
-    pub(crate) fn new(problem: &Prepared<D>, placed: Vec<Layer<D>>) -> Result<Self, Error> {
+    pub(crate) fn new(
+        problem: &Prepared<D>,
+        placed: Vec<Layer<D>>,
+        plan: Option<&Placed<D>>,
+    ) -> Result<Self, Error> {
         let (layers, slides) = touching::press_together(problem, &placed);
         let (mut stack, degree) = (Refining::new(layers), problem.degrees[0]);
         if let Some(matching) = Matching::new(problem, &stack.layers) {
             let cells = |id: MeshId| placed[0].mesh().cells().filter(|_| id.0 == 0).collect();
             stack.refine(problem, cells, |_, cell| matching.is_too_large(cell))?;
+        }
+        if problem.accuracy.is_some() {
+            stack.lift_limit(problem.memory);
+            resolve_gaps(problem, &mut stack, &slides)?;
+        }
+        if let Some(plan) = plan {
+            let before = stack.layers.clone();
+            let cells = |id: MeshId| before[id.0].mesh().cells().collect();
+            stack.refine(problem, cells, |id, cell| plan.is_too_large(id, cell))?;
         }
         if problem.refines {
             flatten_at_gaps(problem, &mut stack, &slides)?;
@@ -97,10 +117,35 @@ impl<const D: usize> Fluid<D> {
         self.origins.of(mesh, facet)
     }
 
+    pub(crate) fn sight<'a>(&'a self, problem: &'a Prepared<D>) -> Sight<'a, D> {
+        Sight::new(problem, &self.overlay, &self.origins)
+    }
+
     /// Whether a patch of the boundary is corrected for its curved wall.
     pub(crate) fn is_curved(&self, patch: usize) -> bool {
         flatness::is_corrected(&self.overlay, patch, self.degree)
     }
+}
+
+/// Bisects the cells of some facets of each mesh. Says whether there were any.
+fn bisect<const D: usize>(
+    problem: &Prepared<D>,
+    stack: &mut Refining<D>,
+    coarse: &[Coarse<D>],
+) -> Result<bool, Error> {
+    let cells = |id: MeshId| coarse[id.0].cells.clone();
+    stack.refine(problem, cells, |id, cell| coarse[id.0].is_too_large(cell))
+}
+
+/// The facets of each mesh that `find` takes for too coarse, beside the other walls.
+fn at_gaps<const D: usize>(
+    stack: &Refining<D>,
+    find: impl Fn(&Layer<D>, MeshId, &Walls<D>) -> Coarse<D>,
+) -> Vec<Coarse<D>> {
+    let (walls, layers) = (Walls::new(&stack.layers), stack.layers.iter().enumerate());
+    layers
+        .map(|(i, layer)| find(layer, MeshId(i), &walls))
+        .collect()
 }
 
 /// Bisects hollow walls at narrow gaps. If walls slide on each other, their gaps are meant to close.
@@ -111,12 +156,21 @@ fn flatten_at_gaps<const D: usize>(
 ) -> Result<(), Error> {
     let is_curved = stack.layers.iter().any(|layer| layer.mesh().is_curved());
     for _ in (0..FLATTENINGS).filter(|_| is_curved && !slides.contains(&true)) {
-        let (walls, layers) = (Walls::new(&stack.layers), stack.layers.iter().enumerate());
-        let coarse: Vec<_> = layers
-            .map(|(i, layer)| Coarse::for_gaps(layer, MeshId(i), &walls))
-            .collect();
-        let cells = |id: MeshId| coarse[id.0].cells.clone();
-        if !stack.refine(problem, cells, |id, cell| coarse[id.0].is_too_large(cell))? {
+        if !bisect(problem, stack, &at_gaps(stack, Coarse::for_gaps))? {
+            break;
+        }
+    }
+    Ok(())
+}
+
+/// Bisects the collars' cells in narrow gaps. A first solve without that would say little but where they are.
+fn resolve_gaps<const D: usize>(
+    problem: &Prepared<D>,
+    stack: &mut Refining<D>,
+    slides: &[bool],
+) -> Result<(), Error> {
+    for _ in (0..NARROWINGS[D - 2]).filter(|_| !slides.contains(&true)) {
+        if !bisect(problem, stack, &at_gaps(stack, Coarse::for_flow_in_gaps))? {
             break;
         }
     }
@@ -148,8 +202,7 @@ fn refined<const D: usize>(
             .meshes()
             .map(|id| Coarse::for_cells(&overlay, id, problem.degrees[0]))
             .collect();
-        let cells = |id: MeshId| coarse[id.0].cells.clone();
-        if !stack.refine(problem, cells, |id, cell| coarse[id.0].is_too_large(cell))? {
+        if !bisect(problem, stack, &coarse)? {
             break;
         }
         overlay = rebuilt(stack)?;

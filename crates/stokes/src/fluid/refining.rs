@@ -14,6 +14,9 @@ use crate::{BodyError, Error};
 const FREE_CELLS: usize = 200_000;
 const MOST_GROWTH: usize = 10;
 
+/// No cell takes fewer bytes to solve on.
+const LEAST_BYTES: u64 = 3000;
+
 /// For each mesh that was refined, the user's facet under each of its own.
 #[derive(Debug)]
 pub(super) struct Origins(Vec<Option<Vec<FacetId>>>);
@@ -39,6 +42,11 @@ impl<const D: usize> Refining<D> {
             most_cells: FREE_CELLS + MOST_GROWTH * given,
             layers,
         }
+    }
+
+    /// Allows as many cells as these bytes could solve on, if that is more.
+    pub(super) fn lift_limit(&mut self, bytes: u64) {
+        self.most_cells = self.most_cells.max((bytes / LEAST_BYTES) as usize);
     }
 
     /// Bisects the `chosen` cells of each mesh, and their parts, while they are too large. Says whether

@@ -33,6 +33,7 @@ use rayon::prelude::*;
 
 use super::distances::{Crossing, Ray, shortest};
 use super::refining::Origins;
+use super::sight::Sight;
 use crate::gaps::Walls;
 use crate::problem::prepared::{Prepared, PreparedBody};
 
@@ -144,7 +145,11 @@ pub(super) fn size_of<const D: usize>(cell: &Simplex<D>) -> f64 {
 }
 
 /// The facets with no condition, but for those on which an open wall's collar stands on the ground.
-fn rim_of<const D: usize>(body: &PreparedBody<D>, overlay: &Overlay<D>) -> Vec<bool> {
+fn rim_of<const D: usize>(
+    body: &PreparedBody<D>,
+    overlay: &Overlay<D>,
+    origins: &Origins,
+) -> Vec<bool> {
     if body.layer.wall().is_empty() {
         return Vec::new();
     }
@@ -153,7 +158,9 @@ fn rim_of<const D: usize>(body: &PreparedBody<D>, overlay: &Overlay<D>) -> Vec<b
         !body.layer.has_closed_solid()
             && shortest(shape.centroid(), ground, |_| true) < ON_GROUND * shape.diameter()
     };
-    let is_rim = |facet| body.condition_on(facet).is_none() && !is_on_ground(mesh.facet(facet));
+    let is_rim = |facet| {
+        body.condition_on(origins.of(body.id, facet)).is_none() && !is_on_ground(mesh.facet(facet))
+    };
     mesh.boundary_facets().map(is_rim).collect()
 }
 
@@ -161,11 +168,10 @@ fn rim_of<const D: usize>(body: &PreparedBody<D>, overlay: &Overlay<D>) -> Vec<b
 struct Features<'a, const D: usize> {
     problem: &'a Prepared<D>,
     overlay: &'a Overlay<D>,
-    /// Only the background has been refined so far.
     origins: &'a Origins,
     slides: &'a [bool],
     walls: Walls<'a, D>,
-    meshes: BoxTree<D>,
+    sight: Sight<'a, D>,
     /// The longest side of the box round each solid's wall. The background has no limit.
     extents: Vec<f64>,
     /// For each boundary facet of each collar, whether lower cells can reach under it there.
@@ -186,19 +192,18 @@ impl<'a, const D: usize> Features<'a, D> {
             let all = boxes.reduce(|all, one| all.union(&one));
             extents.push(all.map_or(0.0, |all| all.size()));
         }
-        let bounds = |mesh: usize| *overlay.mesh(MeshId(mesh)).bounds();
         Self {
             problem,
             overlay,
             origins,
             slides,
             walls: Walls::new(overlay.layers()),
-            meshes: BoxTree::new(extents.len(), bounds),
+            sight: Sight::new(problem, overlay, origins),
             extents,
             rims: problem
                 .bodies
                 .iter()
-                .map(|body| rim_of(body, overlay))
+                .map(|body| rim_of(body, overlay, origins))
                 .collect(),
         }
     }
@@ -233,7 +238,7 @@ impl<'a, const D: usize> Features<'a, D> {
             let width = shortest(backwards.origin, mesh.rim(), |facet| self.rims[id.0][facet]);
             let for_width = width / (D as f64).sqrt();
             let for_solid = for_width + for_thickness;
-            let mut for_gap = PER_GAP * self.gap(&forwards, for_solid / PER_GAP);
+            let mut for_gap = PER_GAP * self.sight.gap(&forwards, for_solid / PER_GAP, |_| true);
             if self.slides[id.0] {
                 self.walls
                     .for_each_near(id, &shape, own_cell, |_| for_gap = 0.0);
@@ -253,20 +258,5 @@ impl<'a, const D: usize> Features<'a, D> {
             on_top: on_top.max(own_cell),
             above: for_thickness.max(LEAST_ABOVE * own_cell),
         })
-    }
-
-    /// The distance along a ray to the first wall of any mesh, or `reach` if none is nearer.
-    fn gap(&self, ray: &Ray<D>, mut reach: f64) -> f64 {
-        let near = Bounds::around(&[ray.origin]).grown(reach);
-        self.meshes.for_each_meeting(&near, |mesh| {
-            let (body, mesh) = (&self.problem.bodies[mesh], self.overlay.mesh(MeshId(mesh)));
-            let is_wall = |i| {
-                let facet = FacetId(mesh.outline_facets().start + i);
-                let condition = body.condition_on(self.origins.of(body.id, facet));
-                condition.is_some_and(|condition| !condition.is_open())
-            };
-            reach = ray.distance_to(mesh.outline(), Crossing::OutOfMesh, is_wall, reach);
-        });
-        reach
     }
 }

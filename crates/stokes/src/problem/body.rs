@@ -15,6 +15,7 @@ use crate::{Condition, Motion, Pose};
 pub struct Body<const D: usize> {
     pub(crate) source: Source<D>,
     pub(crate) cell_size: Option<f64>,
+    pub(crate) is_faceted: bool,
     pub(crate) name: Option<String>,
     pub(crate) conditions: Vec<(String, Condition)>,
     pub(crate) motion: Option<Motion<D>>,
@@ -62,6 +63,7 @@ impl<const D: usize> Body<D> {
         Self {
             source,
             cell_size: None,
+            is_faceted: false,
             name: None,
             conditions: Vec::new(),
             motion: None,
@@ -83,6 +85,15 @@ impl<const D: usize> Body<D> {
     pub fn cell_size(self, size: f64) -> Self {
         Self {
             cell_size: Some(size),
+            ..self
+        }
+    }
+
+    /// Says that a mesh's facets are its true wall. Otherwise those that meet at less than 40° are taken to stand
+    /// in for a smooth wall, and the [estimate](crate::Estimate) includes their distance from it.
+    pub fn faceted(self) -> Self {
+        Self {
+            is_faceted: true,
             ..self
         }
     }

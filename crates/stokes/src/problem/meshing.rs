@@ -23,13 +23,25 @@ const FAR_ELSEWHERE: f64 = 1e4;
 /// times its greatest half-side thick.
 const ALONE: f64 = 6.0;
 
+/// With an accuracy the first cells are this many times the usual size, in 2D and in 3D.
+const AT_FIRST: [f64; 2] = [2.0, 1.0];
+
+/// And the far wall in space takes no more than about the inverse of this, as a share of that accuracy.
+const FAR_BY_ACCURACY: f64 = 20.0;
+
+/// But it is at most this far, beyond which rounding at the bodies is more than the wall's effect.
+const FURTHEST: f64 = 1e8;
+
 /// The mesh of the body at this place in the stack.
 pub(super) fn mesh_of<const D: usize>(
     problem: &Stokes<D>,
     index: usize,
 ) -> Result<Mesh<D>, BodyError> {
     let body = &problem.bodies[index];
-    let mut cells = Cells::for_degree(problem.degree);
+    let mut cells = Cells::for_degree(problem.degrees()[0]);
+    if problem.accuracy.is_some() {
+        cells = cells.coarsened(AT_FIRST[D - 2]);
+    }
     if let Some(size) = body.cell_size {
         cells = cells.size(size);
     }
@@ -63,8 +75,17 @@ fn far<const D: usize>(problem: &Stokes<D>, has_floor: bool) -> Result<f64, Body
     let boxes = problem.bodies[1..].iter().filter_map(roughly_round);
     let all = boxes.reduce(|all, one| all.union(&one));
     let all = all.ok_or(BodyError::NothingInUnboundedFluid)?;
+    let by_accuracy =
+        |accuracy: f64| (FAR_BY_ACCURACY / accuracy.sqrt()).clamp(FAR_ELSEWHERE, FURTHEST);
+    let elsewhere = problem.accuracy.map_or(FAR_ELSEWHERE, by_accuracy);
     Ok(match D == 3 && !has_floor {
-        true => FAR_IN_SPACE * FURTHER.powi(problem.degree.clamp(2, 4) as i32 - 2) * all.size(),
+        true => {
+            let by_degree =
+                FAR_IN_SPACE * FURTHER.powi(problem.degrees()[0].clamp(2, 4) as i32 - 2);
+            let by_accuracy =
+                |accuracy: f64| (FAR_BY_ACCURACY / accuracy).clamp(FAR_IN_SPACE, FURTHEST);
+            problem.accuracy.map_or(by_degree, by_accuracy) * all.size()
+        }
         false if has_floor => {
             let (floor, pivot) = (
                 &problem.bodies[0].pose,
@@ -72,9 +93,9 @@ fn far<const D: usize>(problem: &Stokes<D>, has_floor: bool) -> Result<f64, Body
             );
             let origin = add(floor.translation, sub(pivot, floor.rotation.apply(pivot)));
             let above = sub(all.centre(), origin);
-            FAR_ELSEWHERE * (all.size() + floor.rotation.inverse().apply(above)[D - 1].abs())
+            elsewhere * (all.size() + floor.rotation.inverse().apply(above)[D - 1].abs())
         }
-        false => FAR_ELSEWHERE * all.size(),
+        false => elsewhere * all.size(),
     })
 }
 

@@ -16,6 +16,7 @@ pub(crate) mod unbounded;
 use multimesh_form::Function;
 use multimesh_solver::Options;
 
+use crate::adapt::degree::for_accuracy;
 use crate::{Body, Formulation, Timed};
 
 /// A Stokes problem on a stack of meshes. Nothing is checked until it is solved, or given to a
@@ -26,7 +27,9 @@ use crate::{Body, Formulation, Timed};
 #[derive(Clone, Debug)]
 pub struct Stokes<const D: usize> {
     pub(crate) bodies: Vec<Body<D>>,
-    degree: usize,
+    degree: Option<usize>,
+    accuracy: Option<f64>,
+    memory: u64,
     pressure_degree: Option<usize>,
     viscosity: f64,
     pub(crate) force: Option<Timed<Function>>,
@@ -41,7 +44,9 @@ impl<const D: usize> Stokes<D> {
     pub fn new(background: impl Into<Body<D>>) -> Self {
         Self {
             bodies: vec![background.into()],
-            degree: 2,
+            degree: None,
+            accuracy: None,
+            memory: 8_000_000_000,
             pressure_degree: None,
             viscosity: 1.0,
             force: None,
@@ -65,7 +70,54 @@ impl<const D: usize> Stokes<D> {
 
     /// Sets the velocity's polynomial degree.
     pub fn degree(self, degree: usize) -> Self {
-        Self { degree, ..self }
+        Self {
+            degree: Some(degree),
+            ..self
+        }
+    }
+
+    /// Sets the error to accept, on the scale of an [`Estimate`](crate::Estimate). Each solve then refines its
+    /// cells until its estimate is below that, or says [why not](crate::Flow::shortfall). The degree is chosen
+    /// too, unless one is set.
+    ///
+    /// ```
+    /// use multimesh_overlay::MeshId;
+    /// use multimesh_shape::Shape;
+    /// use multimesh_stokes::{Body, Motion, Stokes};
+    ///
+    /// let rolling = Body::solid(Shape::disc(1.0)?).translate([0.0, 1.01]).motion(Motion::fixed().velocity([-1.0, 0.0]));
+    /// let flow = Stokes::new(Body::container(Shape::half_plane())).with(rolling).accuracy(1e-4).solve()?;
+    /// let known = 4.0 * std::f64::consts::PI / 1.01_f64.acosh();
+    /// assert!(flow.shortfall().is_none() && (flow.total_load(MeshId(1))?.force[0] / known - 1.0).abs() < 1e-4);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    #[doc(alias = "tolerance", alias = "adaptive")]
+    pub fn accuracy(self, accuracy: f64) -> Self {
+        Self {
+            accuracy: Some(accuracy),
+            ..self
+        }
+    }
+
+    /// Sets the bytes that refinement for an [accuracy](Self::accuracy) may fill. The default is 8 GB.
+    pub fn memory(self, bytes: u64) -> Self {
+        Self {
+            memory: bytes,
+            ..self
+        }
+    }
+
+    /// The degrees of the velocity and of the pressure, as they were set or as they are chosen.
+    pub fn degrees(&self) -> [usize; 2] {
+        let degree = match (self.degree, self.pressure_degree, self.accuracy) {
+            (Some(degree), _, _) => degree,
+            (None, None, Some(accuracy)) => for_accuracy(self, accuracy),
+            (None, _, _) => 2,
+        };
+        [
+            degree,
+            self.pressure_degree.unwrap_or(degree.saturating_sub(1)),
+        ]
     }
 
     /// Sets the pressure's degree: one less than the velocity's, which is the default, or the same.

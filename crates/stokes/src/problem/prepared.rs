@@ -34,6 +34,8 @@ pub(crate) struct Prepared<const D: usize> {
     pub(crate) wall_velocity: Option<Timed<Function>>,
     pub(crate) options: Options,
     pub(crate) refines: bool,
+    pub(crate) accuracy: Option<f64>,
+    pub(crate) memory: u64,
     pub(crate) unbounded: Option<Unbounded>,
 }
 
@@ -50,6 +52,8 @@ pub(crate) struct PreparedBody<const D: usize> {
     pub(crate) solid_volume: Option<f64>,
     /// Whether its mesh was made from a shape.
     pub(crate) is_generated: bool,
+    /// Whether its straight facets are the wall itself, and not samples of a smoother one.
+    pub(crate) has_true_facets: bool,
     pub(crate) cell_size: Option<f64>,
     pub(crate) start: Pose<D>,
     pub(crate) motion: Motion<D>,
@@ -71,12 +75,17 @@ pub(crate) struct NamedCondition {
 
 impl<const D: usize> Prepared<D> {
     pub(crate) fn new(problem: &Stokes<D>) -> Result<Self, Error> {
-        let degrees = [
-            problem.degree,
-            problem
-                .pressure_degree
-                .unwrap_or(problem.degree.saturating_sub(1)),
-        ];
+        if let Some(value) = problem
+            .accuracy
+            .filter(|value| !(*value > 0.0 && *value < 1.0))
+        {
+            return Err(Error::Parameter {
+                name: "accuracy",
+                needed: "between 0 and 1",
+                value,
+            });
+        }
+        let degrees = problem.degrees();
         let terms = problem.formulation.terms(problem.viscosity, degrees)?;
         let (bodies, cells) = (
             (0..problem.bodies.len()).into_par_iter(),
@@ -97,6 +106,8 @@ impl<const D: usize> Prepared<D> {
             wall_velocity: problem.wall_velocity.clone(),
             options: problem.options.clone(),
             refines: problem.refines,
+            accuracy: problem.accuracy,
+            memory: problem.memory,
         })
     }
 
@@ -249,6 +260,7 @@ impl<const D: usize> PreparedBody<D> {
             name,
             solid_volume: (!layer.wall().is_empty()).then_some(volume),
             is_generated,
+            has_true_facets: is_generated || body.is_faceted,
             layer,
             centre,
             radius,

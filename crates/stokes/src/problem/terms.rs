@@ -84,7 +84,13 @@ impl Terms {
 
     /// The left-hand side of Nitsche's terms on a wall.
     pub(crate) fn nitsche(&self, wall: &Wall) -> Form {
-        self.wall_test(wall.shift(U), wall) - inner(self.traction(U, P), V) * wall.ds.clone()
+        let terms =
+            self.wall_test(wall.shift(U), wall) - inner(self.traction(U, P), V) * wall.ds.clone();
+        if !wall.is_curved {
+            return terms;
+        }
+        // The continuity equation reaches to the true wall. Without that, a gap's pressure works on δ div u.
+        terms - OFFSET * div(U) * Q * wall.ds.clone()
     }
 
     /// l_h for a body force.

@@ -46,4 +46,4 @@ mod tests;
 
 pub(crate) use blocks::Assemblers;
 pub(crate) use setting::{Setting, is_wetted};
-pub(crate) use solve::{Guess, Solution, System};
+pub(crate) use solve::{Column, Guess, Solution, System, freedoms};

@@ -52,6 +52,24 @@ pub(crate) struct Solution<const D: usize> {
     pub(crate) report: Report,
 }
 
+/// The response to one unit load.
+pub(crate) struct Column {
+    /// The [`freedoms`] of each free body in turn.
+    pub(crate) motions: Vec<f64>,
+    /// The velocities and pressures of all nodes.
+    pub(crate) values: Vec<f64>,
+    pub(crate) report: Report,
+}
+
+/// The entries that count of a force or velocity, followed by a torque or spin, with three each.
+pub(crate) fn freedoms<const D: usize>() -> &'static [usize] {
+    if D == 2 {
+        &[0, 1, 5]
+    } else {
+        &[0, 1, 2, 3, 4, 5]
+    }
+}
+
 /// A system whose constraints have been eliminated.
 struct Constrained<const D: usize> {
     engine: Engine,
@@ -142,23 +160,18 @@ impl<const D: usize> System<D> {
         })
     }
 
-    /// For a unit force or torque on each free body in turn, the velocities and spins of all. Nothing else
-    /// may drive the flow.
+    /// For a unit force or torque on each free body in turn, the flow and the motions of all. Nothing else may
+    /// drive the flow.
     pub(crate) fn mobility(
         self,
         setting: &Setting<D>,
         states: &[State<D>],
         options: &Options,
-    ) -> Result<(Vec<Vec<f64>>, Vec<Report>), Error> {
+    ) -> Result<Vec<Column>, Error> {
         let Constrained {
             engine, free, map, ..
         } = self.constrain(setting)?;
-        // The entries of a force or velocity, and then of a torque or spin.
-        let freedoms: &[usize] = if D == 2 {
-            &[0, 1, 5]
-        } else {
-            &[0, 1, 2, 3, 4, 5]
-        };
+        let freedoms = freedoms::<D>();
         let rhs = |body: &FreeBody<D>, freedom: usize| {
             let (force, torque) = (unit(freedom), from_fn(|i| f64::from(3 + i == freedom)));
             let mut loads = vec![[0.0; D]; map.size()];
@@ -173,7 +186,7 @@ impl<const D: usize> System<D> {
             .bodies
             .iter()
             .flat_map(|body| freedoms.iter().map(move |&i| (body, i)));
-        let (mut columns, mut reports) = (Vec::new(), Vec::new());
+        let mut columns = Vec::new();
         engine.solve_each(cases.map(|(body, i)| rhs(body, i)), options, |x, report| {
             let (u, mut column) = (
                 map.expand(x[..D * map.free().len()].as_chunks().0),
@@ -185,10 +198,21 @@ impl<const D: usize> System<D> {
                 let motion = [widen(state.velocity), state.spin];
                 column.extend(freedoms.iter().map(|&i| motion.as_flattened()[i]));
             }
-            columns.push(column);
-            reports.push(report);
+            let (velocities, pressures) = (
+                setting.velocity_nodes().count(),
+                setting.pressure_nodes().count(),
+            );
+            columns.push(Column {
+                motions: column,
+                values: [
+                    u[..velocities].as_flattened(),
+                    &x[D * map.free().len()..][..pressures],
+                ]
+                .concat(),
+                report,
+            });
         })?;
-        Ok((columns, reports))
+        Ok(columns)
     }
 
     pub(crate) fn condition_number(self, setting: &Setting<D>) -> Result<f64, Error> {

@@ -11,11 +11,21 @@ use super::contact::{Contact, NEAR, Search};
 use super::resting::{Resting, wall_speed};
 use crate::problem::prepared::{Prepared, PreparedBody};
 use crate::system::boundary::is_rigid;
-use crate::{Error, Flow, Pose, Seconds, Solver, State};
+use crate::{Error, Flow, Pose, Seconds, Shortfall, Solver, State};
 
 /// The least gap, in heights of the cells on a free body's wall. In a narrower one the cells miss
 /// the force of lubrication, and a wider one keeps bodies visibly apart.
 const GAP_IN_CELLS: f64 = 0.5;
+
+/// With an accuracy the cells follow a gap, down to this share of the body's radius in 2D and in 3D.
+const LEAST_RESOLVED: [f64; 2] = [1e-3, 1e-2];
+
+/// With free bodies, each solve is asked for this share of the accuracy. The substeps have another.
+const OF_ACCURACY: f64 = 0.5;
+
+/// Once a solve has fallen short, the later ones are asked for this many times what it reached. They then aim
+/// at that, and do not each run into the same limit.
+const GIVEN_UP: f64 = 2.5;
 
 #[derive(Debug)]
 pub(super) struct Bodies<const D: usize> {
@@ -30,6 +40,8 @@ pub(super) struct Bodies<const D: usize> {
     last_search: Option<Found<D>>,
     /// The time spent since this was last taken.
     pub(super) seconds: Seconds,
+    /// Why a solve first fell short of the accuracy.
+    pub(super) shortfall: Option<Shortfall>,
 }
 
 /// The contacts at some poses and a time, within each body's reach.
@@ -46,7 +58,10 @@ impl<const D: usize> Bodies<D> {
     pub(super) fn new(solver: Solver<D>) -> Self {
         let default_gap = |body: &PreparedBody<D>| {
             let is_free = body.motion.is_free();
-            is_free.then(|| GAP_IN_CELLS * median_wall_cell_height(body))
+            is_free.then(|| match solver.accuracy {
+                Some(_) => LEAST_RESOLVED[D - 2] * body.radius,
+                None => GAP_IN_CELLS * median_wall_cell_height(body),
+            })
         };
         Self {
             gaps: solver.problem.bodies.iter().map(default_gap).collect(),
@@ -55,11 +70,22 @@ impl<const D: usize> Bodies<D> {
             resting: Resting::default(),
             last_search: None,
             seconds: Seconds::default(),
+            shortfall: None,
         }
     }
 
     pub(super) fn problem(&self) -> &Prepared<D> {
         &self.solver.problem
+    }
+
+    /// Asks the solves to come for this share of what is theirs of the accuracy, unless one has fallen short.
+    pub(super) fn ask_for_share(&mut self, share: f64) {
+        if self.shortfall.is_none() {
+            self.solver.accuracy = self
+                .problem()
+                .accuracy
+                .map(|accuracy| share * OF_ACCURACY * accuracy);
+        }
     }
 
     pub(super) fn set_least_gap(&mut self, gap: f64) {
@@ -98,6 +124,10 @@ impl<const D: usize> Bodies<D> {
         let closed = contacts.iter().map(|contact| contact.touch).collect();
         let flow = self.resting.solve(&mut self.solver, closed, time)?;
         self.seconds += flow.seconds;
+        if let Some(cause) = flow.shortfall() {
+            self.shortfall.get_or_insert_with(|| cause.clone());
+            self.solver.accuracy = Some(GIVEN_UP * flow.estimate()?.error);
+        }
         Ok(flow)
     }
 

@@ -1,6 +1,6 @@
-//! One time step, in as many substeps as the gaps of the free bodies call for.
+//! A substep in contact, where the velocities are not smooth enough for a high order.
 //!
-//! A substep of length τ is Heun's method, the explicit trapezoidal rule:
+//! For its length τ it is Heun's method, the explicit trapezoidal rule:
 //!
 //! ```text
 //! X* = X + τ V(X, t)          X ← X + τ/2 (V(X, t) + V(X*, t + τ))
@@ -11,37 +11,38 @@
 //!
 //! A body in contact changes its velocity abruptly, and with too long a substep it would chatter about
 //! its place of rest. So for those bodies the distance between X* and X, which estimates the error of
-//! X*, is kept below a share of the least gap.
+//! X*, is kept below a share of the least gap. The error of X is about the square of that distance over the way
+//! that the bodies go, and is kept below the tolerance.
 
 use multimesh_geometry::vector::{add, scale, sub};
 
 use super::advance::Interval;
 use super::bodies::Bodies;
+use super::course::{Tolerance, way};
 use super::moving::{Rates, moved};
-use super::resting::settled;
-use super::step_size::first_substep;
-use crate::{Error, Flow};
+use super::resting::{settled, wall_speed};
+use crate::{Error, Flow, State};
 
 /// A body is jammed if a substep fails when halved this often, to a billionth. A body at rest tries the
 /// whole step first, however long, and its load may have changed by then.
-const MOST_HALVINGS: usize = 30;
-
-/// Or if one step takes this many substeps. It keeps a run from hanging.
-const MOST_SUBSTEPS: usize = 10_000;
+pub(super) const MOST_HALVINGS: usize = 30;
 
 /// The error that a body in contact may have in one substep, as a share of its least gap. Ten times
 /// less takes three times the substeps.
 const CONTACT_ERROR: f64 = 0.1;
 
 /// A substep that was taken.
-struct Taken<const D: usize> {
-    interval: Interval,
+pub(super) struct Taken<const D: usize> {
+    pub(super) interval: Interval,
     /// The flow at its end, if that is known already.
-    flow: Option<Flow<D>>,
+    pub(super) flow: Option<Flow<D>>,
     /// When a contact first stopped a body in it.
-    stopped: Option<f64>,
-    /// Its error, as a share of what is allowed.
-    error: f64,
+    pub(super) stopped: Option<f64>,
+    /// The way that the bodies have gone in it, and the greatest error in that.
+    pub(super) way: f64,
+    pub(super) error: f64,
+    /// The greatest share that a distance between X* and X has of what is allowed.
+    pub(super) excess: f64,
 }
 
 /// What to move on with from a flow.
@@ -52,72 +53,16 @@ pub(super) fn rates_of<const D: usize>(bodies: &Bodies<D>, flow: &Flow<D>) -> Ra
     }
 }
 
-/// Moves the bodies, whose rates at `time` are given, on to `end`, and solves there.
-pub(super) fn step<const D: usize>(
-    bodies: &mut Bodies<D>,
-    mut rates: Rates<D>,
-    mut time: f64,
-    end: f64,
-) -> Result<Flow<D>, Error> {
-    // The body to name if there is a jam: the last one to have had the narrowest gap.
-    let mut tightest = 0;
-    let mut safe_length = f64::INFINITY;
-    let mut first_contact = (!rates.pushing.is_empty()).then_some(time);
-    for _ in 0..MOST_SUBSTEPS {
-        let rest = Interval {
-            start: time,
-            length: end - time,
-        };
-        let substep = first_substep(bodies, &rates.states, rest)?;
-        if let Some(contact) = substep
-            .contacts
-            .iter()
-            .min_by(|a, b| a.gap.total_cmp(&b.gap))
-        {
-            tightest = contact.touch.bodies[0];
-        }
-        // The last substep ends at `end` exactly.
-        let end_of = |interval: Interval| match interval.length >= rest.length {
-            true => end,
-            false => interval.end(),
-        };
-        let longest = Interval {
-            length: substep.length.min(safe_length),
-            ..rest
-        };
-        let Some(taken) = take_or_halve(bodies, &rates, longest, end_of)? else {
-            break;
-        };
-        time = end_of(taken.interval);
-        // The error goes as τ². This aims at half of what is allowed.
-        safe_length = taken.interval.length / (2.0 * taken.error).sqrt();
-        let any_left = bodies.take_out_leavers(time)?;
-        let mut flow = match taken.flow.filter(|_| !any_left) {
-            Some(flow) => flow,
-            None => bodies.solve(time)?,
-        };
-        first_contact = first_contact.or(taken.stopped).or(flow.first_contact);
-        if time == end {
-            flow.first_contact = first_contact;
-            return Ok(flow);
-        }
-        rates = rates_of(bodies, &flow);
-    }
-    Err(Error::Jammed {
-        name: bodies.problem().bodies[tightest].name.clone(),
-        time,
-    })
-}
-
 /// Takes the substep, or its first half, or quarter, and so on.
-fn take_or_halve<const D: usize>(
+pub(super) fn take_or_halve<const D: usize>(
     bodies: &mut Bodies<D>,
     rates: &Rates<D>,
     mut interval: Interval,
     end_of: impl Fn(Interval) -> f64,
+    tolerance: Tolerance,
 ) -> Result<Option<Taken<D>>, Error> {
     for _ in 0..=MOST_HALVINGS {
-        if let Some(taken) = try_substep(bodies, rates, interval, end_of(interval))? {
+        if let Some(taken) = try_substep(bodies, rates, interval, end_of(interval), tolerance)? {
             return Ok(Some(taken));
         }
         interval.length *= 0.5;
@@ -131,6 +76,7 @@ fn try_substep<const D: usize>(
     rates: &Rates<D>,
     interval: Interval,
     end: f64,
+    tolerance: Tolerance,
 ) -> Result<Option<Taken<D>>, Error> {
     let Some(predicted) = moved(bodies, rates.clone(), interval)? else {
         return Ok(None);
@@ -141,17 +87,28 @@ fn try_substep<const D: usize>(
             interval,
             flow: None,
             stopped: None,
+            way: 0.0,
             error: 0.0,
+            excess: 0.0,
         }));
     }
     let flow = bodies.solve(end)?;
     let ahead = rates_of(bodies, &flow);
-    let error = contact_error(bodies, [rates, &ahead], interval.length);
-    if error > 1.0 {
+    let [before, after] = [rates, &ahead].map(Rates::contact_counts);
+    let way = [rates, &ahead].map(|rates| way(bodies.problem(), &rates.states, interval.length));
+    let (way, mut distance) = (way[0].max(way[1]), 0.0_f64);
+    let mut excess = contact_error(bodies, [rates, &ahead], interval.length);
+    let is_smooth = |&body: &usize| bodies.least_gap(body).is_some() && after[body] <= before[body];
+    for body in (0..after.len()).filter(is_smooth) {
+        let radius = bodies.problem().bodies[body].radius;
+        let own = 0.5 * interval.length * wall_speed(&change(rates, &ahead, body), radius);
+        excess = excess.max(own * tolerance.0.sqrt() / tolerance.allows(way, radius));
+        distance = distance.max(own);
+    }
+    if excess > 1.0 {
         return Ok(None);
     }
     let mut means = rates.states.clone();
-    let [before, after] = [rates, &ahead].map(Rates::contact_counts);
     // A body that has met a contact has a new velocity, which says nothing of its way there.
     for body in (0..means.len()).filter(|&body| after[body] <= before[body]) {
         let (mean, ahead) = (&mut means[body], &ahead.states[body]);
@@ -171,7 +128,9 @@ fn try_substep<const D: usize>(
         interval,
         flow: is_same.then_some(flow),
         stopped: corrected.stopped,
-        error,
+        way,
+        error: distance * distance / way.max(f64::MIN_POSITIVE),
+        excess,
     }))
 }
 
@@ -184,12 +143,19 @@ fn contact_error<const D: usize>(
     let mut error = 0.0_f64;
     for body in start.pushing.iter().flat_map(|touch| touch.bodies) {
         if let Some(least_gap) = bodies.least_gap(body) {
-            let mut change = ahead.states[body];
-            change.velocity = sub(change.velocity, start.states[body].velocity);
-            change.spin = sub(change.spin, start.states[body].spin);
-            let distance = 0.5 * length * bodies.approach_speed(body, &change);
+            let distance = 0.5 * length * bodies.approach_speed(body, &change(start, ahead, body));
             error = error.max(distance / (CONTACT_ERROR * least_gap));
         }
     }
     error
+}
+
+/// A body's state with the change in its rates.
+fn change<const D: usize>(start: &Rates<D>, ahead: &Rates<D>, body: usize) -> State<D> {
+    let (start, ahead) = (start.states[body], ahead.states[body]);
+    State {
+        velocity: sub(ahead.velocity, start.velocity),
+        spin: sub(ahead.spin, start.spin),
+        ..ahead
+    }
 }

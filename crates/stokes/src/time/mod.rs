@@ -12,7 +12,10 @@
 //! | File | Its job |
 //! | --- | --- |
 //! | [`simulation`], [`checkpoint`] | The reported steps, and stopping and going on |
-//! | [`heun`] | One step, in substeps of Heun's method |
+//! | [`course`] | The substeps from one reported time to the next, and their errors |
+//! | [`dormand_prince`] | A substep of the fifth order, for bodies that are clear of contact |
+//! | [`heun`] | A substep of the second order, in contact |
+//! | [`inputs`] | Where the given forces and velocities change fast, or jump |
 //! | [`step_size`] | How long a substep may be |
 //! | [`moving`] | A move at known rates that keeps the gaps |
 //! | [`advance`] | Integrating one body's rigid motion |
@@ -25,7 +28,10 @@ mod ball;
 mod bodies;
 pub(crate) mod checkpoint;
 mod contact;
+mod course;
+mod dormand_prince;
 mod heun;
+mod inputs;
 mod moving;
 mod projection;
 mod resting;

@@ -15,13 +15,9 @@ use super::advance::{Interval, advance, take_mean_of_prescribed};
 use super::bodies::Bodies;
 use super::contact::{Contact, SLACK};
 use super::projection::{Limit, project};
-use super::step_size::first_substep;
+use super::step_size::{LEAST_ALLOWED_SHARE, first_substep};
 use crate::touch::Touch;
 use crate::{Error, Pose, State};
-
-/// The interval was chosen for the rates at its start, when a body may have been at rest. It is given
-/// up if the rates that it is taken with allow less than this share of it.
-const LEAST_ALLOWED_SHARE: f64 = 0.5;
 
 /// A narrow wedge shoots a body out. A move is given up if a projection takes a wall further than this
 /// many radii, since no contacts were looked for there.

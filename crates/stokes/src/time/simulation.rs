@@ -1,19 +1,18 @@
 //! The flows at equal steps in time.
 
 use super::bodies::Bodies;
-use super::checkpoint::{BodyCheckpoint, Checkpoint};
-use super::heun;
-use super::moving::Rates;
+use super::checkpoint::{BodyCheckpoint, Checkpoint, Stride};
+use super::course::Course;
 use crate::error::require_positive;
-use crate::{Error, Flow, Seconds, Solver, Stokes};
+use crate::{Error, Flow, Seconds, Shortfall, Solver, Stokes};
 
 /// The flows of a problem at t = 0 and after each of some equal steps, as an iterator that ends
 /// after its first error.
 ///
-/// Stokes flow has no memory, so a step is a solve and a move. Free bodies move by Heun's method,
-/// which is of the second order and takes two solves. A step is divided so that no gap of a free
-/// body closes by more than half in one part. Free bodies are held at a least gap from walls and
-/// each other by frictionless contact, and are taken out within twice that gap of an open boundary.
+/// The steps only set the times of the flows. Free bodies move in substeps of the fifth order, whose lengths
+/// keep their error below the problem's [accuracy](Stokes::accuracy), or else below that of the flows. They are
+/// held at a least gap from walls and each other by frictionless contact, where the order is two, and are
+/// taken out within twice that gap of an open boundary.
 ///
 /// ```
 /// use multimesh_mesh::Mesh;
@@ -32,8 +31,10 @@ pub struct Simulation<const D: usize> {
     steps: usize,
     /// The step whose flow comes next.
     next: usize,
-    /// The bodies' rates at the last solve, unless the run has only just started or resumed.
-    rates: Option<Rates<D>>,
+    /// Unless the run has only just started or resumed.
+    course: Option<Course<D>>,
+    /// That of the checkpoint that it resumed from.
+    stride: Option<Stride<D>>,
     failed: bool,
 }
 
@@ -47,12 +48,14 @@ impl<const D: usize> Simulation<D> {
             end,
             steps,
             next: 0,
-            rates: None,
+            course: None,
+            stride: None,
             failed: false,
         })
     }
 
-    /// Sets the least gap. The default is half the median height of the cells on a body's wall.
+    /// Sets the least gap. The default is half the median height of the cells on a body's wall. With an
+    /// accuracy it is a thousandth of the body's radius in 2D, and a hundredth in 3D.
     pub fn contact_gap(mut self, gap: f64) -> Result<Self, Error> {
         require_positive("contact_gap", gap)?;
         self.bodies.set_least_gap(gap);
@@ -61,19 +64,28 @@ impl<const D: usize> Simulation<D> {
 
     /// The checkpoint of the last flow that was handed out, if there has been one and no error.
     pub fn checkpoint(&self) -> Option<Checkpoint<D>> {
-        let rates = self.rates.as_ref().filter(|_| !self.failed)?;
-        let bodies = rates.states.iter().map(|state| BodyCheckpoint {
+        let (states, stride) = self.course.as_ref().filter(|_| !self.failed)?.checkpoint();
+        let bodies = states.iter().map(|state| BodyCheckpoint {
             pose: state.pose,
             left: state.left,
         });
-        Some(Checkpoint::new(self.next - 1, bodies))
+        Some(Checkpoint {
+            stride: Some(stride.clone()),
+            ..Checkpoint::new(self.next - 1, bodies)
+        })
     }
 
     /// Goes on from a checkpoint, also from an earlier one, and after an error. The first flow is
     /// that of the checkpoint's own step, again.
     pub fn resume(mut self, checkpoint: &Checkpoint<D>) -> Result<Self, Error> {
-        let solver = &mut self.bodies.solver;
-        if checkpoint.step > self.steps || checkpoint.bodies.len() != solver.poses.len() {
+        let (solver, count) = (&mut self.bodies.solver, checkpoint.bodies.len());
+        let is_sound = |stride: &Stride<D>| {
+            stride.poses.len() == count && stride.length > 0.0 && stride.start >= 0.0
+        };
+        if checkpoint.step > self.steps
+            || count != solver.poses.len()
+            || !checkpoint.stride.as_ref().is_none_or(is_sound)
+        {
             return Err(Error::Checkpoint);
         }
         solver.poses = checkpoint.bodies.iter().map(|body| body.pose).collect();
@@ -81,7 +93,8 @@ impl<const D: usize> Simulation<D> {
         self.bodies.seconds = Seconds::default();
         Ok(Self {
             next: checkpoint.step,
-            rates: None,
+            course: None,
+            stride: checkpoint.stride.clone(),
             failed: false,
             ..self
         })
@@ -93,15 +106,24 @@ impl<const D: usize> Simulation<D> {
     }
 
     fn next_flow(&mut self) -> Result<Flow<D>, Error> {
-        let end = self.time_of(self.next);
-        let mut flow = match self.rates.take() {
-            Some(rates) => {
-                let start = self.time_of(self.next - 1);
-                heun::step(&mut self.bodies, rates, start, end)?
+        let time = self.time_of(self.next);
+        let mut flow = match &mut self.course {
+            Some(course) => course.to(&mut self.bodies, time, self.end)?,
+            None => {
+                let mut flow = self.bodies.solve(time)?;
+                self.course = Some(Course::new(
+                    &mut self.bodies,
+                    &mut flow,
+                    self.stride.as_ref(),
+                )?);
+                flow
             }
-            None => self.bodies.solve(end)?,
         };
-        self.rates = Some(heun::rates_of(&self.bodies, &flow));
+        if let Some(accuracy) = self.bodies.problem().accuracy {
+            let is_missed = flow.estimate()?.error > accuracy;
+            flow.record.shortfall =
+                is_missed.then(|| self.bodies.shortfall.clone().unwrap_or(Shortfall::Paths));
+        }
         flow.seconds = std::mem::take(&mut self.bodies.seconds);
         self.next += 1;
         Ok(flow)

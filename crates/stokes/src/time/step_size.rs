@@ -5,18 +5,22 @@
 //! τ · (closing speed of a gap)             ≤ CLOSING · gap,     unless that contact is closed
 //! ```
 //!
+//! Bodies that are far from every wall may instead go a share of that distance.
+//!
 //! A body that tips about one contact stops exactly when its next corner comes down. It would
 //! otherwise overshoot the side that it comes to rest on, and rock for ever.
 
 use std::collections::BTreeSet;
 
-use multimesh_geometry::vector::norm;
+use multimesh_geometry::vector::{add, norm, sub};
 use multimesh_geometry::{Bounds, BoxTree};
 
 use super::advance::Interval;
 use super::bodies::Bodies;
-use super::contact::Contact;
-use crate::{Error, State};
+use super::contact::{Contact, NEAR};
+use crate::estimate::sites::Sites;
+use crate::fluid::distances::shortest;
+use crate::{Error, Pose, State};
 
 /// A gap may close by this share of itself. The resistance of a gap grows as it shrinks, so a much
 /// greater share overshoots, and a smaller one costs solves in proportion.
@@ -28,6 +32,14 @@ const STRIDE: f64 = 1.0;
 /// A body's surroundings are searched this many times as far as it would go at its present velocity,
 /// as it may speed up.
 const SWEEP_MARGIN: f64 = 2.0;
+
+/// A substep was chosen for the rates at its start, when a body may have been at rest. It is given up if
+/// the rates that it is taken with allow less than this share of it.
+pub(super) const LEAST_ALLOWED_SHARE: f64 = 0.5;
+
+/// No wall goes further than this share of the least clearance, where that decides. Two bodies that each
+/// go twice as fast as they started still stay apart.
+const OF_CLEARANCE: f64 = 0.2;
 
 pub(super) struct Substep<const D: usize> {
     pub(super) length: f64,
@@ -87,4 +99,69 @@ pub(super) fn first_substep<const D: usize>(
         length: interval.length / (interval.length / length).ceil(),
         contacts,
     })
+}
+
+/// How long the bodies can go on at these rates with no need to look for contacts.
+pub(super) fn time_in_the_clear<const D: usize>(bodies: &Bodies<D>, states: &[State<D>]) -> f64 {
+    let (problem, mut clearance) = (bodies.problem(), f64::INFINITY);
+    let background = &problem.bodies[0];
+    let (outline, back) = (
+        background.layer.mesh().outline(),
+        background.start.rotation.inverse(),
+    );
+    let is_solid = |&body: &usize| problem.bodies[body].radius > 0.0 && states[body].left.is_none();
+    let solids: Vec<_> = (1..states.len()).filter(is_solid).collect();
+    let centres = Sites::new(solids.iter().map(|&body| states[body].centre).collect());
+    let widest = solids
+        .iter()
+        .map(|&body| problem.bodies[body].radius)
+        .fold(0.0, f64::max);
+    for (site, &body) in solids.iter().enumerate() {
+        let Some(least) = bodies.least_gap(body) else {
+            continue;
+        };
+        let own = add(
+            background.centre,
+            back.apply(sub(states[body].centre, states[0].centre)),
+        );
+        let to_container = match &problem.unbounded {
+            Some(fluid) if fluid.has_floor => own[D - 1],
+            Some(_) => f64::INFINITY,
+            None => shortest(own, outline, |_| true) - background.greatest_sagitta,
+        };
+        let to_solids = centres
+            .nearest_other(site)
+            .map_or(f64::INFINITY, |distance| distance - widest);
+        clearance =
+            clearance.min(to_container.min(to_solids) - problem.bodies[body].radius - NEAR * least);
+    }
+    // A body that is alone in unbounded fluid has no end of room, and no spin takes a wall out of its ball.
+    let fastest = solids
+        .iter()
+        .map(|&body| norm(states[body].velocity))
+        .fold(0.0, f64::max);
+    if clearance > 0.0 {
+        OF_CLEARANCE * clearance / fastest
+    } else {
+        0.0
+    }
+}
+
+/// Whether the bodies come to some poses, from these states at their rates, with no gap closed on the way.
+pub(super) fn keeps_clear<const D: usize>(
+    bodies: &mut Bodies<D>,
+    states: &[State<D>],
+    interval: Interval,
+    poses: &[Pose<D>],
+) -> Result<bool, Error> {
+    let needed = LEAST_ALLOWED_SHARE * interval.length;
+    if time_in_the_clear(bodies, states) >= needed {
+        return Ok(true);
+    } else if first_substep(bodies, states, interval)?.length < needed {
+        return Ok(false);
+    }
+    let contacts = bodies.contacts(poses, interval.end(), |_| 0.0)?;
+    Ok(contacts
+        .iter()
+        .all(|contact| contact.is_exit || !contact.is_closed()))
 }

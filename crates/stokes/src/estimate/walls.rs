@@ -1,0 +1,227 @@
+//! The errors on the fluid's boundary, and what the flow does there.
+//!
+//! ```text
+//! 24k²/h μ ‖S u − g‖²                  where Nitsche's method imposes the velocity
+//! h/(2(2k+1)) ‖t + P n‖²/μ             on an open boundary, with t = μ ∂u/∂n − p n
+//! μ ∫ |δ|³ |∂²u/∂n²|²                  for the terms that S leaves out, on a curved wall
+//! |p − its mean| |∫ δ div u|           for what S makes of the error in u, on each facet of that wall
+//! 2μ ∫ |δ| |e(u)|²                     on a wall that is δ from where it should be
+//! ```
+//!
+//! The last is Hadamard's formula for the change in the dissipation, with e the rate of strain.
+
+use std::array::from_fn;
+
+use multimesh_geometry::Frame;
+use multimesh_geometry::vector::{add, dot, norm, scale, sub};
+use multimesh_overlay::BoundaryPatch;
+use multimesh_space::Field;
+use rayon::prelude::*;
+
+use super::Subject;
+use super::sampler::{Jet, Points, Sampler, Second, squared};
+use crate::curved::bulge_of;
+use crate::problem::state::{cross, widen};
+use crate::system::boundary::{Data, vectors_at};
+use crate::{Error, State};
+
+/// The given functions are evaluated for this many patches at once.
+const BATCH: usize = 256;
+
+/// A parabola's mean height over its chord, as a share of its sagitta.
+const MEAN_HEIGHT: f64 = 2.0 / 3.0;
+
+/// Integrals over one patch of the boundary.
+#[derive(Clone, Copy)]
+pub(super) struct WallSums<const D: usize> {
+    pub(super) area: f64,
+    /// Of the true stress, about the centre of the patch's mesh.
+    pub(super) force: [f64; D],
+    pub(super) torque: [f64; 3],
+    pub(super) pressure: f64,
+    /// ∫ |∇u|, ∫ |u| and ∫ u·n.
+    pub(super) shear: f64,
+    pub(super) speed: f64,
+    pub(super) flux: f64,
+    /// ∫ (g − u), where u has the values of g at its nodes.
+    pub(super) missed: [f64; D],
+    /// ∫ δ div u.
+    pub(super) leak: f64,
+    /// The errors that go with the visible cell, with the wall's own facet, and with neither.
+    pub(super) of_cell: f64,
+    pub(super) of_curve: f64,
+    pub(super) of_faceting: f64,
+}
+
+impl<const D: usize> WallSums<D> {
+    const ZERO: Self = Self {
+        area: 0.0,
+        force: [0.0; D],
+        torque: [0.0; 3],
+        pressure: 0.0,
+        shear: 0.0,
+        speed: 0.0,
+        flux: 0.0,
+        missed: [0.0; D],
+        leak: 0.0,
+        of_cell: 0.0,
+        of_curve: 0.0,
+        of_faceting: 0.0,
+    };
+
+    fn add_flow(&mut self, jet: &Jet<D>, mu: f64, n: [f64; D], arm: [f64; D], weight: f64) {
+        let transposed = from_fn(|j| (0..D).map(|i| mu * n[i] * jet.gradient[i][j]).sum());
+        let force = scale(-weight, add(jet.traction(mu, n), transposed));
+        self.area += weight;
+        self.force = add(self.force, force);
+        self.torque = add(self.torque, cross(widen(arm), widen(force)));
+        self.pressure += weight * jet.p;
+        self.shear += weight * norm(jet.gradient.map(norm));
+        self.speed += weight * norm(jet.u);
+        self.flux += weight * dot(jet.u, n);
+    }
+}
+
+/// The sums of all patches of the overlay's boundary.
+pub(super) fn sums<const D: usize>(
+    subject: &Subject<D>,
+    fields: &[Field<D>; 2],
+    states: &[State<D>],
+) -> Result<Vec<WallSums<D>>, Error> {
+    let Subject {
+        problem, setting, ..
+    } = *subject;
+    let of_segment = |segment: &crate::system::boundary::Segment| {
+        let (patches, state) = (
+            segment.patches().collect::<Vec<_>>(),
+            &states[segment.mesh.0],
+        );
+        let data = Data::new(
+            problem,
+            segment.mesh,
+            segment.condition,
+            state,
+            setting.time,
+        )?;
+        let batches = patches.par_chunks(BATCH);
+        let batches = batches.map(|batch| of_batch(subject, fields, batch, &data, state.centre));
+        let sums = batches.collect::<Result<Vec<_>, Error>>()?;
+        Ok(patches.into_iter().zip(sums.into_iter().flatten()))
+    };
+    let segments = setting.boundary.segments.par_iter().map(of_segment);
+    let mut all = vec![WallSums::ZERO; subject.fluid.overlay.boundary().len()];
+    for (patch, sums) in segments
+        .collect::<Result<Vec<_>, Error>>()?
+        .into_iter()
+        .flatten()
+    {
+        all[patch] = sums;
+    }
+    Ok(all)
+}
+
+fn of_batch<const D: usize>(
+    subject: &Subject<D>,
+    fields: &[Field<D>; 2],
+    batch: &[usize],
+    data: &Data,
+    centre: [f64; D],
+) -> Result<Vec<WallSums<D>>, Error> {
+    let (overlay, mu) = (&subject.fluid.overlay, subject.problem.terms.mu);
+    let degree = subject.problem.degrees[0];
+    let (mut rule, mut starts) = (Points::default(), vec![0]);
+    let (mut offsets, mut on_wall) = (Vec::new(), Vec::new());
+    for &position in batch {
+        let patch = &overlay.boundary()[position];
+        let is_small = overlay.mesh(patch.mesh()).is_immersed(patch.facet()) && D == 3;
+        rule.add(patch.simplices(), if is_small { 2 } else { 2 * degree });
+        let curve = bulge_of(overlay, patch).filter(|_| subject.fluid.is_curved(position));
+        for &x in &rule.points[offsets.len()..] {
+            let offset = curve.map_or(0.0, |curve| curve.offset(x));
+            offsets.push(offset);
+            on_wall.push(add(x, scale(offset, patch.normal())));
+        }
+        starts.push(offsets.len());
+    }
+    // A velocity, or a pressure in the first entry.
+    let given: Vec<[f64; D]> = match data {
+        Data::Dirichlet(Some(g)) => vectors_at(g, &on_wall)?,
+        Data::Neumann(Some(outside)) => outside.at(&rule.points)?.iter().map(|&p| [p; D]).collect(),
+        Data::Dirichlet(None) | Data::Neumann(None) => vec![[0.0; D]; offsets.len()],
+    };
+
+    let (mut sampler, k, mut all) = (Sampler::new(fields), degree as f64, Vec::new());
+    for (&position, range) in batch.iter().zip(starts.windows(2)) {
+        let (patch, range) = (&overlay.boundary()[position], range[0]..range[1]);
+        let (cell, n) = (overlay.active(patch.cell()), patch.normal());
+        let (frame, is_curved) = (
+            Frame::new(&cell.simplex()),
+            subject.fluid.is_curved(position),
+        );
+        let second = if is_curved {
+            Second::Along(n)
+        } else {
+            Second::None
+        };
+        let jets = sampler.at(cell.id(), &frame, &rule.points[range.clone()], second);
+        let (mut sums, mut strain) = (WallSums::ZERO, 0.0);
+        for (jet, i) in jets.iter().zip(range) {
+            let (weight, offset) = (rule.weights[i], offsets[i]);
+            sums.add_flow(jet, mu, n, sub(rule.points[i], centre), weight);
+            if matches!(data, Data::Neumann(_)) {
+                let missed = add(jet.traction(mu, n), scale(given[i][0], n));
+                sums.of_cell +=
+                    weight * frame.height() / (2.0 * (2.0 * k + 1.0) * mu) * squared(missed);
+                continue;
+            }
+            let beyond = add(jet.along(n), scale(0.5 * offset, jet.second));
+            let missed = sub(given[i], add(jet.u, scale(offset, beyond)));
+            if patch.is_fitted() && !is_curved {
+                sums.missed = add(sums.missed, scale(weight, missed));
+            } else {
+                sums.of_cell += weight * 24.0 * k * k * mu / cell.thickness() * squared(missed);
+            }
+            sums.of_curve += weight * mu * offset.abs().powi(3) * squared(jet.second);
+            sums.leak += weight * offset * (0..D).map(|i| jet.gradient[i][i]).sum::<f64>();
+            strain += weight * mu * twice_squared_strain(jet);
+        }
+        if let Some(curve) = bulge_of(overlay, patch).filter(|_| !is_curved) {
+            sums.of_curve = MEAN_HEIGHT * curve.sagitta() * strain;
+        }
+        sums.of_faceting = misplacement(subject, patch) * strain;
+        all.push(sums);
+    }
+    Ok(all)
+}
+
+fn twice_squared_strain<const D: usize>(Jet { gradient, .. }: &Jet<D>) -> f64 {
+    let row = |i: usize| squared::<D>(from_fn(|j| gradient[i][j] + gradient[j][i]));
+    0.5 * (0..D).map(row).sum::<f64>()
+}
+
+/// How far, on average, a wall is from the smooth one that it was drawn from.
+///
+/// An arc that turns by θ has the sagitta ℓθ/8. A parabola through three of its points misses it by
+/// θ²/120 of that, and each two orders more gain that factor again. The points of a shape are spaced less
+/// evenly, and there the factor is θ²/16.
+fn misplacement<const D: usize>(subject: &Subject<D>, patch: &BoundaryPatch<D>) -> f64 {
+    let body = &subject.problem.bodies[patch.mesh().0];
+    let facet = subject.fluid.user_facet(patch.mesh(), patch.facet());
+    match body.layer.mesh().curve(facet) {
+        Some(curve) if curve.order() > 1 => {
+            let turn = 8.0 * curve.sagitta() / curve.flat().diameter();
+            let gain = if body.is_generated { 16.0 } else { 120.0 };
+            curve.sagitta() * (turn * turn / gain).powi(curve.order() as i32 / 2)
+        }
+        _ if body.has_true_facets => 0.0,
+        _ => MEAN_HEIGHT * body.sagittas()[facet.0],
+    }
+}
+
+pub(super) fn mean_pressure<'a, const D: usize>(
+    walls: impl IntoIterator<Item = &'a WallSums<D>>,
+) -> f64 {
+    let sums = walls.into_iter().map(|wall| [wall.pressure, wall.area]);
+    let [pressure, area] = sums.fold([0.0; 2], add);
+    pressure / area.max(f64::MIN_POSITIVE)
+}

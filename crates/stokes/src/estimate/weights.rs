@@ -1,0 +1,137 @@
+//! What an error in each cell counts for: against the whole energy, and for the body that the cell belongs to.
+
+use multimesh_geometry::{Bounds, Frame};
+use multimesh_mesh::CellId;
+use multimesh_overlay::ActiveId;
+use rayon::prelude::*;
+
+use super::Subject;
+use super::bodies::Solids;
+use super::cells::Sums;
+use super::corners::{Corner, holds};
+use super::jumps::Jumps;
+use super::squeezing::squeezes;
+
+/// Fluid does not deform if its velocity's gradient is below this share of what rounding goes with. The
+/// solver's default tolerance leaves up to a tenth of that.
+const STILL: f64 = 1e-9;
+
+/// A towed polygon of radius R has about this many times (h/k²R)^2λ as its error in each cell at a corner.
+const AT_CORNER: f64 = 0.05;
+
+#[derive(Clone, Copy, Default)]
+pub(super) struct Weights {
+    pub(super) whole: f64,
+    pub(super) own: f64,
+    /// Its place among the solids.
+    pub(super) body: usize,
+}
+
+/// Those of all active cells. With no `solids`, only the whole counts.
+pub(super) fn of_cells<const D: usize>(
+    subject: &Subject<D>,
+    sums: &[Sums],
+    solids: Option<&Solids<D>>,
+    jumps: &Jumps<D>,
+) -> Vec<Weights> {
+    let overlay = &subject.fluid.overlay;
+    let place = |id: usize| {
+        let cell = overlay.active(ActiveId(id));
+        let simplex = cell.simplex();
+        (
+            jumps.weight(&simplex),
+            solids.and_then(|solids| solids.shell_of(&cell, simplex.centroid())),
+        )
+    };
+    let places: Vec<_> = (0..sums.len())
+        .into_par_iter()
+        .with_min_len(1024)
+        .map(place)
+        .collect();
+    let (mut energy, mut magnitude) = (0.0, 0.0);
+    let mut shells = vec![Vec::new(); solids.map_or(0, |solids| solids.bodies.len())];
+    for (sum, &(weight, shell)) in sums.iter().zip(&places) {
+        energy += weight * sum.energy;
+        magnitude += sum.magnitude;
+        if let Some([body, shell]) = shell {
+            let own: &mut Vec<f64> = &mut shells[body];
+            own.resize(own.len().max(shell + 1), 0.0);
+            own[shell] += weight * sum.energy;
+        }
+    }
+    let noise = STILL * STILL * magnitude;
+    if energy <= noise {
+        return vec![Weights::default(); sums.len()];
+    }
+    for own in &mut shells {
+        (1..own.len()).for_each(|shell| own[shell] += own[shell - 1]);
+    }
+    let weigh = |(weight, shell): (f64, Option<[usize; 2]>)| {
+        let own = solids.zip(shell).map(|(solids, [body, shell])| {
+            solids.bodies[body].gain / (shells[body][shell] + noise)
+        });
+        Weights {
+            whole: weight / energy,
+            own: weight * own.unwrap_or(0.0),
+            body: shell.map_or(0, |[body, _]| body),
+        }
+    };
+    places.into_iter().map(weigh).collect()
+}
+
+/// Raises the weights in narrow gaps, by the ratio of the [dual flow](super::squeezing) to the flow itself.
+pub(super) fn raise_in_gaps<const D: usize>(
+    subject: &Subject<D>,
+    sums: &[Sums],
+    solids: &Solids<D>,
+    weights: &mut [Weights],
+) {
+    let (overlay, mu) = (&subject.fluid.overlay, subject.problem.terms.mu);
+    for squeeze in squeezes(subject) {
+        let cell = overlay.active(overlay.boundary()[squeeze.patch].cell());
+        let (sum, weights) = (sums[cell.id().0], &mut weights[cell.id().0]);
+        let strain = ((sum.energy + sum.error) / (mu * cell.visible_volume())).sqrt();
+        if weights.whole > 0.0 && strain > 0.0 {
+            weights.own = weights.own.max(squeeze.strain / (strain * solids.load));
+        }
+    }
+}
+
+/// Raises the weights at the corners of solids. The flow may happen to be nearly smooth at one, where the dual
+/// flow is as singular as ever. The error is then the geometric mean of its own and the usual one.
+pub(super) fn raise_at_corners<const D: usize>(
+    subject: &Subject<D>,
+    sums: &[Sums],
+    (solids, corners): (&Solids<D>, &[Corner<D>]),
+    weights: &mut [Weights],
+) {
+    let (overlay, k) = (&subject.fluid.overlay, subject.problem.degrees[0] as f64);
+    for corner in corners.iter().filter(|corner| corner.exponent < 1.0) {
+        let (Some(body), Some(visible)) = (
+            corner.solid.and_then(|mesh| solids.place_of(mesh)),
+            overlay.locate(corner.point),
+        ) else {
+            continue;
+        };
+        let (solid, id) = (&solids.bodies[body], overlay.active(visible).mesh());
+        overlay
+            .mesh(id)
+            .tree()
+            .for_each_meeting(&Bounds::around(&[corner.point]), |cell| {
+                let simplex = overlay.mesh(id).cell(CellId(cell));
+                let size = simplex.diameter();
+                let usual = solid.gain
+                    * AT_CORNER
+                    * (size / (k * k * solid.radius)).powf(2.0 * corner.exponent);
+                for active in overlay
+                    .active_of(id, CellId(cell))
+                    .filter(|_| holds(&Frame::new(&simplex), corner.point))
+                {
+                    let (own, error) = (&mut weights[active.0].own, sums[active.0].error);
+                    if *own * error > 0.0 {
+                        *own *= (usual / (*own * error)).sqrt().max(1.0);
+                    }
+                }
+            });
+    }
+}
