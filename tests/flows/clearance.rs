@@ -49,7 +49,8 @@ fn piston_with_rounding<const D: usize>() {
             .unwrap();
         let flux = flow.load(MeshId(0), "xmax").unwrap().flux;
         assert_relative_eq!(flux, 0.3_f64.powi(D as i32 - 1), max_relative = 1e-8);
-        assert_eq!(flow.warnings(), []);
+        // The friction of a sliding piston has no limit.
+        assert!(matches!(flow.warnings()[..], [Warning::Inaccurate { .. }]));
         forces.push(
             turn.inverse()
                 .apply(flow.total_load(MeshId(1)).unwrap().force)[0],
@@ -259,6 +260,6 @@ fn a_true_clearance_under_a_moving_chamfered_gate_stays_open() {
     assert!(flow.at([0.0, 0.002]).is_some());
     assert!(matches!(
         flow.warnings()[..],
-        [Warning::UnresolvedGap { .. }]
+        [Warning::UnresolvedGap { .. }, Warning::Inaccurate { .. }]
     ));
 }

@@ -190,7 +190,7 @@ fn data_that_depend_on_time_are_taken_at_each_step() {
 }
 
 #[test]
-fn free_bodies_move_to_second_order() {
+fn the_paths_of_free_bodies_do_not_depend_on_the_steps() {
     let force = Timed::new(|t: f64| [8.0 * t.cos(), -8.0 * t]);
     let problem = Stokes::new(tank())
         .with(ellipse().motion(Motion::free().force(force).torque(2.0)))
@@ -198,8 +198,7 @@ fn free_bodies_move_to_second_order() {
     let [coarse, middle, fine] = [4, 8, 16]
         .map(|steps| last(&problem, 1.5, steps).states()[1])
         .map(|state| [state.centre[0], state.centre[1], state.pose.angle]);
-    let order = (norm(sub(coarse, middle)) / norm(sub(middle, fine))).log2();
-    assert!(order > 1.9, "{order}");
+    assert!(norm(sub(coarse, middle)).max(norm(sub(middle, fine))) < 1e-8);
 }
 
 #[test]
@@ -245,7 +244,8 @@ fn a_stroke_run_forwards_and_backwards_returns_a_body_to_its_start() {
         distance(20),
         distance(40)
     );
-    assert!(states[40].pose.angle.abs() < 1e-5 * states[20].pose.angle.abs());
+    let angles = [20, 40].map(|step| states[step].pose.angle.abs());
+    assert!(angles[1] < 1e-5 * angles[0], "{angles:?}");
 }
 
 #[test]

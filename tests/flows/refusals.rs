@@ -1,6 +1,7 @@
 //! Problems that have no solution are refused by their cause.
 
 use multimesh::prelude::*;
+use multimesh::stokes::Warning;
 use multimesh_tests::bodies::{shell, solid};
 use multimesh_tests::layouts::background;
 
@@ -105,7 +106,7 @@ fn a_mismatch_that_comes_only_from_interpolation_is_absorbed() {
         .boundary("xmax", Condition::velocity(plug));
     let flow = Stokes::new(duct).solve().unwrap();
     assert!(
-        flow.warnings().is_empty()
+        matches!(flow.warnings()[..], [Warning::Inaccurate { .. }])
             && (flow.at([0.5, 0.5]).unwrap().velocity[0] - 0.94).abs() < 0.05
     );
 }

@@ -225,7 +225,7 @@ fn doubtful_geometry_earns_warnings() {
     let post = || shell([0.2; 2], [0.3; 2], 8, 2);
     let warnings = |body: Body<2>| {
         Stokes::new(channel())
-            .with(body.named("post"))
+            .with(body.named("post").faceted())
             .solve()
             .unwrap()
             .warnings()
@@ -239,15 +239,22 @@ fn doubtful_geometry_earns_warnings() {
         matches!(&warnings(Body::new(post()).translate([1.0, 0.5]))[..], [Warning::OpenHole { name, .. }] if name == "post")
     );
     let speck = solid(shell([0.01; 2], [0.02; 2], 4, 1)).translate([1.03, 0.4]);
-    assert_eq!(warnings(speck.clone()), []);
+    // Its own few cells are too coarse, but no guess blames those round it.
+    assert!(matches!(
+        &warnings(speck.clone())[..],
+        [Warning::Inaccurate { .. }]
+    ));
     let unrefined = Stokes::new(channel()).with(speck).refine(false);
     assert!(matches!(
         unrefined.solve().unwrap().warnings()[..],
-        [Warning::CoarseSurroundings { .. }]
+        [
+            Warning::CoarseSurroundings { .. },
+            Warning::Inaccurate { .. }
+        ]
     ));
     let narrow = warnings(solid(post()).translate([1.0, 0.205]));
     assert!(
-        matches!(narrow[..], [Warning::UnresolvedGap { gap, .. }] if (gap - 0.005).abs() < 1e-9),
+        matches!(narrow[..], [Warning::UnresolvedGap { gap, .. }, Warning::Inaccurate { .. }] if (gap - 0.005).abs() < 1e-9),
         "{narrow:?}"
     );
 }

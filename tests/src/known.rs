@@ -1,5 +1,7 @@
 //! A flow with some quantities that are known, and what a solve finds for them.
 
+use std::time::Instant;
+
 use multimesh::prelude::*;
 use multimesh::stokes::{Error, Resistance, Round, Shortfall};
 
@@ -70,6 +72,8 @@ pub struct Found {
     pub iterations: usize,
     /// The estimated error.
     pub estimate: f64,
+    /// The seconds of a flow's estimate, if that was not needed before, and of its solve.
+    pub seconds: Option<[f64; 2]>,
     /// Why an accuracy was not met.
     pub shortfall: Option<Shortfall>,
     /// With an accuracy, the unknowns, estimate and seconds of each round.
@@ -81,11 +85,14 @@ impl Found {
         flow: &Flow<D>,
         values: impl Into<Vec<f64>>,
     ) -> Result<Self, Error> {
+        let start = Instant::now();
+        let estimate = flow.estimate()?.error;
         Ok(Self {
+            seconds: Some([start.elapsed().as_secs_f64(), flow.seconds().total()]),
             values: values.into(),
             unknowns: flow.unknown_count(),
             iterations: flow.report().iterations,
-            estimate: flow.estimate()?.error,
+            estimate,
             shortfall: flow.shortfall().cloned(),
             rounds: flow.rounds().iter().map(figures).collect(),
         })
@@ -98,6 +105,7 @@ impl Found {
     ) -> Result<Self, Error> {
         Ok(Self {
             rounds: Vec::new(),
+            seconds: None,
             ..Self::of_flow(flow, values)?
         })
     }
@@ -112,6 +120,7 @@ impl Found {
             unknowns: found.unknown_count,
             iterations: found.report.iterations,
             estimate: found.estimate.error,
+            seconds: None,
             shortfall: found.shortfall.clone(),
             rounds: found.rounds.iter().map(figures).collect(),
         }

@@ -39,7 +39,7 @@ pub fn solve(arguments: &arguments::Options, resume: bool) -> Result<(), Error> 
     terminal.finish();
     terminal::print(|out| {
         if !arguments.json {
-            summary::of_solve(out, &report.flow)?;
+            summary::of_solve(out, &case.outline(), &report.flow)?;
             return name_directory(out, arguments);
         }
         let stored = arguments.out.as_ref().map(|out| out.join("report.json"));

@@ -53,6 +53,14 @@ impl Shown {
     }
 }
 
+/// Whether a mesh's translation is free, and its rotation.
+fn is_free(mesh: &outline::Mesh) -> [bool; 2] {
+    mesh.motion.map_or([false; 2], |motion| {
+        [motion.translation, motion.rotation]
+            .map(|drive| matches!(drive, outline::Drive::Free | outline::Drive::Loaded))
+    })
+}
+
 /// About the radius of a mesh's solid, or else of the mesh.
 fn radius(geometry: &Geometry, mesh: &Mesh) -> f64 {
     0.6 * mesh
@@ -63,7 +71,7 @@ fn radius(geometry: &Geometry, mesh: &Mesh) -> f64 {
 
 /// What `check` understood.
 pub fn of_check(out: &mut dyn Write, meshes: &[outline::Mesh], report: &Check) -> io::Result<()> {
-    geometry(out, &report.geometry, 0.0, usize::MAX)?;
+    geometry(out, &report.geometry, &[], usize::MAX)?;
     solids(out, &report.geometry, usize::MAX)?;
     let mut roles = Table::new(["boundary", "role"]);
     let mut motions = Table::new(["mesh", "translation", "rotation"]);
@@ -94,18 +102,25 @@ pub fn of_check(out: &mut dyn Write, meshes: &[outline::Mesh], report: &Check) -
     estimate(out, &report.accuracy)
 }
 
-pub fn of_solve(out: &mut dyn Write, flow: &Snapshot) -> io::Result<()> {
+pub fn of_solve(out: &mut dyn Write, meshes: &[outline::Mesh], flow: &Snapshot) -> io::Result<()> {
     if let Some(time) = flow.time {
         write!(out, "At t = {}: ", number(time))?;
     }
     let shown = Shown::new(&flow.accuracy);
+    let of_path = |mesh: &outline::Mesh| {
+        if flow.time.is_some() && is_free(mesh)[0] {
+            shown.error
+        } else {
+            0.0
+        }
+    };
     geometry(
         out,
         &flow.geometry,
-        flow.time.map_or(0.0, |_| shown.error),
+        &meshes.iter().map(of_path).collect::<Vec<_>>(),
         MOST_ROWS,
     )?;
-    bodies(out, &flow.geometry, &shown)?;
+    bodies(out, meshes, &flow.geometry, &shown)?;
     loads(out, flow, &shown)?;
     contacts(out, flow, &shown)?;
     samples(out, flow, &shown)?;
@@ -123,7 +138,7 @@ pub fn of_solve(out: &mut dyn Write, flow: &Snapshot) -> io::Result<()> {
 }
 
 pub fn of_resistance(out: &mut dyn Write, report: &Resistance) -> io::Result<()> {
-    geometry(out, &report.geometry, 0.0, MOST_ROWS)?;
+    geometry(out, &report.geometry, &[], MOST_ROWS)?;
     solids(out, &report.geometry, MOST_ROWS)?;
     matrix::write_both(out, report)?;
     estimate(out, &report.accuracy)?;
@@ -213,8 +228,13 @@ fn cost(
     )
 }
 
-/// `error` is that of the paths.
-fn geometry(out: &mut dyn Write, geometry: &Geometry, error: f64, most: usize) -> io::Result<()> {
+/// `errors` has that of each mesh's path, if there are paths.
+fn geometry(
+    out: &mut dyn Write,
+    geometry: &Geometry,
+    errors: &[f64],
+    most: usize,
+) -> io::Result<()> {
     let [volume, interface] = if geometry.dimension == 2 {
         ["area", "length"]
     } else {
@@ -237,11 +257,7 @@ fn geometry(out: &mut dyn Write, geometry: &Geometry, error: f64, most: usize) -
         let [visible, centre] = match geometry.unbounded && index == 0 {
             true => ["unbounded".to_owned(), String::new()],
             false => {
-                let share = if mesh.velocity.is_some() {
-                    error.max(PLACE)
-                } else {
-                    PLACE
-                };
+                let share = errors.get(index).map_or(PLACE, |error| error.max(PLACE));
                 [
                     number(mesh.volume),
                     Digits::new(share, radius(geometry, mesh), false).tuple(&mesh.centre),
@@ -270,18 +286,25 @@ fn solids(out: &mut dyn Write, geometry: &Geometry, most: usize) -> io::Result<(
     table.write(out, most)
 }
 
-fn bodies(out: &mut dyn Write, geometry: &Geometry, shown: &Shown) -> io::Result<()> {
+fn bodies(
+    out: &mut dyn Write,
+    meshes: &[outline::Mesh],
+    geometry: &Geometry,
+    shown: &Shown,
+) -> io::Result<()> {
     let mut moving = Table::new(["body", "velocity", "spin"]);
     let mut gone = Table::new(["body", "left at t"]);
-    for mesh in &geometry.meshes {
+    for (mesh, given) in geometry.meshes.iter().zip(meshes) {
         if let Some(time) = mesh.left {
             gone.add([mesh.name.clone(), number(time)]);
         } else if let (Some(velocity), Some(spin)) = (&mesh.velocity, mesh.spin) {
-            let speed = shown.scales.speed;
+            // What is prescribed has no error.
+            let [speed, turning] =
+                is_free(given).map(|is_free| if is_free { shown.scales.speed } else { 0.0 });
             moving.add([
                 mesh.name.clone(),
                 shown.at(speed).tuple(velocity),
-                axial(spin, shown.at(speed / radius(geometry, mesh))),
+                axial(spin, shown.at(turning / radius(geometry, mesh))),
             ]);
         }
     }

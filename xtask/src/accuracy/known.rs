@@ -17,6 +17,9 @@ const LEAST_ERROR: f64 = 1e-8;
 const MOST_COST: f64 = 3.0;
 const SHORTEST: f64 = 0.3;
 
+/// The share of a run that its estimate may take.
+const MOST_TIME: f64 = 1.0 / 7.0;
+
 /// The cylinder at a gap of 1e-3 must reach this accuracy in fewer than these unknowns.
 const CYLINDER: (f64, usize) = (1e-5, 100_000);
 
@@ -113,8 +116,12 @@ pub(super) fn to_accuracies(
     Ok((output::table(&rows), samples))
 }
 
-pub(super) fn on_default_cells(options: &Options) -> Outcome<Vec<Sample>> {
-    let mut samples = Vec::new();
+/// The sentence says what share of those runs the estimate took.
+pub(super) fn on_default_cells(
+    options: &Options,
+    failures: &mut Vec<String>,
+) -> Outcome<(String, Vec<Sample>)> {
+    let (mut samples, mut shares) = (Vec::new(), Vec::new());
     for flow in flows(options) {
         for degree in 2..=6 - flow.dimension {
             let found = match (flow.solve)(Asked::Degree(degree)) {
@@ -130,8 +137,22 @@ pub(super) fn on_default_cells(options: &Options) -> Outcome<Vec<Sample>> {
                 flow.error(&found),
                 found.estimate
             );
+            shares.extend(
+                found
+                    .seconds
+                    .map(|[estimate, solve]| estimate / (estimate + solve)),
+            );
             samples.extend(sample(&flow, Asked::Degree(degree), &found));
         }
     }
-    Ok(samples)
+    shares.sort_by(f64::total_cmp);
+    let [median, most] =
+        [shares.get(shares.len() / 2), shares.last()].map(|share| 100.0 * share.unwrap_or(&0.0));
+    let sentence = format!(
+        "\nOn default cells the estimate takes {median:.0}% of a run in the median, and {most:.0}% at most.\n"
+    );
+    if most > 100.0 * MOST_TIME {
+        failures.push(sentence.trim().to_owned());
+    }
+    Ok((sentence, samples))
 }

@@ -59,7 +59,7 @@ struct Sample {
 }
 
 pub fn run(options: &Options) -> Outcome {
-    let (mut failures, mut groups) = (Vec::new(), Vec::new());
+    let (mut failures, mut groups, mut cost) = (Vec::new(), Vec::new(), String::new());
     if options.has(Part::Known) {
         let (table, samples) = known::to_accuracies(options, &mut failures)?;
         println!("{table}");
@@ -69,16 +69,15 @@ pub fn run(options: &Options) -> Outcome {
         groups.push(("Known flows, to an accuracy", samples));
     }
     if options.has(Part::Coarse) {
-        groups.push((
-            "Known flows, default cells",
-            known::on_default_cells(options)?,
-        ));
+        let samples;
+        (cost, samples) = known::on_default_cells(options, &mut failures)?;
+        groups.push(("Known flows, default cells", samples));
     }
     if options.has(Part::Random) {
         groups.push(("Random layouts", scattered::samples(options, &mut failures)));
     }
     let (table, plot) = (
-        judging::table(&groups, &mut failures),
+        judging::table(&groups, &mut failures) + &cost,
         output::folder("accuracy")?.join("estimate.png"),
     );
     println!("{table}");

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use multimesh::{
     geometry::{
         Bounds,
-        vector::{add, scale, sub},
+        vector::{add, norm, scale, sub},
     },
     mesh::FacetId,
     plot::{self, Colour, Picture},
@@ -25,6 +25,9 @@ const NEEDLES: usize = 12;
 
 /// The container is shown whole if it is no more than this many times the size of all else.
 const WHOLE: f64 = 4.0;
+
+/// Otherwise its nearest wall is, within this many times that size.
+const NEAR: f64 = 1.5;
 
 /// The margin, as a share of the picture.
 const MARGIN: f64 = 0.06;
@@ -123,10 +126,15 @@ impl<const D: usize> Paths<D> {
         let drawn = corners.fold(Bounds::EMPTY, |all, &x| all.union(&Bounds::around(&[x])));
         let background = overlay.mesh(MeshId(0));
         let container = *background.outline().bounds();
-        let shown = if container.size() <= WHOLE * drawn.size() || drawn.size() == 0.0 {
-            drawn.union(&container)
-        } else {
-            drawn
+        let outline_facets = background.outline().facets().iter();
+        let distance = |x: &[f64; D]| norm(sub(*x, drawn.centre()));
+        let wall = outline_facets
+            .map(|facet| facet.nearest(drawn.centre()))
+            .min_by(|a, b| distance(a).total_cmp(&distance(b)));
+        let shown = match wall.filter(|wall| distance(wall) <= NEAR * drawn.size()) {
+            _ if container.size() <= WHOLE * drawn.size() => drawn.union(&container),
+            Some(wall) => drawn.union(&Bounds::around(&[wall])),
+            None => drawn,
         };
         let Bounds { min, max } = self.region.unwrap_or(shown.grown(MARGIN * shown.size()));
         let walls: Vec<_> = background.outline_facets().map(FacetId).collect();

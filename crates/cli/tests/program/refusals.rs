@@ -152,7 +152,7 @@ fn a_nan_that_did_no_harm_hides_no_later_error() {
     let sealed = folder.solve(case("step(t - 1.5)"));
     sealed.refused(&["case.toml:5:", "in the step to t = 2", "sealed off"]);
     let unsound = folder.solve(case("1e-30*log(1.5 - t)*sin(2*pi*y)"));
-    unsound.refused(&["case.toml:5:", "NaN at (0, ", "when t = 2"]);
+    unsound.refused(&["case.toml:5:", "NaN at (0, ", "in the step to t = 2"]);
 }
 
 #[test]

@@ -71,7 +71,9 @@ boundary.outlet = "outflow"
 
 #[track_caller]
 fn warns(report: &Value, words: &[&str]) {
-    let warnings = report["warnings"].as_array().unwrap();
+    // These meshes have a few cells each.
+    let mut warnings = report["warnings"].as_array().unwrap().clone();
+    warnings.retain(|warning| !warning.as_str().unwrap().starts_with("the estimated error"));
     assert_eq!(
         warnings.len(),
         usize::from(!words.is_empty()),

@@ -49,7 +49,7 @@ fn figures_that_change_make_no_new_warning() {
     );
     let warnings = warnings(&Folder::new("figures").solve(case).report());
     assert!(
-        matches!(&warnings[..], [one] if one.contains("across") && !one.contains("of this kind")),
+        matches!(&warnings[..], [one, other] if one.contains("across") && other.contains("estimated") && !warnings.concat().contains("of this kind")),
         "{warnings:?}"
     );
 }
@@ -93,7 +93,10 @@ fn an_exact_solution_must_satisfy_the_open_boundaries() {
             "flow.viscosity = 3\nexact = {{ velocity = [{velocity}], pressure = \"{pressure}\" }}\n{mesh}boundary.xmax = {condition}"
         ));
         assert_eq!(
-            warnings(&ran.report()).len(),
+            warnings(&ran.report())
+                .iter()
+                .filter(|warning| !warning.starts_with("the estimated error"))
+                .count(),
             count,
             "{velocity}, {pressure}"
         );

@@ -174,6 +174,8 @@ fn next<const D: usize>(
             },
             false => Shortfall::Rounding,
         }
+    } else if has_stalled && error < UNSETTLED * UNSETTLED {
+        Shortfall::Rounding
     } else if has_stalled || is_at_rounding(overlay, errors, mesh.0) {
         Shortfall::NoLimit {
             near: near.to_vec(),

@@ -48,11 +48,11 @@ impl fmt::Display for Shortfall {
                 "the facets of mesh `{name}` are too far from a smooth wall, and smaller cells do not mend that; use a shape or a mesh of higher order, or set `curved = false` if the facets are the true wall"
             ),
             Self::Rounding => out.write_str(
-                "what is left is rounding, or the linear solver's tolerance; ask for less, or lower that tolerance",
+                "what is left is rounding, the linear solver's tolerance, or the far wall of unbounded fluid; ask for less",
             ),
             Self::Failed { reason } => write!(out, "on finer cells {reason}; ask for less"),
             Self::Stopped => out.write_str("the run was stopped"),
-            Self::Paths => out.write_str("the errors have added up along the paths; ask for a smaller one"),
+            Self::Paths => out.write_str("the errors have added up along the paths; ask for a smaller `accuracy`"),
         }
     }
 }

@@ -24,7 +24,7 @@ use crate::system::boundary::vectors_at;
 /// The force is evaluated for this many cells at once.
 const BATCH: usize = 256;
 
-/// Integrals over the visible part of one cell, all in the units of an energy.
+/// Integrals over the visible part of one cell.
 #[derive(Clone, Copy, Default)]
 pub(super) struct Sums {
     /// η².
@@ -33,6 +33,7 @@ pub(super) struct Sums {
     pub(super) energy: f64,
     /// μ ‖u‖²/h² + ‖p‖²/μ, with which rounding errors go.
     pub(super) magnitude: f64,
+    pub(super) volume: f64,
 }
 
 /// What a cell adds to its neighbours' errors.
@@ -137,6 +138,7 @@ impl<'a, const D: usize> Residuals<'a, D> {
             let factor = h * h / (2.0 * k * (k + 1.0) * (2.0 * k + 1.0) * mu);
             for (jet, &weight) in jets.iter().zip(&rule.weights[start..]) {
                 let divergence: f64 = (0..D).map(|i| jet.gradient[i][i]).sum();
+                sum.volume += weight;
                 sum.error += weight * mu * divergence * divergence;
                 sum.energy += weight * mu * jet.gradient.map(squared).iter().sum::<f64>();
                 sum.magnitude += weight * (mu * squared(jet.u) / (h * h) + jet.p * jet.p / mu);

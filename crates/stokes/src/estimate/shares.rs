@@ -5,7 +5,7 @@
 //! solver's residual.
 
 use multimesh_geometry::Bounds;
-use multimesh_geometry::vector::{dot, norm, scale, sub};
+use multimesh_geometry::vector::{add, dot, norm, scale, sub};
 use multimesh_mesh::CellId;
 use multimesh_overlay::{MeshId, Overlay};
 use multimesh_space::Field;
@@ -17,7 +17,6 @@ use super::jumps::Jumps;
 use super::walls::{self, WallSums, mean_pressure};
 use super::weights::{self, Weights};
 use super::{Estimate, Subject, patches};
-use crate::system::boundary::shaped;
 use crate::{Error, State};
 
 /// η² is taken this many times. Alone it is about the error, and as often below it as above.
@@ -25,6 +24,10 @@ const SAFETY: f64 = 2.0;
 
 /// The error that a residual of the linear system leaves, over that residual.
 const PER_RESIDUAL: f64 = 100.0;
+
+/// Walls that a formula puts at rest move by its rounding. What they miss is measured against at least this
+/// share of what the fluid does inside.
+const LEAST_MOVEMENT: f64 = 1e-4;
 
 /// No estimate is less than this.
 const ROUNDING: f64 = 1e-13;
@@ -121,11 +124,7 @@ impl<const D: usize> Errors<D> {
             setting,
         } = *subject;
         let (overlay, mu) = (&fluid.overlay, problem.terms.mu);
-        let force = problem
-            .force
-            .as_ref()
-            .map(|f| shaped(f.at(setting.time), 1, "the force"));
-        let mut sums = cells::sums(fields, mu, force.transpose()?.as_ref())?;
+        let mut sums = cells::sums(fields, mu, setting.force.as_ref())?;
         patches::add_jumps(fields, mu, &mut sums);
         let walls = walls::sums(subject, fields, states)?;
         let solids = Solids::new(subject, &walls, states);
@@ -134,11 +133,17 @@ impl<const D: usize> Errors<D> {
         let mut weights = weights::of_cells(subject, &sums, by_body.then_some(&solids), &jumps);
         if by_body {
             weights::raise_in_gaps(subject, &sums, &solids, &mut weights);
-            weights::raise_at_corners(subject, &sums, (&solids, &corners), &mut weights);
+            weights::raise_at_corners(subject, &mut sums, (&solids, &corners), &weights);
         }
         let mut ledger = Ledger::new(overlay, solids.bodies.len());
         ledger.add_cells(overlay, &sums, &weights);
-        ledger.add_walls(subject, &walls, &weights, &jumps);
+        ledger.add_walls(
+            subject,
+            &walls,
+            &weights,
+            &jumps,
+            Movement::new(subject, &walls, &sums),
+        );
 
         let rest = ROUNDING + PER_RESIDUAL * residual + far_wall(subject, states);
         let (mesh, cell) = ledger.worst_cell();
@@ -222,8 +227,9 @@ impl Ledger {
         walls: &[WallSums<D>],
         weights: &[Weights],
         jumps: &Jumps<D>,
+        movement: Movement,
     ) {
-        let (overlay, movement) = (&subject.fluid.overlay, Movement::new(walls));
+        let overlay = &subject.fluid.overlay;
         let level = |mesh| {
             mean_pressure(
                 subject
@@ -287,8 +293,18 @@ struct Movement {
 }
 
 impl Movement {
-    fn new<const D: usize>(walls: &[WallSums<D>]) -> Self {
-        let speed: f64 = walls.iter().map(|wall| wall.speed).sum();
+    fn new<const D: usize>(subject: &Subject<D>, walls: &[WallSums<D>], cells: &[Sums]) -> Self {
+        let [energy, volume] = cells
+            .iter()
+            .map(|cell| [cell.energy, cell.volume])
+            .fold([0.0; 2], add);
+        let inside = (energy * volume / subject.problem.terms.mu).sqrt();
+        let least = if subject.problem.unbounded.is_some() {
+            0.0
+        } else {
+            LEAST_MOVEMENT * inside
+        };
+        let speed = walls.iter().map(|wall| wall.speed).sum::<f64>().max(least);
         let through: f64 = walls.iter().map(|wall| wall.flux.abs()).sum();
         Self {
             speed,
@@ -307,8 +323,8 @@ impl Movement {
     }
 }
 
-/// A wall at the distance R raises a drag in space by about 2a/R, where a is the size of all bodies
-/// together. Over a floor, and in the plane, the bodies put no net force on the far fluid, and that is squared.
+/// A wall at the distance R raises a drag in space by about 2a/R, where a is the sum of the bodies' radii. Over a
+/// floor, and in the plane, they put no net force on the far fluid, and that is less by their extent over R.
 fn far_wall<const D: usize>(subject: &Subject<D>, states: &[State<D>]) -> f64 {
     let Some(unbounded) = &subject.problem.unbounded else {
         return 0.0;
@@ -316,10 +332,15 @@ fn far_wall<const D: usize>(subject: &Subject<D>, states: &[State<D>]) -> f64 {
     let bodies = subject.problem.bodies.iter().zip(states).skip(1);
     let boxes = bodies.map(|(body, state)| Bounds::around(&[state.centre]).grown(body.radius));
     let all = boxes.fold(Bounds::EMPTY, |all, one| all.union(&one));
-    let share = 2.0 * all.size() / subject.problem.bodies[0].layer.mesh().bounds().size();
+    let far = 0.5 * subject.problem.bodies[0].layer.mesh().bounds().size();
+    let diameters: f64 = subject.problem.bodies[1..]
+        .iter()
+        .map(|body| 2.0 * body.radius)
+        .sum();
+    let share = diameters.min(all.size()) / far;
     if D == 3 && !unbounded.has_floor {
         share
     } else {
-        10.0 * share * share
+        10.0 * share * all.size() / far
     }
 }

@@ -16,8 +16,16 @@ use super::squeezing::squeezes;
 /// solver's default tolerance leaves up to a tenth of that.
 const STILL: f64 = 1e-9;
 
-/// A towed polygon of radius R has about this many times (h/k²R)^2λ as its error in each cell at a corner.
-const AT_CORNER: f64 = 0.05;
+/// A slow flow under a great pressure is below that too. But rounding is rough, and has at least this share of
+/// its energy as its error.
+const ROUGH: f64 = 0.1;
+
+/// The dual flow's rate of strain is at least the mean in its shell, but no more than this many
+/// times the flow's own.
+const MOST_SHELTER: f64 = 30.0;
+
+/// A towed polygon of radius R has about this many times (1 − λ)² (h/k²R)^2λ as its error in each cell at a corner.
+const AT_CORNER: f64 = 0.25;
 
 #[derive(Clone, Copy, Default)]
 pub(super) struct Weights {
@@ -54,21 +62,28 @@ pub(super) fn of_cells<const D: usize>(
         energy += weight * sum.energy;
         magnitude += sum.magnitude;
         if let Some([body, shell]) = shell {
-            let own: &mut Vec<f64> = &mut shells[body];
-            own.resize(own.len().max(shell + 1), 0.0);
-            own[shell] += weight * sum.energy;
+            let own: &mut Vec<Shell> = &mut shells[body];
+            own.resize(own.len().max(shell + 1), Shell::default());
+            own[shell].energy += weight * sum.energy;
+            own[shell].volume += sum.volume;
         }
     }
-    let noise = STILL * STILL * magnitude;
-    if energy <= noise {
+    if energy <= STILL * STILL * magnitude
+        && sums.iter().map(|sum| sum.error).sum::<f64>() >= ROUGH * energy
+    {
         return vec![Weights::default(); sums.len()];
     }
     for own in &mut shells {
-        (1..own.len()).for_each(|shell| own[shell] += own[shell - 1]);
+        let mut within = f64::EPSILON * energy;
+        for shell in own {
+            within += shell.energy;
+            shell.within = within;
+        }
     }
-    let weigh = |(weight, shell): (f64, Option<[usize; 2]>)| {
+    let weigh = |(&(weight, shell), sum): (&(f64, Option<[usize; 2]>), &Sums)| {
         let own = solids.zip(shell).map(|(solids, [body, shell])| {
-            solids.bodies[body].gain / (shells[body][shell] + noise)
+            let shell = &shells[body][shell];
+            solids.bodies[body].gain * shell.shelter(sum) / shell.within
         });
         Weights {
             whole: weight / energy,
@@ -76,7 +91,29 @@ pub(super) fn of_cells<const D: usize>(
             body: shell.map_or(0, |[body, _]| body),
         }
     };
-    places.into_iter().map(weigh).collect()
+    places.iter().zip(sums).map(weigh).collect()
+}
+
+/// One shell round a body.
+#[derive(Clone, Copy, Default)]
+struct Shell {
+    energy: f64,
+    volume: f64,
+    /// The energy in it and in those inside it.
+    within: f64,
+}
+
+impl Shell {
+    /// How much stronger the dual flow may be in a cell than the flow itself. The lee of a body is sheltered
+    /// from the flow, but from towing that body nothing is.
+    fn shelter(&self, cell: &Sums) -> f64 {
+        let ratio = (self.energy / self.volume) / ((cell.energy + cell.error) / cell.volume);
+        if ratio > 1.0 {
+            ratio.sqrt().min(MOST_SHELTER)
+        } else {
+            1.0
+        }
+    }
 }
 
 /// Raises the weights in narrow gaps, by the ratio of the [dual flow](super::squeezing) to the flow itself.
@@ -90,20 +127,20 @@ pub(super) fn raise_in_gaps<const D: usize>(
     for squeeze in squeezes(subject) {
         let cell = overlay.active(overlay.boundary()[squeeze.patch].cell());
         let (sum, weights) = (sums[cell.id().0], &mut weights[cell.id().0]);
-        let strain = ((sum.energy + sum.error) / (mu * cell.visible_volume())).sqrt();
+        let strain = ((sum.energy + sum.error) / (mu * sum.volume)).sqrt();
         if weights.whole > 0.0 && strain > 0.0 {
             weights.own = weights.own.max(squeeze.strain / (strain * solids.load));
         }
     }
 }
 
-/// Raises the weights at the corners of solids. The flow may happen to be nearly smooth at one, where the dual
+/// Raises the errors at the corners of solids. The flow may happen to be nearly smooth at one, where the dual
 /// flow is as singular as ever. The error is then the geometric mean of its own and the usual one.
 pub(super) fn raise_at_corners<const D: usize>(
     subject: &Subject<D>,
-    sums: &[Sums],
+    sums: &mut [Sums],
     (solids, corners): (&Solids<D>, &[Corner<D>]),
-    weights: &mut [Weights],
+    weights: &[Weights],
 ) {
     let (overlay, k) = (&subject.fluid.overlay, subject.problem.degrees[0] as f64);
     for corner in corners.iter().filter(|corner| corner.exponent < 1.0) {
@@ -122,14 +159,15 @@ pub(super) fn raise_at_corners<const D: usize>(
                 let size = simplex.diameter();
                 let usual = solid.gain
                     * AT_CORNER
+                    * (1.0 - corner.exponent).powi(2)
                     * (size / (k * k * solid.radius)).powf(2.0 * corner.exponent);
                 for active in overlay
                     .active_of(id, CellId(cell))
                     .filter(|_| holds(&Frame::new(&simplex), corner.point))
                 {
-                    let (own, error) = (&mut weights[active.0].own, sums[active.0].error);
-                    if *own * error > 0.0 {
-                        *own *= (usual / (*own * error)).sqrt().max(1.0);
+                    let (own, error) = (weights[active.0].own, &mut sums[active.0].error);
+                    if own * *error > 0.0 {
+                        *error *= (usual / (own * *error)).sqrt().max(1.0);
                     }
                 }
             });

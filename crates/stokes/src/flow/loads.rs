@@ -38,7 +38,7 @@ use multimesh_quadrature::Rule;
 use crate::curved::{ALONG, Slivers};
 use crate::problem::state::{cross, widen};
 use crate::problem::terms::Wall;
-use crate::system::boundary::{Data, Patches, is_rigid, shaped, vectors_at};
+use crate::system::boundary::{Data, Patches, is_rigid, vectors_at};
 use crate::system::flux::WallRule;
 use crate::system::is_wetted;
 use crate::{Error, Flow};
@@ -132,10 +132,9 @@ impl<const D: usize> Flow<D> {
             flux: integrals.flux.value(self.overlay())? + integrals.curved_flux,
         };
         let (nodes, centre) = (self.setting.velocity_nodes(), self.states[mesh.0].centre);
-        if let Some(f) = &self.problem.force {
+        if let Some(f) = &self.setting.force {
             let curved = (patches.iter().copied()).filter(|&patch| self.fluid.is_curved(patch));
-            let f = shaped(f.at(self.time()), 1, "the force")?;
-            (load.force, load.torque) = Slivers::over(self.overlay(), curved).load(&f, centre)?;
+            (load.force, load.torque) = Slivers::over(self.overlay(), curved).load(f, centre)?;
         }
         self.add_lunes(mesh, &patches, &mut load)?;
         let residuals = self.residuals(integrals.imposed)?;

@@ -135,7 +135,10 @@ impl fmt::Display for Warning {
                 near,
                 limit,
             } => {
-                write!(out, "the estimated error is {:.0}%", 100.0 * error)?;
+                match *error < 1.0 {
+                    true => write!(out, "the estimated error is {:.0}%", 100.0 * error)?,
+                    false => write!(out, "the estimated error is over 100%")?,
+                }
                 match limit {
                     Some(limit) => write!(out, ": {limit}"),
                     None => write!(
@@ -223,6 +226,7 @@ pub(crate) fn add_of_estimate<const D: usize>(
             near: errors.estimate.near.to_vec(),
             limit: match errors.without_limit.map(Vec::from) {
                 Some(near) => Some(Shortfall::NoLimit { near }),
+                None if errors.estimate.error <= INACCURATE => Some(Shortfall::Paths),
                 None => (errors.faceting.0 > 0.5 * error).then(|| Shortfall::Facets {
                     name: name(errors.faceting.1),
                 }),

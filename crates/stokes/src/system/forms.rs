@@ -15,7 +15,7 @@ use multimesh_form::Form;
 use multimesh_geometry::Frame;
 use multimesh_overlay::{ActiveCell, Overlay};
 
-use super::boundary::{Data, Patches, shaped};
+use super::boundary::{Data, Patches};
 use super::setting::Setting;
 use crate::Error;
 use crate::problem::prepared::Prepared;
@@ -33,8 +33,8 @@ impl Forms {
         setting: &Setting<D>,
     ) -> Result<Self, Error> {
         let terms = &problem.terms;
-        let mut linear = match &problem.force {
-            Some(force) => terms.body_force(&shaped(force.at(setting.time), 1, "the force")?),
+        let mut linear = match &setting.force {
+            Some(force) => terms.body_force(force),
             None => Form::default(),
         };
         let mut walls = Patches::default();

@@ -1,9 +1,10 @@
 //! All that one position of the bodies settles before anything is assembled.
 
+use multimesh_form::Function;
 use multimesh_overlay::MeshId;
 use multimesh_space::{Nodes, Space};
 
-use super::boundary::Boundary;
+use super::boundary::{Boundary, shaped};
 use super::components::Components;
 use super::far_field::require_decay;
 use super::null_space::NullSpace;
@@ -21,6 +22,7 @@ pub(crate) struct Setting<const D: usize> {
     pub(crate) time: f64,
     /// The velocity is part 0, and the pressure part 1.
     pub(crate) space: Space<D>,
+    pub(crate) force: Option<Function>,
     pub(crate) boundary: Boundary,
     pub(crate) null_space: NullSpace,
     /// The largest net flux into sealed fluid that was let pass, as a share of ∫|g| round it.
@@ -48,6 +50,11 @@ impl<const D: usize> Setting<D> {
         let setting = Self {
             time,
             space,
+            force: problem
+                .force
+                .as_ref()
+                .map(|force| shaped(force.at(time), 1, "the force"))
+                .transpose()?,
             boundary,
             null_space,
             flux_mismatch,

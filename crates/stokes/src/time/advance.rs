@@ -22,6 +22,9 @@ const TOLERANCE: f64 = 1e-13;
 /// It is divided at the golden section, which no period of a stroke is in step with.
 const SECTION: f64 = 0.381_966_011_250_105;
 
+/// No part is longer than this share, so that a short pulse is seen.
+const LONGEST: f64 = 0.1;
+
 /// There are no more parts than this, which is enough for some thousand strokes.
 const MOST_PARTS: usize = 1 << 20;
 
@@ -43,7 +46,8 @@ impl Interval {
     }
 }
 
-/// The pose at the end of an interval. What is free moves at the constant rate that `state` has.
+/// The pose at the end of an interval. What is free moves at the constant rate that `state` has. It is NaN
+/// if the motion is.
 pub(super) fn advance<const D: usize>(
     state: &State<D>,
     motion: &Motion<D>,
@@ -67,10 +71,14 @@ pub(super) fn advance<const D: usize>(
         ];
         fastest = [0, 1].map(|i| fastest[i].max(a.fastest[i]).max(b.fastest[i]));
         parts += 1;
+        if errors.iter().any(|error| !error.is_finite()) {
+            return pose.moved([f64::NAN; D], [0.0; 3]);
+        }
+        let is_long = whole.length > LONGEST * interval.length;
         let is_rough = (0..2).any(|i| errors[i] > TOLERANCE * fastest[i] * interval.length);
         // Turns about a moving axis must also be small.
         let is_twisted = norm(all.twist) * (fastest[1] * whole.length).powi(2) > TOLERANCE.sqrt();
-        if (is_rough || is_twisted) && parts < MOST_PARTS && first.end() > first.start {
+        if (is_long || is_rough || is_twisted) && parts < MOST_PARTS && first.end() > first.start {
             pending.extend([second, first]);
         } else {
             shift = add(shift, all.shift);

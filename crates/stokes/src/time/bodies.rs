@@ -80,11 +80,13 @@ impl<const D: usize> Bodies<D> {
 
     /// Asks the solves to come for this share of what is theirs of the accuracy, unless one has fallen short.
     pub(super) fn ask_for_share(&mut self, share: f64) {
+        let share = if self.any_is_free() {
+            share * OF_ACCURACY
+        } else {
+            1.0
+        };
         if self.shortfall.is_none() {
-            self.solver.accuracy = self
-                .problem()
-                .accuracy
-                .map(|accuracy| share * OF_ACCURACY * accuracy);
+            self.solver.accuracy = self.problem().accuracy.map(|accuracy| share * accuracy);
         }
     }
 
@@ -179,15 +181,19 @@ impl<const D: usize> Bodies<D> {
         self.contacts(&self.solver.poses.clone(), time, |_| 0.0)
     }
 
-    /// Takes out the free bodies that are near a boundary which lets them out. Says if there were any.
-    pub(super) fn take_out_leavers(&mut self, time: f64) -> Result<bool, Error> {
+    /// Takes out the free bodies that are at a boundary which lets them out or, at a time that is reported, near
+    /// one. Says if there were any.
+    pub(super) fn take_out_leavers(&mut self, time: f64, is_reported: bool) -> Result<bool, Error> {
         let mut any_left = false;
         for contact in self.contacts_now(time)? {
             let body = contact.touch.bodies[0];
             // A rotor on a fixed axle stays, however near its blades come.
             let translation = &self.problem().bodies[body].motion.translation;
             let travels = translation.free || translation.value.at(time) != [0.0; D];
-            if travels && contact.is_exit && contact.is_near() {
+            if travels
+                && contact.is_exit
+                && (contact.is_closed() || (is_reported && contact.is_near()))
+            {
                 self.solver.left[body] = Some(time);
                 any_left = true;
             }

@@ -7,10 +7,10 @@
 use super::advance::Interval;
 use super::bodies::Bodies;
 use super::checkpoint::Stride;
-use super::contact::{Contact, SLACK};
+use super::contact::{NEAR, SLACK};
 use super::dormand_prince::Leg;
 use super::heun::{self, rates_of};
-use super::inputs::{Inputs, Jump};
+use super::inputs::Inputs;
 use super::moving::Rates;
 use super::resting::wall_speed;
 use super::step_size::{first_substep, time_in_the_clear};
@@ -24,15 +24,16 @@ const MOST_SUBSTEPS: usize = 100_000;
 /// With an accuracy, the substeps may have this share of it. The solves have [another](super::bodies).
 const OF_ACCURACY: f64 = 0.3;
 
-/// With none, they may have this share of the estimated error of the flow, within these bounds.
-const OF_ESTIMATE: f64 = 0.3;
-const TOLERANCES: [f64; 2] = [1e-7, 3e-3];
+/// With none, they may have this share of the estimated error of the flow, within these bounds. That
+/// estimate is several times the error. Much less would have them follow the ripple that moving cuts make.
+const OF_ESTIMATE: f64 = 0.01;
+const TOLERANCES: [f64; 2] = [1e-7, 1e-3];
 
 /// In contact the paths then depend on the least gap by about this share, so no more is asked.
 const IN_CONTACT: f64 = 0.04;
 
 /// Bodies that mostly turn have gone this share of their walls' way.
-const OF_WALL: f64 = 0.25;
+pub(super) const OF_WALL: f64 = 0.25;
 
 /// An error is measured against a way of at least this many radii. Otherwise no substep could pass a kink.
 const LEAST_WAY: f64 = 0.05;
@@ -44,11 +45,15 @@ const FACTORS: [f64; 2] = [0.2, 4.0];
 /// A leg turns no body further than this in 3D, as its rotation vector is singular at a full turn.
 const MOST_TURN: f64 = 2.0;
 
+/// Two times are the same if they differ by this share of themselves.
+const SLIVER: f64 = 1e-14;
+
 /// A gap is expected to close this many times as fast as it does at the start of a leg.
 const HASTE: f64 = 1.5;
 
-/// A leg is taken back if a reported flow shows this many times the error that is allowed.
-const MOST_DEFECT: f64 = 20.0;
+/// A leg is taken back if a reported flow shows a velocity that would make this many times the error that is
+/// allowed. The interpolant's own velocities are some ten times less accurate than the leg.
+const MOST_DEFECT: f64 = 100.0;
 
 /// The error that a substep may have, as a share of the way that the bodies go.
 #[derive(Clone, Copy, Debug)]
@@ -78,9 +83,12 @@ pub(super) fn way<const D: usize>(problem: &Prepared<D>, states: &[State<D>], ti
     time * centre.max(OF_WALL * wall)
 }
 
-/// How much greater the error of a flow is as a share of the way.
+/// How much greater the error of a flow is as a share of the way. From rest it may be the most.
 pub(super) fn magnification<const D: usize>(problem: &Prepared<D>, states: &[State<D>]) -> f64 {
-    (speeds(problem, states)[1] / way(problem, states, 1.0).max(f64::MIN_POSITIVE)).max(1.0)
+    match speeds(problem, states) {
+        [_, 0.0] => 1.0 / OF_WALL,
+        [_, wall] => wall / way(problem, states, 1.0),
+    }
 }
 
 /// A time at which the flow has been solved for, and from which the bodies can go on.
@@ -95,6 +103,8 @@ struct Footing<const D: usize> {
 
 #[derive(Debug)]
 pub(super) struct Course<const D: usize> {
+    /// With no free body they need not be known.
+    inputs: Option<Inputs>,
     /// Where the substeps have got to.
     front: Footing<D>,
     /// The flow there, until it is reported or left behind.
@@ -103,10 +113,29 @@ pub(super) struct Course<const D: usize> {
     leg: Option<(Leg<D>, Footing<D>)>,
     /// The last time that was reported.
     reported: Footing<D>,
+    /// And the next.
+    next_time: f64,
     /// Since then, when a contact first changed a path.
     first_contact: Option<f64>,
     /// The body to name if there is a jam: the last one to have had the narrowest gap.
     tightest: usize,
+}
+
+/// How far the substeps on the way to one reported time may go.
+struct Limits {
+    /// That time.
+    time: f64,
+    /// The last that a leg may reach.
+    horizon: f64,
+    /// What the last substep in contact suggests for the next.
+    safe_length: f64,
+}
+
+/// What a substep adds to the paths.
+#[derive(Default)]
+struct Gone {
+    way: f64,
+    error: f64,
 }
 
 /// The kind and the length of the next substep.
@@ -147,6 +176,7 @@ impl<const D: usize> Course<D> {
         bodies: &mut Bodies<D>,
         flow: &mut Flow<D>,
         stride: Option<&Stride<D>>,
+        inputs: Option<Inputs>,
     ) -> Result<Self, Error> {
         let fresh = Stride::new(flow.time(), f64::INFINITY, []);
         let stride = stride.unwrap_or(&fresh);
@@ -159,10 +189,12 @@ impl<const D: usize> Course<D> {
         }
         flow.path_error = stride.share_of_error(bodies.problem());
         Ok(Self {
+            inputs,
             front,
             flow: None,
             leg: None,
             reported,
+            next_time: flow.time(),
             first_contact: None,
             tightest: 0,
         })
@@ -179,15 +211,24 @@ impl<const D: usize> Course<D> {
         &mut self,
         bodies: &mut Bodies<D>,
         time: f64,
-        mut horizon: f64,
+        horizon: f64,
     ) -> Result<Flow<D>, Error> {
+        self.next_time = time;
         let pushes = !self.reported.rates.pushing.is_empty();
         self.first_contact = pushes.then_some(self.reported.stride.start);
-        let mut safe_length = f64::INFINITY;
+        let mut limits = Limits {
+            time,
+            horizon,
+            safe_length: f64::INFINITY,
+        };
         for _ in 0..MOST_SUBSTEPS {
             let flow = if self.front.stride.start < time {
                 self.leg = None;
-                self.substep(bodies, [time, horizon], &mut safe_length)?;
+                match self.substep(bodies, &mut limits) {
+                    // What fails later must not cost this time's flow.
+                    Err(_) if limits.horizon > time => limits.horizon = time,
+                    outcome => outcome?,
+                }
                 continue;
             } else if let Some(flow) = self.flow.take_if(|_| self.front.stride.start == time) {
                 self.leg = None;
@@ -196,7 +237,7 @@ impl<const D: usize> Course<D> {
                 self.within_leg(bodies, time)?
             };
             let Some(mut flow) = flow else {
-                horizon = time;
+                limits.horizon = time;
                 continue;
             };
             self.reported = Footing::new(bodies, &flow, self.checkpoint().1)?;
@@ -228,98 +269,99 @@ impl<const D: usize> Course<D> {
         } else {
             &self.reported
         };
-        let allowed = |body: usize| {
-            MOST_DEFECT
-                * start
-                    .tolerance(problem)
-                    .allows(leg.way, problem.bodies[body].radius)
-        };
+        let noise = Tolerance(start.tolerance(problem).0.max(OF_ESTIMATE * start.estimate));
+        let allowed =
+            |body: usize| MOST_DEFECT * noise.allows(leg.way, problem.bodies[body].radius);
         let mut defects = leg.defects(problem, &flow).into_iter().enumerate();
-        if defects.all(|(body, defect)| defect * (time - last.stride.start) <= allowed(body)) {
+        if defects.all(|(body, defect)| defect * leg.interval.length <= allowed(body)) {
             return Ok(Some(flow));
         }
         (self.front, self.flow, self.leg) = (last.clone(), None, None);
         Ok(None)
     }
 
-    /// Moves the front on. `safe_length` is what the last substep in contact suggests.
-    fn substep(
-        &mut self,
-        bodies: &mut Bodies<D>,
-        [time, horizon]: [f64; 2],
-        safe_length: &mut f64,
-    ) -> Result<(), Error> {
+    /// Moves the front on.
+    fn substep(&mut self, bodies: &mut Bodies<D>, limits: &mut Limits) -> Result<(), Error> {
         let (start, problem) = (self.front.clone(), bodies.solver.problem.clone());
         let (now, mut proposed) = (start.stride.start, start.stride.length);
         bodies.solver.left = start.rates.states.iter().map(|state| state.left).collect();
         self.flow = None;
-        if !bodies.any_is_free() {
+        let Some(inputs) = self.inputs.as_ref().filter(|_| bodies.any_is_free()) else {
             return self.in_contact(
                 bodies,
                 Interval {
                     start: now,
-                    length: time - now,
+                    length: limits.time - now,
                 },
-                time,
-                safe_length,
+                limits.time,
+                limits,
             );
+        };
+        let (jump, tolerance) = (inputs.next_jump(now), start.tolerance(&problem));
+        if let Some(jump) = jump.filter(|jump| jump.before - now <= SLIVER * jump.after) {
+            bodies.solver.poses = start.stride.poses;
+            return self.arrive(bodies, jump.after.min(limits.time), None, Gone::default());
         }
+        let [time, horizon] =
+            [limits.time, limits.horizon].map(|end| jump.map_or(end, |jump| end.min(jump.before)));
         bodies.ask_for_share(1.0 / magnification(&problem, &start.rates.states));
-        let (inputs, tolerance) = (Inputs::new(&problem), start.tolerance(&problem));
         for _ in 0..heun::MOST_HALVINGS {
-            let next = self.next(bodies, [time, horizon], proposed)?;
-            let (limit, length) = match next {
-                Next::Clear(length) => (horizon, length),
-                Next::InContact(length) => (time, length.min(*safe_length)),
+            let next = self.next(bodies, time, horizon, proposed)?;
+            let (Next::Clear(longest) | Next::InContact(longest)) = next;
+            let is_in_contact = matches!(next, Next::InContact(_));
+            let mut interval = Interval {
+                start: now,
+                length: if is_in_contact {
+                    longest.min(limits.safe_length)
+                } else {
+                    longest
+                },
             };
-            let (length, jump) = inputs.smooth_part(Interval { start: now, length });
-            let interval = Interval { start: now, length };
-            let end = if length >= limit - now {
-                limit
-            } else {
-                jump.map_or(interval.end(), |jump| jump.before)
-            };
-            if let Some(Jump { after, .. }) =
-                jump.filter(|jump| length <= 16.0 * (jump.after - jump.before))
-            {
-                bodies.solver.poses = start.stride.poses.clone();
-                return self.arrive(
-                    bodies,
-                    if now < time { after.min(time) } else { after },
-                    None,
-                    [0.0; 2],
-                );
-            } else if matches!(next, Next::InContact(_)) {
-                return self.in_contact(bodies, interval, end, safe_length);
+            interval.length = self.inputs.as_ref().map_or(interval.length, |inputs| {
+                inputs.seen_part(interval, tolerance.0)
+            });
+            let is_at = |end: &f64| (interval.end() - end).abs() <= SLIVER * end;
+            let end = [time, horizon]
+                .into_iter()
+                .find(is_at)
+                .unwrap_or(interval.end());
+            if is_in_contact {
+                return self.in_contact(bodies, interval, end, limits);
             }
             let Some((leg, flow)) =
                 Leg::new(bodies, &start.rates.states, (interval, end), tolerance)?
             else {
-                proposed = 0.5 * length;
+                proposed = 0.5 * interval.length;
                 continue;
             };
             let factor = (CAUTION * leg.excess.powf(-0.25)).clamp(FACTORS[0], FACTORS[1]);
+            // A leg that something else cut short says nothing against a longer one.
+            proposed =
+                (factor * interval.length).max(if factor == FACTORS[1] { proposed } else { 0.0 });
             if leg.excess <= 1.0 {
-                // A leg that something else cut short says nothing against a longer one.
-                self.front.stride.length = if factor == FACTORS[1] {
-                    proposed.max(factor * length)
-                } else {
-                    factor * length
-                };
-                self.arrive(bodies, end, Some(flow), [leg.way, leg.error])?;
-                self.leg = Some((leg, start));
+                self.arrive(
+                    bodies,
+                    end,
+                    Some(flow),
+                    Gone {
+                        way: leg.way,
+                        error: leg.error,
+                    },
+                )?;
+                (self.front.stride.length, self.leg) = (proposed, Some((leg, start)));
                 return Ok(());
             }
-            proposed = factor * length;
         }
         Err(self.jammed(bodies))
     }
 
-    /// Chooses the next substep by the gaps. A leg is no longer than `proposed`.
+    /// Chooses the next substep by the gaps. A leg is no longer than `proposed`, and ends by `horizon`. One that
+    /// may end in contact, or with a body leaving, ends by `time`.
     fn next(
         &mut self,
         bodies: &mut Bodies<D>,
-        [time, horizon]: [f64; 2],
+        time: f64,
+        horizon: f64,
         proposed: f64,
     ) -> Result<Next, Error> {
         let (states, now) = (&self.front.rates.states, self.front.stride.start);
@@ -339,7 +381,7 @@ impl<const D: usize> Course<D> {
         if clear >= length {
             return Ok(Next::Clear(length));
         }
-        let mut substep = first_substep(bodies, states, until(length))?;
+        let substep = first_substep(bodies, states, until(length))?;
         if let Some(contact) = substep
             .contacts
             .iter()
@@ -347,19 +389,26 @@ impl<const D: usize> Course<D> {
         {
             self.tightest = contact.touch.bodies[0];
         }
-        substep.contacts.retain(Contact::holds_back);
-        let mut length = substep.length;
-        for contact in &substep.contacts {
-            let room = (contact.gap - (1.0 + SLACK) * contact.least)
-                / (HASTE * contact.touch.closing_speed(states).max(0.0));
-            if contact.is_closed() || (contact.is_near() && room < substep.length) {
-                return Ok(Next::InContact(
-                    first_substep(bodies, states, until(time - now))?.length,
-                ));
+        let (mut length, mut is_in_contact, mut may_leave) = (substep.length, false, false);
+        for contact in substep.contacts.iter().filter(|contact| contact.gap > 0.0) {
+            let least = contact.least * if contact.is_exit { NEAR } else { 1.0 + SLACK };
+            let room =
+                (contact.gap - least) / (HASTE * contact.touch.closing_speed(states).max(0.0));
+            if contact.is_exit {
+                may_leave |= room < substep.length && !contact.is_closed();
+            } else if contact.is_closed() || (contact.is_near() && room < substep.length) {
+                is_in_contact = true;
+            } else {
+                length = length.min(room);
             }
-            length = length.min(room);
         }
-        Ok(Next::Clear(length.max(clear)))
+        Ok(match (is_in_contact, may_leave) {
+            (true, _) => Next::InContact(first_substep(bodies, states, until(time - now))?.length),
+            (false, true) => {
+                Next::Clear(length.min(first_substep(bodies, states, until(time - now))?.length))
+            }
+            (false, false) => Next::Clear(length.max(clear)),
+        })
     }
 
     /// Takes Heun's substep over an interval that ends at `end`, or over its first part.
@@ -368,7 +417,7 @@ impl<const D: usize> Course<D> {
         bodies: &mut Bodies<D>,
         interval: Interval,
         end: f64,
-        safe_length: &mut f64,
+        limits: &mut Limits,
     ) -> Result<(), Error> {
         let tolerance = match bodies.problem().accuracy {
             Some(_) => self.front.tolerance(bodies.problem()),
@@ -387,25 +436,28 @@ impl<const D: usize> Course<D> {
             return Err(self.jammed(bodies));
         };
         // The distance goes as τ². This aims at half of what is allowed.
-        *safe_length = taken.interval.length / (2.0 * taken.excess).sqrt();
+        limits.safe_length = taken.interval.length / (2.0 * taken.excess).sqrt();
         self.first_contact = self.first_contact.or(taken.stopped);
         self.arrive(
             bodies,
             end_of(taken.interval),
             taken.flow,
-            [taken.way, taken.error],
+            Gone {
+                way: taken.way,
+                error: taken.error,
+            },
         )
     }
 
-    /// Makes the solver's poses at a time the front, after a way with an error. The flow there may be known.
+    /// Makes the solver's poses at a time the front. The flow there may be known.
     fn arrive(
         &mut self,
         bodies: &mut Bodies<D>,
         time: f64,
         flow: Option<Flow<D>>,
-        [way, error]: [f64; 2],
+        Gone { way, error }: Gone,
     ) -> Result<(), Error> {
-        let any_left = bodies.take_out_leavers(time)?;
+        let any_left = bodies.take_out_leavers(time, time == self.next_time)?;
         let flow = match flow.filter(|_| !any_left) {
             Some(flow) => flow,
             None => bodies.solve(time)?,

@@ -20,7 +20,7 @@ use crate::{Error, Flow, Pose, State};
 
 const STAGES: usize = 7;
 pub(super) const NODES: [f64; STAGES] = [0.0, 0.2, 0.3, 0.8, 8.0 / 9.0, 1.0, 1.0];
-pub(super) const WEIGHTS: [f64; STAGES] = [
+const WEIGHTS: [f64; STAGES] = [
     35.0 / 384.0,
     0.0,
     500.0 / 1113.0,

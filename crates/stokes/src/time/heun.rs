@@ -102,7 +102,11 @@ fn try_substep<const D: usize>(
     for body in (0..after.len()).filter(is_smooth) {
         let radius = bodies.problem().bodies[body].radius;
         let own = 0.5 * interval.length * wall_speed(&change(rates, &ahead, body), radius);
-        excess = excess.max(own * tolerance.0.sqrt() / tolerance.allows(way, radius));
+        excess = excess.max(
+            own / (way * tolerance.allows(way, radius))
+                .sqrt()
+                .max(f64::MIN_POSITIVE),
+        );
         distance = distance.max(own);
     }
     if excess > 1.0 {

@@ -2,7 +2,8 @@
 
 use super::bodies::Bodies;
 use super::checkpoint::{BodyCheckpoint, Checkpoint, Stride};
-use super::course::Course;
+use super::course::{Course, OF_WALL};
+use super::inputs::Inputs;
 use crate::error::require_positive;
 use crate::{Error, Flow, Seconds, Shortfall, Solver, Stokes};
 
@@ -110,11 +111,18 @@ impl<const D: usize> Simulation<D> {
         let mut flow = match &mut self.course {
             Some(course) => course.to(&mut self.bodies, time, self.end)?,
             None => {
+                let inputs = self
+                    .bodies
+                    .any_is_free()
+                    .then(|| Inputs::new(self.bodies.problem(), self.end, self.steps));
+                self.bodies.shortfall = None;
+                self.bodies.ask_for_share(OF_WALL);
                 let mut flow = self.bodies.solve(time)?;
                 self.course = Some(Course::new(
                     &mut self.bodies,
                     &mut flow,
                     self.stride.as_ref(),
+                    inputs,
                 )?);
                 flow
             }

@@ -86,7 +86,7 @@ pub(super) fn first_substep<const D: usize>(
     let closed = contacts.iter().filter(|contact| contact.is_closed());
     let touching: BTreeSet<_> = closed.map(|contact| contact.touch.bodies).collect();
     for contact in &contacts {
-        if contact.is_closed() || (contact.is_exit && contact.is_near()) {
+        if contact.is_closed() {
             continue;
         }
         let mut room = CLOSING * contact.gap;
