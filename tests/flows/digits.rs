@@ -138,6 +138,20 @@ fn the_rounds_end_at_the_memory() {
 }
 
 #[test]
+fn an_inflow_may_be_narrow_or_jump_within_a_side() {
+    let jet = Function::vector(|[_, y]| [(1.0 - ((y - 0.38) / 0.05_f64).powi(2)).max(0.0), 0.0]);
+    let plug = Function::vector(|[_, y]| [f64::from((y - 0.3_f64).abs() < 0.23), 0.0]);
+    for (inflow, flux) in [(jet, 0.2 / 3.0), (plug, 0.46)] {
+        let channel = Body::new(Mesh::cuboid([0.0, -1.0], [10.0, 1.0], [5, 2]).unwrap())
+            .boundary("xmin", Condition::velocity(inflow))
+            .boundary("xmax", Condition::outflow());
+        let flow = Stokes::new(channel).accuracy(1e-4).solve().unwrap();
+        assert_eq!(flow.shortfall(), None);
+        assert!((flow.load(MeshId(0), "xmax").unwrap().flux / flux - 1.0).abs() < 1e-4);
+    }
+}
+
+#[test]
 fn a_great_pressure_level_hides_no_error() {
     let estimate = |level: f64| {
         let channel = Body::new(Mesh::cuboid([-6.0, -2.0], [6.0, 2.0], [6, 2]).unwrap())
@@ -164,6 +178,13 @@ fn flows_that_the_elements_hold_have_no_error() {
         Stokes::new(driven),
         Stokes::new(tank()).with(ball()).force([0.0, -10.0]),
         Stokes::new(tank()),
+        Stokes::new(tank())
+            .with(ball().motion(Motion::free().force([0.0, 10.0 * PI])))
+            .force([0.0, 10.0]),
+        Stokes::new(
+            Body::container(Shape::plane()).boundary("far", Condition::velocity([1.0, 0.0])),
+        )
+        .with(Body::solid(Shape::block([1.0; 2]).unwrap()).motion(Motion::free())),
     ] {
         let flow = problem.accuracy(1e-8).solve().unwrap();
         assert_eq!((flow.rounds().len(), flow.shortfall()), (1, None));

@@ -103,6 +103,7 @@ fn a_closing_gap_is_resolved_until_contact() {
     let gap = |step: usize| flows[step].states()[1].centre[1] - 1.0;
     assert!((gap(1) / 0.004 - 1.0).abs() < 0.02, "{}", gap(1));
     assert!((gap(4) / 0.001 - 1.0).abs() < 0.02, "{}", gap(4));
+    assert_eq!(flows[4].shortfall(), None);
     assert!((flows[4].contacts()[0].force[1] / (4.0 * PI) - 1.0).abs() < 1e-4);
 }
 

@@ -35,6 +35,9 @@ pub const FLOW_PICTURE: &str = "flow.png";
 const MESH_PICTURE: &str = "meshes.png";
 pub const LINES: &str = "lines.csv";
 
+/// A velocity below this share of the flow's scale is rounding, which a picture must not magnify.
+const STILL: f64 = 1e-10;
+
 pub struct Output {
     directory: PathBuf,
     /// The names that could not be written.
@@ -134,6 +137,15 @@ impl Output {
             Some(region) => Picture::of_flow_within(velocity, view::slice(case), region),
             None => Picture::of_flow(velocity, view::slice(case)),
         };
+        let speed = flow.estimate().map_or(0.0, |estimate| estimate.speed);
+        let is_still = velocity.values().iter().all(|u| u.abs() < STILL * speed);
+        let picture = picture.map(|picture| {
+            if is_still {
+                picture.speed_range(0.0, speed).streamlines(false)
+            } else {
+                picture
+            }
+        });
         let png = picture.and_then(|picture| match case.time {
             Some(_) => picture
                 .title(format!("t = {}", text::number(flow.time())))

@@ -6,10 +6,10 @@ use multimesh_tests::scattered::Layout;
 use super::{Options, Sample};
 
 /// The finer run is asked for this share of the first one's estimate, in 2D and in 3D.
-const FINER: [f64; 2] = [1e-3, 0.05];
+const FINER: [f64; 2] = [5e-3, 0.05];
 
 /// And for no less than this, in 2D and in 3D.
-const FINEST: [f64; 2] = [1e-8, 5e-4];
+const FINEST: [f64; 2] = [1e-8, 1e-3];
 
 pub(super) fn samples(options: &Options, failures: &mut Vec<String>) -> Vec<Sample> {
     let mut samples = Vec::new();

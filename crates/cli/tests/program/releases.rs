@@ -40,6 +40,10 @@ const FREE: [&str; 4] = ["seconds", "peak_megabytes", "solver", "warnings"];
 /// and is compared as if it were of this size.
 const SMALL: f64 = 0.1;
 
+/// A path is kept to its tolerance only, so at some steps a rim is on the other side of a vertex. The counts
+/// of cells then differ by this share.
+const ON_PATH: f64 = 0.02;
+
 fn releases() -> Vec<PathBuf> {
     let all = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/releases");
     let paths = fs::read_dir(all)
@@ -120,6 +124,14 @@ impl Comparison {
         self.keys.iter().any(|outer| outer == key)
     }
 
+    fn is_count_on_path(&self) -> bool {
+        self.tolerance > 0.0
+            && self.is_under("steps")
+            && ["cut", "hidden", "unknowns"]
+                .iter()
+                .any(|key| self.is_under(key))
+    }
+
     fn descend(&mut self, key: String, then: &Value, now: Option<&Value>) {
         self.keys.push(key);
         match now {
@@ -156,6 +168,10 @@ impl Comparison {
                 true
             }
             (Value::Number(_), _) if free => now.is_u64(),
+            (Value::Number(_), _) if self.is_count_on_path() => {
+                now.is_u64() && (numbers(now)[0] / numbers(then)[0] - 1.0).abs() <= ON_PATH
+                    || then == now
+            }
             (Value::String(_), _) if free => now.is_string(),
             _ => then == now,
         };

@@ -20,10 +20,6 @@ const MASS_SMOOTHER: Chebyshev = Chebyshev {
 /// matrix, which it would give a dense block.
 const MOST_NEIGHBOURS: usize = 400;
 
-/// Multigrid factors the lubrication matrix's rows at cut cells, unless its rows have more entries than this
-/// on average, as at degree 4 in 3D. That factor is then nearly dense, and several times the rest of the solve.
-const MOST_FACTORED: usize = 500;
-
 /// The inverse of a scalar matrix.
 pub(super) enum Inverse {
     Exact(Factor<f64>),
@@ -143,13 +139,7 @@ impl<'a> SchurInverse<'a> {
                 let total: Vec<f64> = (0..m)
                     .map(|q| scales[q] * saddle.pressure_scales[q])
                     .collect();
-                let is_narrow = matrix.entry_count() <= MOST_FACTORED * m;
-                let coupled: Vec<bool> = saddle
-                    .c
-                    .diagonal()
-                    .iter()
-                    .map(|&d| is_narrow && d != 0.0)
-                    .collect();
+                let coupled: Vec<bool> = saddle.c.diagonal().iter().map(|&d| d != 0.0).collect();
                 Inverse::Cycle(Multigrid::new(&matrix, &total, &coupled, None)?)
             }
         };

@@ -30,6 +30,9 @@ const WIDE_PACE: Pace = Pace {
     ratio: 0.92,
 };
 
+/// Above this, as at degree 4 in 3D, it also takes several times the memory of all else, and is a last resort.
+const WIDEST_GRADIENT: usize = 40;
+
 /// The pace below which an iteration has stalled: ten digits would take over 750 iterations.
 const LEAST_PACE: Pace = Pace {
     grace: 80,
@@ -113,9 +116,12 @@ impl Blocks<'_> {
             self.velocity.solve(u, saddle.gradient.width());
         });
         let gradient = &saddle.gradient;
-        let is_wide =
-            gradient.width() == 3 && gradient.entry_count() > WIDE_GRADIENT * gradient.rows();
-        let pace = if is_wide { WIDE_PACE } else { WHOLE_PACE };
+        let pace = match gradient.entry_count() / gradient.rows().max(1) {
+            _ if gradient.width() == 2 => WHOLE_PACE,
+            ..WIDE_GRADIENT => WHOLE_PACE,
+            WIDE_GRADIENT..WIDEST_GRADIENT => WIDE_PACE,
+            _ => LEAST_PACE,
+        };
         let mut progress = self.progress(target, r.len(), pace);
         Method::Gmres.improve(&Scaled(saddle), &triangle, r, x, &mut progress);
         progress

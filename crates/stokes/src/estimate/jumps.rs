@@ -12,12 +12,16 @@ use multimesh_space::Field;
 
 use super::Subject;
 use super::sites::Sites;
+use super::walls::WallSums;
 use crate::system::boundary::{Data, vectors_at};
 use crate::{Error, State};
 
 /// A difference counts as a jump from this share of the greatest given speed. A profile that is typed to
 /// six digits has none.
 const LEAST_JUMP: f64 = 1e-5;
+
+/// Within a facet it counts from this share.
+const WITHIN_FACET: f64 = 0.2;
 
 /// λ on a flat wall, and in a corner. In a right angle it is 2.74.
 const EXPONENTS: [f64; 2] = [1.0, 2.5];
@@ -38,6 +42,8 @@ struct Jump {
     /// container if there is nothing else to know.
     length: f64,
     exponent: f64,
+    /// One within a facet may be smooth on smaller cells.
+    is_sure: bool,
 }
 
 /// What the fitted walls at one vertex say.
@@ -50,10 +56,20 @@ struct Vertex<const D: usize> {
 }
 
 impl<const D: usize> Jumps<D> {
-    /// The vertices of fitted walls at which the velocity is not what one of their conditions gives.
+    pub(super) fn none() -> Self {
+        Self {
+            sites: Sites::new(Vec::new()),
+            jumps: Vec::new(),
+        }
+    }
+
+    /// The vertices of fitted walls at which the velocity is not what one of their conditions gives, and the
+    /// places within a facet of the background where it is far from that. Speeds count from `least_speed`.
     pub(super) fn new(
         subject: &Subject<D>,
         velocity: &Field<D>,
+        walls: &[WallSums<D>],
+        least_speed: f64,
         states: &[State<D>],
         solids: &Sites<D>,
     ) -> Result<Self, Error> {
@@ -66,7 +82,7 @@ impl<const D: usize> Jumps<D> {
             setting.velocity_nodes(),
             velocity.values().as_chunks::<D>().0,
         );
-        let (mut vertices, mut fastest, mut is_open) = (BTreeMap::new(), 0.0_f64, false);
+        let (mut vertices, mut fastest, mut is_open) = (BTreeMap::new(), least_speed, false);
         for segment in &setting.boundary.segments {
             let state = &states[segment.mesh.0];
             let Data::Dirichlet(given) = Data::new(
@@ -113,18 +129,44 @@ impl<const D: usize> Jumps<D> {
         let least_side = sub(bounds.max, bounds.min)
             .into_iter()
             .fold(f64::MAX, f64::min);
-        let jump = |(&node, vertex): (&usize, &Vertex<D>)| Jump {
-            length: match solids.nearest(nodes.position(node)) {
-                _ if vertex.is_on_solid => 0.0,
-                Some((_, distance)) => distance.min(least_side),
-                None if is_open => least_side,
-                None => 0.0,
-            },
-            exponent: EXPONENTS[usize::from(vertex.is_corner)],
+        let length = |point: [f64; D]| match solids.nearest(point) {
+            Some((_, distance)) => distance.min(least_side),
+            None if is_open => least_side,
+            None => 0.0,
         };
+        let (mut points, mut jumps) = (Vec::new(), Vec::new());
+        for (&node, vertex) in &vertices {
+            let length = if vertex.is_on_solid {
+                0.0
+            } else {
+                length(nodes.position(node))
+            };
+            points.push(nodes.position(node));
+            jumps.push(Jump {
+                length,
+                exponent: EXPONENTS[usize::from(vertex.is_corner)],
+                is_sure: true,
+            });
+        }
+        let fastest = walls
+            .iter()
+            .map(|wall| wall.fastest)
+            .fold(fastest, f64::max);
+        let is_at_vertex = |patch| nodes.on(patch).any(|node| vertices.contains_key(&node));
+        for (patch, wall) in fluid.overlay.boundary().iter().zip(walls) {
+            if patch.mesh().0 == 0 && wall.worst.0 > WITHIN_FACET * fastest && !is_at_vertex(patch)
+            {
+                points.push(wall.worst.1);
+                jumps.push(Jump {
+                    length: length(wall.worst.1),
+                    exponent: EXPONENTS[0],
+                    is_sure: false,
+                });
+            }
+        }
         Ok(Self {
-            jumps: vertices.iter().map(jump).collect(),
-            sites: Sites::new(vertices.keys().map(|&node| nodes.position(node)).collect()),
+            jumps,
+            sites: Sites::new(points),
         })
     }
 
@@ -161,7 +203,10 @@ impl<const D: usize> Jumps<D> {
 
     /// One at which a load that is asked for has no limit.
     pub(super) fn without_limit(&self) -> Option<[f64; D]> {
-        let site = self.jumps.iter().position(|jump| jump.length == 0.0);
+        let site = self
+            .jumps
+            .iter()
+            .position(|jump| jump.is_sure && jump.length == 0.0);
         site.map(|site| self.sites.points[site])
     }
 }

@@ -9,6 +9,7 @@
 //! | The jumps between meshes | [`patches`] |
 //! | The errors on the boundary, and of its shape | [`walls`] |
 //! | What an error counts for, for each body and at singular places | [`weights`], [`bodies`], [`squeezing`], [`corners`], [`jumps`] |
+//! | Whether there is anything but rounding | [`stillness`] |
 //! | The sums | [`shares`] |
 
 mod bodies;
@@ -20,6 +21,7 @@ mod sampler;
 mod shares;
 pub(crate) mod sites;
 mod squeezing;
+mod stillness;
 mod walls;
 mod weights;
 

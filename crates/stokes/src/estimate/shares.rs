@@ -14,6 +14,7 @@ use super::bodies::Solids;
 use super::cells::{self, Sums};
 use super::corners::{Corner, corners};
 use super::jumps::Jumps;
+use super::stillness::Stillness;
 use super::walls::{self, WallSums, mean_pressure};
 use super::weights::{self, Weights};
 use super::{Estimate, Subject, patches};
@@ -127,36 +128,58 @@ impl<const D: usize> Errors<D> {
         let mut sums = cells::sums(fields, mu, setting.force.as_ref())?;
         patches::add_jumps(fields, mu, &mut sums);
         let walls = walls::sums(subject, fields, states)?;
+        let stillness = Stillness::new(subject, &sums, states, residual);
+        let movement = Movement::new(subject, &walls, &sums, stillness);
         let solids = Solids::new(subject, &walls, states);
-        let jumps = Jumps::new(subject, &fields[0], states, &solids.centres)?;
+        let (mut jumps, mut weights) = (Jumps::none(), vec![Weights::default(); sums.len()]);
+        if !stillness.is_still {
+            jumps = Jumps::new(
+                subject,
+                &fields[0],
+                &walls,
+                movement.least_speed,
+                states,
+                &solids.centres,
+            )?;
+            weights = weights::of_cells(subject, &sums, by_body.then_some(&solids), &jumps);
+        }
         let corners = corners(problem, fluid, &jumps.sites.points);
-        let mut weights = weights::of_cells(subject, &sums, by_body.then_some(&solids), &jumps);
         if by_body {
             weights::raise_in_gaps(subject, &sums, &solids, &mut weights);
             weights::raise_at_corners(subject, &mut sums, (&solids, &corners), &weights);
         }
         let mut ledger = Ledger::new(overlay, solids.bodies.len());
         ledger.add_cells(overlay, &sums, &weights);
-        ledger.add_walls(
-            subject,
-            &walls,
-            &weights,
-            &jumps,
-            Movement::new(subject, &walls, &sums),
-        );
+        ledger.add_walls(subject, &walls, &weights, &jumps, movement);
 
         let rest = ROUNDING + PER_RESIDUAL * residual + far_wall(subject, states);
         let (mesh, cell) = ledger.worst_cell();
         let wetted = || walls.iter().filter(|wall| wall.area > 0.0);
         let stress = |wall: &WallSums<D>| wall.pressure.abs() + mu * wall.shear;
         let flux: f64 = wetted().map(|wall| wall.speed).sum();
-        let (force, speed) = match solids.bodies.is_empty() {
+        let (mut force, mut speed) = match solids.bodies.is_empty() {
             true => (
                 wetted().map(stress).sum(),
                 flux / wetted().map(|wall| wall.area).sum::<f64>(),
             ),
             false => (solids.load, solids.speed),
         };
+        if stillness.is_still {
+            let radius = problem
+                .bodies
+                .iter()
+                .map(|body| body.radius)
+                .fold(0.0, f64::max);
+            let resistance = mu
+                * if radius > 0.0 {
+                    radius
+                } else {
+                    overlay.mesh(MeshId(0)).bounds().size()
+                }
+                .powi(D as i32 - 2);
+            force = force.max(stillness.applied).max(resistance * speed);
+            speed = speed.max(force / resistance);
+        }
         Ok(Self {
             estimate: Estimate {
                 error: ledger.totals.greatest() + ledger.missed + ledger.faceted.greatest() + rest,
@@ -290,16 +313,28 @@ struct Movement {
     speed: f64,
     /// What a missed flux is measured against: the flux that passes, or a part of `speed` if little does.
     flux: f64,
+    /// Below this a given speed may be rounding.
+    least_speed: f64,
 }
 
 impl Movement {
-    fn new<const D: usize>(subject: &Subject<D>, walls: &[WallSums<D>], cells: &[Sums]) -> Self {
+    fn new<const D: usize>(
+        subject: &Subject<D>,
+        walls: &[WallSums<D>],
+        cells: &[Sums],
+        stillness: Stillness,
+    ) -> Self {
         let [energy, volume] = cells
             .iter()
             .map(|cell| [cell.energy, cell.volume])
             .fold([0.0; 2], add);
+        let energy = if stillness.is_still {
+            stillness.magnitude
+        } else {
+            energy
+        };
         let inside = (energy * volume / subject.problem.terms.mu).sqrt();
-        let least = if subject.problem.unbounded.is_some() {
+        let least = if subject.problem.unbounded.is_some() && !stillness.is_still {
             0.0
         } else {
             LEAST_MOVEMENT * inside
@@ -308,6 +343,7 @@ impl Movement {
         let through: f64 = walls.iter().map(|wall| wall.flux.abs()).sum();
         Self {
             speed,
+            least_speed: least / walls.iter().map(|wall| wall.area).sum::<f64>(),
             flux: (0.5 * through).max(0.1 * speed),
         }
     }

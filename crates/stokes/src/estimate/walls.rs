@@ -12,8 +12,8 @@
 
 use std::array::from_fn;
 
-use multimesh_geometry::Frame;
 use multimesh_geometry::vector::{add, dot, norm, scale, sub};
+use multimesh_geometry::{Frame, Simplex};
 use multimesh_overlay::BoundaryPatch;
 use multimesh_space::Field;
 use rayon::prelude::*;
@@ -22,11 +22,15 @@ use super::Subject;
 use super::sampler::{Jet, Points, Sampler, Second, squared};
 use crate::curved::bulge_of;
 use crate::problem::state::{cross, widen};
-use crate::system::boundary::{Data, vectors_at};
+use crate::system::boundary::{Data, Segment, vectors_at};
 use crate::{Error, State};
 
 /// The given functions are evaluated for this many patches at once.
 const BATCH: usize = 256;
+
+/// A function that is given on the background is sampled in about this many pieces of its boundary at least, in 2D
+/// and in 3D. A jet may pass between the nodes.
+const PIECES: [usize; 2] = [512, 1024];
 
 /// A parabola's mean height over its chord, as a share of its sagitta.
 const MEAN_HEIGHT: f64 = 2.0 / 3.0;
@@ -45,6 +49,9 @@ pub(super) struct WallSums<const D: usize> {
     pub(super) flux: f64,
     /// ∫ (g − u), where u has the values of g at its nodes.
     pub(super) missed: [f64; D],
+    /// The greatest |g − u| there and its place, and the greatest |g|.
+    pub(super) worst: (f64, [f64; D]),
+    pub(super) fastest: f64,
     /// ∫ δ div u.
     pub(super) leak: f64,
     /// The errors that go with the visible cell, with the wall's own facet, and with neither.
@@ -63,6 +70,8 @@ impl<const D: usize> WallSums<D> {
         speed: 0.0,
         flux: 0.0,
         missed: [0.0; D],
+        worst: (0.0, [0.0; D]),
+        fastest: 0.0,
         leak: 0.0,
         of_cell: 0.0,
         of_curve: 0.0,
@@ -91,7 +100,7 @@ pub(super) fn sums<const D: usize>(
     let Subject {
         problem, setting, ..
     } = *subject;
-    let of_segment = |segment: &crate::system::boundary::Segment| {
+    let of_segment = |segment: &Segment| {
         let (patches, state) = (
             segment.patches().collect::<Vec<_>>(),
             &states[segment.mesh.0],
@@ -103,8 +112,16 @@ pub(super) fn sums<const D: usize>(
             state,
             setting.time,
         )?;
+        let is_given = segment.mesh.0 == 0
+            && matches!(data, Data::Dirichlet(Some(_)) | Data::Neumann(Some(_)));
+        let halvings = if is_given {
+            (PIECES[D - 2] / patches.len().max(1)).max(1).ilog2()
+        } else {
+            0
+        };
         let batches = patches.par_chunks(BATCH);
-        let batches = batches.map(|batch| of_batch(subject, fields, batch, &data, state.centre));
+        let batches =
+            batches.map(|batch| of_batch(subject, fields, batch, &data, state.centre, halvings));
         let sums = batches.collect::<Result<Vec<_>, Error>>()?;
         Ok(patches.into_iter().zip(sums.into_iter().flatten()))
     };
@@ -126,6 +143,7 @@ fn of_batch<const D: usize>(
     batch: &[usize],
     data: &Data,
     centre: [f64; D],
+    halvings: u32,
 ) -> Result<Vec<WallSums<D>>, Error> {
     let (overlay, mu) = (&subject.fluid.overlay, subject.problem.terms.mu);
     let degree = subject.problem.degrees[0];
@@ -134,7 +152,16 @@ fn of_batch<const D: usize>(
     for &position in batch {
         let patch = &overlay.boundary()[position];
         let is_small = overlay.mesh(patch.mesh()).is_immersed(patch.facet()) && D == 3;
-        rule.add(patch.simplices(), if is_small { 2 } else { 2 * degree });
+        if halvings == 0 {
+            rule.add(patch.simplices(), if is_small { 2 } else { 2 * degree });
+        } else {
+            let pieces = (0..halvings).fold(patch.simplices().to_vec(), |pieces, _| {
+                pieces.iter().flat_map(halves).collect()
+            });
+            pieces
+                .chunks(1)
+                .for_each(|piece| rule.add(piece, 2 * degree));
+        }
         let curve = bulge_of(overlay, patch).filter(|_| subject.fluid.is_curved(position));
         for &x in &rule.points[offsets.len()..] {
             let offset = curve.map_or(0.0, |curve| curve.offset(x));
@@ -178,6 +205,11 @@ fn of_batch<const D: usize>(
             let missed = sub(given[i], add(jet.u, scale(offset, beyond)));
             if patch.is_fitted() && !is_curved {
                 sums.missed = add(sums.missed, scale(weight, missed));
+                sums.speed += weight * (norm(given[i]) - norm(jet.u)).max(0.0);
+                sums.fastest = sums.fastest.max(norm(given[i]));
+                if norm(missed) > sums.worst.0 {
+                    sums.worst = (norm(missed), rule.points[i]);
+                }
             } else {
                 sums.of_cell += weight * 24.0 * k * k * mu / cell.thickness() * squared(missed);
             }
@@ -192,6 +224,18 @@ fn of_batch<const D: usize>(
         all.push(sums);
     }
     Ok(all)
+}
+
+/// The two halves of a facet, across its longest edge.
+fn halves<const D: usize>(facet: &Simplex<D>) -> [Simplex<D>; 2] {
+    let corners: [[f64; D]; D] = from_fn(|i| facet.corners()[i]);
+    let length = |&i: &usize| norm(sub(corners[i], corners[(i + 1) % D]));
+    let first = (0..D)
+        .max_by(|a, b| length(a).total_cmp(&length(b)))
+        .unwrap_or(0);
+    let ends = [first, (first + 1) % D];
+    let middle = scale(0.5, add(corners[ends[0]], corners[ends[1]]));
+    ends.map(|end| Simplex::new::<D>(from_fn(|i| if i == end { middle } else { corners[i] })))
 }
 
 fn twice_squared_strain<const D: usize>(Jet { gradient, .. }: &Jet<D>) -> f64 {

@@ -12,19 +12,12 @@ use super::corners::{Corner, holds};
 use super::jumps::Jumps;
 use super::squeezing::squeezes;
 
-/// Fluid does not deform if its velocity's gradient is below this share of what rounding goes with. The
-/// solver's default tolerance leaves up to a tenth of that.
-const STILL: f64 = 1e-9;
-
-/// A slow flow under a great pressure is below that too. But rounding is rough, and has at least this share of
-/// its energy as its error.
-const ROUGH: f64 = 0.1;
-
 /// The dual flow's rate of strain is at least the mean in its shell, but no more than this many
 /// times the flow's own.
 const MOST_SHELTER: f64 = 30.0;
 
 /// A towed polygon of radius R has about this many times (1 − λ)² (h/k²R)^2λ as its error in each cell at a corner.
+/// Polynomials are not as sharp inside a cell as at its vertices, so an unfitted corner has k for k².
 const AT_CORNER: f64 = 0.25;
 
 #[derive(Clone, Copy, Default)]
@@ -56,22 +49,16 @@ pub(super) fn of_cells<const D: usize>(
         .with_min_len(1024)
         .map(place)
         .collect();
-    let (mut energy, mut magnitude) = (0.0, 0.0);
+    let mut energy = 0.0;
     let mut shells = vec![Vec::new(); solids.map_or(0, |solids| solids.bodies.len())];
     for (sum, &(weight, shell)) in sums.iter().zip(&places) {
         energy += weight * sum.energy;
-        magnitude += sum.magnitude;
         if let Some([body, shell]) = shell {
             let own: &mut Vec<Shell> = &mut shells[body];
             own.resize(own.len().max(shell + 1), Shell::default());
             own[shell].energy += weight * sum.energy;
             own[shell].volume += sum.volume;
         }
-    }
-    if energy <= STILL * STILL * magnitude
-        && sums.iter().map(|sum| sum.error).sum::<f64>() >= ROUGH * energy
-    {
-        return vec![Weights::default(); sums.len()];
     }
     for own in &mut shells {
         let mut within = f64::EPSILON * energy;
@@ -151,6 +138,8 @@ pub(super) fn raise_at_corners<const D: usize>(
             continue;
         };
         let (solid, id) = (&solids.bodies[body], overlay.active(visible).mesh());
+        let is_fitted = corner.solid == Some(id) && overlay.mesh(id).immersed().is_none();
+        let nodes = if is_fitted { k * k } else { k };
         overlay
             .mesh(id)
             .tree()
@@ -160,7 +149,7 @@ pub(super) fn raise_at_corners<const D: usize>(
                 let usual = solid.gain
                     * AT_CORNER
                     * (1.0 - corner.exponent).powi(2)
-                    * (size / (k * k * solid.radius)).powf(2.0 * corner.exponent);
+                    * (size / (nodes * solid.radius)).powf(2.0 * corner.exponent);
                 for active in overlay
                     .active_of(id, CellId(cell))
                     .filter(|_| holds(&Frame::new(&simplex), corner.point))

@@ -203,7 +203,7 @@ pub(crate) fn add_of_estimate<const D: usize>(
     error: f64,
     shortfall: Option<&Shortfall>,
 ) {
-    if error <= INACCURATE {
+    if error <= INACCURATE || problem.accuracy.is_some() {
         warnings.retain(|warning| {
             !matches!(
                 warning,

@@ -142,7 +142,11 @@ fn jump_between(input: &Input, mut before: f64, mut after: f64, least: f64) -> O
     let (mut first, mut last, rounding) = (input(before), input(after), 2.0 * f64::EPSILON * after);
     while distance(&first, &last) > least {
         if after - before <= rounding {
-            return Some(Jump { before, after });
+            // At the jump itself, as in sign(0), the input may have a third value.
+            return Some(Jump {
+                before: before - 2.0 * rounding,
+                after: after + 2.0 * rounding,
+            });
         }
         let time = 0.5 * (before + after);
         let middle = input(time);
