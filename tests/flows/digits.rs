@@ -188,6 +188,18 @@ fn flows_that_the_elements_hold_have_no_error() {
     ] {
         let flow = problem.accuracy(1e-8).solve().unwrap();
         assert_eq!((flow.rounds().len(), flow.shortfall()), (1, None));
+        // No scale is rounding, or the summary would print rounding's digits.
+        let estimate = flow.estimate().unwrap();
+        let scales = [
+            estimate.force,
+            estimate.speed,
+            estimate.flux,
+            estimate.pressure,
+        ];
+        assert!(
+            scales == [0.0; 4] || scales.iter().all(|&scale| scale > 0.1),
+            "{scales:?}"
+        );
     }
 }
 

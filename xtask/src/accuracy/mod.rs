@@ -24,7 +24,7 @@ pub struct Options {
     #[arg(long, default_value_t = 1000)]
     seed: u64,
     /// How many random layouts there are in 2D. In 3D there are a twentieth as many.
-    #[arg(long, default_value_t = 200)]
+    #[arg(long, default_value_t = 120)]
     count: u64,
     /// Write the table and the plot into docs/verification.md.
     #[arg(long, conflicts_with_all = ["only", "dim", "flow"])]

@@ -10,6 +10,7 @@
 //! | The errors on the boundary, and of its shape | [`walls`] |
 //! | What an error counts for, for each body and at singular places | [`weights`], [`bodies`], [`squeezing`], [`corners`], [`jumps`] |
 //! | Whether there is anything but rounding | [`stillness`] |
+//! | What it is measured against | [`scales`] |
 //! | The sums | [`shares`] |
 
 mod bodies;
@@ -18,6 +19,7 @@ pub(crate) mod corners;
 mod jumps;
 mod patches;
 mod sampler;
+mod scales;
 mod shares;
 pub(crate) mod sites;
 mod squeezing;

@@ -14,6 +14,7 @@ use super::bodies::Solids;
 use super::cells::{self, Sums};
 use super::corners::{Corner, corners};
 use super::jumps::Jumps;
+use super::scales::Scales;
 use super::stillness::Stillness;
 use super::walls::{self, WallSums, mean_pressure};
 use super::weights::{self, Weights};
@@ -154,43 +155,19 @@ impl<const D: usize> Errors<D> {
 
         let rest = ROUNDING + PER_RESIDUAL * residual + far_wall(subject, states);
         let (mesh, cell) = ledger.worst_cell();
-        let wetted = || walls.iter().filter(|wall| wall.area > 0.0);
-        let stress = |wall: &WallSums<D>| wall.pressure.abs() + mu * wall.shear;
-        let flux: f64 = wetted().map(|wall| wall.speed).sum();
-        let (mut force, mut speed) = match solids.bodies.is_empty() {
-            true => (
-                wetted().map(stress).sum(),
-                flux / wetted().map(|wall| wall.area).sum::<f64>(),
-            ),
-            false => (solids.load, solids.speed),
-        };
+        let mut scales = Scales::new(&walls, &solids, mu);
         if stillness.is_still {
-            let radius = problem
-                .bodies
-                .iter()
-                .map(|body| body.radius)
-                .fold(0.0, f64::max);
-            let resistance = mu
-                * if radius > 0.0 {
-                    radius
-                } else {
-                    overlay.mesh(MeshId(0)).bounds().size()
-                }
-                .powi(D as i32 - 2);
-            force = force.max(stillness.applied).max(resistance * speed);
-            speed = speed.max(force / resistance);
+            scales.raise_above_rounding(subject, stillness.applied);
         }
         Ok(Self {
             estimate: Estimate {
                 error: ledger.totals.greatest() + ledger.missed + ledger.faceted.greatest() + rest,
                 mesh,
                 near: overlay.mesh(mesh).cell(cell).centroid(),
-                force,
-                speed,
-                flux,
-                pressure: wetted()
-                    .map(|wall| stress(wall) / wall.area)
-                    .fold(0.0, f64::max),
+                force: scales.force,
+                speed: scales.speed,
+                flux: scales.flux,
+                pressure: scales.pressure,
             },
             faceting: (
                 ledger.faceted.greatest(),
