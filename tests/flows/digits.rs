@@ -47,10 +47,10 @@ fn a_sphere_at_a_plane_has_brenners_drag() {
 }
 
 /// Seed 18 has a gap that the flow hardly enters, and 67 a body in the lee of another. In both the
-/// error of the dual flow is far greater than the flow's own.
+/// error of the dual flow is far greater than the flow's own. 1050 and 1102 are sealed.
 #[test]
 fn the_estimate_is_near_the_error_of_random_layouts() {
-    for seed in [0, 2, 18, 38, 67] {
+    for seed in [0, 2, 18, 38, 67, 1050, 1102] {
         let layout = Layout::<2>::new(seed);
         let finer = layout.problem.clone().accuracy(5e-7).solve().unwrap();
         let better = layout.results(&finer).unwrap();
@@ -68,6 +68,31 @@ fn the_estimate_is_near_the_error_of_random_layouts() {
             assert!((0.5..200.0).contains(&ratio), "seed {seed}: {ratio}");
         }
     }
+}
+
+/// A curved wall's facets pass some flux, on both sides of the continuity equation. In sealed fluid what
+/// is left of it must not become a source, least of all in a free body.
+#[test]
+fn sealed_fluid_keeps_the_digits_of_a_turning_capsule() {
+    let tank = Body::new(Mesh::cuboid([-6.0, -3.0], [6.0, 3.0], [14, 7]).unwrap());
+    let capsule = |radius, length| Body::solid(Shape::capsule(radius, length).unwrap());
+    let towed = capsule(0.3, 1.8)
+        .rotate(Rotation::degrees(44.3))
+        .translate([0.0, -2.04])
+        .motion(Motion::fixed().velocity([-0.95, 0.3]).spin(0.04));
+    let free = capsule(0.2, 0.9)
+        .rotate(Rotation::degrees(-77.0))
+        .translate([-0.555, -0.584])
+        .motion(Motion::free());
+    let problem = Stokes::new(tank.boundary("ymax", Condition::velocity([1.0, 0.0])));
+    let forces = |accuracy: f64| {
+        let problem = problem.clone().with_all([towed.clone(), free.clone()]);
+        let flow = problem.degree(4).accuracy(accuracy).solve().unwrap();
+        [1, 2].map(|mesh| flow.total_load(MeshId(mesh)).unwrap().force[1])
+    };
+    let (coarse, fine) = (forces(1e-5), forces(1e-7));
+    assert!((coarse[0] / fine[0] - 1.0).abs() < 2e-6, "{coarse:?}");
+    assert!(coarse[1].abs() < 1e-8, "{coarse:?}");
 }
 
 #[test]

@@ -31,10 +31,14 @@ fn flows(options: &Options) -> impl Iterator<Item = Known> {
     all.filter(|flow| options.takes(flow.dimension) && flow.name.contains(&options.flow))
 }
 
+fn is_path(flow: &Known) -> bool {
+    flow.name.contains("in shear")
+}
+
 /// From 1e-2 down.
 fn accuracies(flow: &Known) -> impl Iterator<Item = f64> + use<> {
     let digits = match flow.dimension {
-        2 if flow.name.contains("in shear") => 5,
+        2 if is_path(flow) => 5,
         2 => 7,
         _ if flow.name.contains("gap 0.01") => 3,
         _ => 4,
@@ -123,7 +127,13 @@ pub(super) fn on_default_cells(
 ) -> Outcome<(String, Vec<Sample>)> {
     let (mut samples, mut shares) = (Vec::new(), Vec::new());
     for flow in flows(options) {
-        for degree in 2..=6 - flow.dimension {
+        // With no accuracy a path's substeps go by its flows' error, and at higher degrees take minutes.
+        let highest = if is_path(&flow) {
+            2
+        } else {
+            6 - flow.dimension
+        };
+        for degree in 2..=highest {
             let found = match (flow.solve)(Asked::Degree(degree)) {
                 Ok(found) => found,
                 Err(error) => {

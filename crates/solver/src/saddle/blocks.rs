@@ -55,7 +55,7 @@ impl Saddle {
             2 => self.continuity_rows::<2>(u, factor, p, g),
             _ => self.continuity_rows::<3>(u, factor, p, g),
         }
-        self.floating.project(g);
+        self.floating.balance(g);
     }
 
     fn continuity_rows<const D: usize>(&self, u: &[f64], factor: f64, p: &[f64], g: &mut [f64]) {

@@ -17,7 +17,8 @@ struct Member {
     index: usize,
     /// Its value in the group's null vector, which has norm 1.
     null: f64,
-    /// Its value in the mass matrix times the null vector, scaled to a product of 1 with that.
+    /// Its value in the mass matrix times the null vector, scaled to a product of 1 with that. A
+    /// multiplier has none.
     share: f64,
 }
 
@@ -52,21 +53,20 @@ impl Floating {
                 }
             };
             let mut members: Vec<Member> = indices().map(member).collect();
-            let total: f64 = members
-                .iter()
-                .map(|member| member.null * member.share)
-                .sum();
-            for member in &mut members {
-                // The mass of a sliver can be lost to rounding beside its part of C.
-                member.share = if total > 1e-10 {
-                    member.share / total
-                } else {
-                    member.null
-                };
-            }
+            normalise_shares(&mut members);
             all.push(members);
         }
         Ok(Self(all))
+    }
+
+    /// Leaves the unknowns from `first` on out of what a mismatch is spread over.
+    pub fn spare(&mut self, first: usize) {
+        for members in &mut self.0 {
+            for member in members.iter_mut().filter(|member| member.index >= first) {
+                member.share = 0.0;
+            }
+            normalise_shares(members);
+        }
     }
 
     /// Fails if the constants are plainly not null vectors of the scaled gradient.
@@ -88,10 +88,12 @@ impl Floating {
         })
     }
 
-    /// Makes a right-hand side consistent, spreading the mismatch by mass.
+    /// Makes a right-hand side or an image consistent, spreading the mismatch by mass.
+    ///
+    /// Where B is not Gᵀ, as at a curved wall, the constant is only near a left null vector. Then B u and g
+    /// have mismatches that nearly cancel, but only if both are spread alike.
     pub fn balance(&self, g: &mut [f64]) {
         self.remove(g, |member| member.share);
-        self.project(g);
     }
 
     /// Takes the null vectors out, orthogonally.
@@ -119,5 +121,20 @@ impl Floating {
             .iter()
             .filter_map(|group| group.iter().max_by(|a, b| a.null.total_cmp(&b.null)));
         pins.map(|member| member.index)
+    }
+}
+
+fn normalise_shares(members: &mut [Member]) {
+    let total: f64 = members
+        .iter()
+        .map(|member| member.null * member.share)
+        .sum();
+    for member in members {
+        // The mass of a sliver can be lost to rounding beside its part of C.
+        member.share = if total > 1e-10 {
+            member.share / total
+        } else {
+            member.null
+        };
     }
 }

@@ -163,6 +163,14 @@ impl Saddle {
         })
     }
 
+    /// Says that the last `count` pressure unknowns are the multipliers of other constraints, which
+    /// must hold exactly. Call it after [`floating`](Self::floating): they take no share of its mismatch.
+    #[must_use]
+    pub fn multipliers(mut self, count: usize) -> Self {
+        self.floating.spare(self.mass.rows().saturating_sub(count));
+        self
+    }
+
     /// Gives the interpolation from P_1 to the velocity's P_k on the same cells, with a row for
     /// each node. It is multigrid's first coarse level, and it makes ordering much cheaper.
     #[must_use]
@@ -266,6 +274,7 @@ impl Saddle {
         require_vector(x, self.size(), "the starting guess")?;
         let mut b: Vec<f64> = rhs.iter().zip(self.scales()).map(|(b, s)| b * s).collect();
         self.floating.balance(&mut b[self.velocity_size()..]);
+        self.floating.project(&mut b[self.velocity_size()..]);
         require_finite(&b, "the scaled right-hand side")?;
         let most = largest(&b);
         if !most.is_normal() {

@@ -46,7 +46,7 @@ impl Scales {
             _ => subject.fluid.overlay.mesh(MeshId(0)).bounds().size(),
         };
         let area = length.powi(D as i32 - 1);
-        let resistance = subject.problem.terms.mu * area / length;
+        let resistance = subject.problem.typical_resistance(length);
         self.force = self.force.max(applied).max(resistance * self.speed);
         self.speed = self.speed.max(self.force / resistance);
         self.flux = self.flux.max(self.speed * area);

@@ -132,9 +132,10 @@ impl<const D: usize> Errors<D> {
         let stillness = Stillness::new(subject, &sums, states, residual);
         let movement = Movement::new(subject, &walls, &sums, stillness);
         let solids = Solids::new(subject, &walls, states);
-        let (mut jumps, mut weights) = (Jumps::none(), vec![Weights::default(); sums.len()]);
-        if !stillness.is_still {
-            jumps = Jumps::new(
+        let (jumps, mut weights) = if stillness.is_still {
+            (Jumps::none(), vec![Weights::default(); sums.len()])
+        } else {
+            let jumps = Jumps::new(
                 subject,
                 &fields[0],
                 &walls,
@@ -142,8 +143,9 @@ impl<const D: usize> Errors<D> {
                 states,
                 &solids.centres,
             )?;
-            weights = weights::of_cells(subject, &sums, by_body.then_some(&solids), &jumps);
-        }
+            let weights = weights::of_cells(subject, &sums, by_body.then_some(&solids), &jumps);
+            (jumps, weights)
+        };
         let corners = corners(problem, fluid, &jumps.sites.points);
         if by_body {
             weights::raise_in_gaps(subject, &sums, &solids, &mut weights);

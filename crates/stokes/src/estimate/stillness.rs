@@ -57,7 +57,7 @@ impl Stillness {
             };
             let (load, resistance) = (
                 force.max(torque / body.radius),
-                subject.problem.terms.mu * body.radius.powi(D as i32 - 2),
+                subject.problem.typical_resistance(body.radius),
             );
             let speed = norm(state.velocity) + body.radius * norm(state.spin);
             magnitude += load * load / resistance + resistance * speed * speed;

@@ -12,8 +12,8 @@
 
 use std::array::from_fn;
 
+use multimesh_geometry::Frame;
 use multimesh_geometry::vector::{add, dot, norm, scale, sub};
-use multimesh_geometry::{Frame, Simplex};
 use multimesh_overlay::BoundaryPatch;
 use multimesh_space::Field;
 use rayon::prelude::*;
@@ -23,6 +23,7 @@ use super::sampler::{Jet, Points, Sampler, Second, squared};
 use crate::curved::bulge_of;
 use crate::problem::state::{cross, widen};
 use crate::system::boundary::{Data, Segment, vectors_at};
+use crate::system::flux::halves;
 use crate::{Error, State};
 
 /// The given functions are evaluated for this many patches at once.
@@ -224,18 +225,6 @@ fn of_batch<const D: usize>(
         all.push(sums);
     }
     Ok(all)
-}
-
-/// The two halves of a facet, across its longest edge.
-fn halves<const D: usize>(facet: &Simplex<D>) -> [Simplex<D>; 2] {
-    let corners: [[f64; D]; D] = from_fn(|i| facet.corners()[i]);
-    let length = |&i: &usize| norm(sub(corners[i], corners[(i + 1) % D]));
-    let first = (0..D)
-        .max_by(|a, b| length(a).total_cmp(&length(b)))
-        .unwrap_or(0);
-    let ends = [first, (first + 1) % D];
-    let middle = scale(0.5, add(corners[ends[0]], corners[ends[1]]));
-    ends.map(|end| Simplex::new::<D>(from_fn(|i| if i == end { middle } else { corners[i] })))
 }
 
 fn twice_squared_strain<const D: usize>(Jet { gradient, .. }: &Jet<D>) -> f64 {

@@ -111,6 +111,15 @@ impl<const D: usize> Prepared<D> {
         })
     }
 
+    pub(crate) fn radii(&self) -> Vec<f64> {
+        self.bodies.iter().map(|body| body.radius).collect()
+    }
+
+    /// The force for each unit of speed on a body of some radius, but for a factor.
+    pub(crate) fn typical_resistance(&self, radius: f64) -> f64 {
+        self.terms.mu * radius.powi(D as i32 - 2)
+    }
+
     pub(crate) fn is_whole_plane(&self) -> bool {
         D == 2
             && self

@@ -32,6 +32,7 @@ impl Engine {
         let mut saddle = Saddle::new(reduced.scalar, reduced.gradient, reduced.schur)?
             .stabilisation(reduced.stabilisation)
             .floating(null_vectors)
+            .multipliers(free.pressure_count - setting.pressure_nodes().count())
             .coupled(strongly_coupled(setting, map))
             .volumes(lumped_volumes(nodes, map));
         if let Some(cross_terms) = reduced.cross_terms {

@@ -91,7 +91,7 @@ impl AddAssign for Flux {
 }
 
 /// A facet, cut across its longest edge.
-fn halves<const D: usize>(facet: &Simplex<D>) -> [Simplex<D>; 2] {
+pub(crate) fn halves<const D: usize>(facet: &Simplex<D>) -> [Simplex<D>; 2] {
     let edge = |i: usize| [facet.corners()[i], facet.corners()[(i + 1) % D]];
     let length = |[a, b]: [[f64; D]; 2]| norm(sub(a, b));
     let mut longest = edge(0);

@@ -257,12 +257,7 @@ impl<const D: usize> Leg<D> {
             (state.velocity, state.spin) = (error.shift, error.turn);
         }
         let (share, poses) = (OF_GAP * tolerance.0.sqrt(), bodies.solver.poses.clone());
-        let radii: Vec<_> = bodies
-            .problem()
-            .bodies
-            .iter()
-            .map(|body| body.radius)
-            .collect();
+        let radii = bodies.problem().radii();
         let reach = |body: usize| (2.0 * self.error / share).min(0.1 * radii[body]);
         for contact in bodies
             .contacts(&poses, end, reach)?

@@ -53,12 +53,7 @@ pub(super) fn first_substep<const D: usize>(
     states: &[State<D>],
     interval: Interval,
 ) -> Result<Substep<D>, Error> {
-    let radii: Vec<_> = bodies
-        .problem()
-        .bodies
-        .iter()
-        .map(|body| body.radius)
-        .collect();
+    let radii = bodies.problem().radii();
     let speed = |body: usize| bodies.approach_speed(body, &states[body]);
     let speeds: Vec<_> = (0..states.len()).map(speed).collect();
     let swept = |body: usize| {
