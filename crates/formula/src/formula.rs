@@ -1,6 +1,6 @@
 //! One scalar formula.
 
-use std::{ops, sync::Arc};
+use std::{collections::BTreeMap, ops, sync::Arc};
 
 use crate::{
     derivative,
@@ -8,7 +8,7 @@ use crate::{
     function::Binary,
     graph::Graph,
     node::{Id, Node, Variable},
-    parser,
+    parser::{self, Kind},
 };
 
 /// A scalar formula, cheap to clone. Formulas combine with `+`, `-` and `*`, and a
@@ -19,7 +19,7 @@ pub struct Formula {
 }
 
 impl Formula {
-    fn new(nodes: Vec<Node>) -> Self {
+    pub(crate) fn new(nodes: Vec<Node>) -> Self {
         Self {
             nodes: nodes.into(),
         }
@@ -27,7 +27,7 @@ impl Formula {
 
     /// Reads a formula. A part that folds to NaN or infinity, such as `1/0`, is an error.
     pub fn parse(text: &str) -> Result<Self, Error> {
-        parser::parse(text).map(Self::new)
+        parser::parse(text, &BTreeMap::new(), Kind::Function).map(Self::new)
     }
 
     /// The formula that has this value everywhere.

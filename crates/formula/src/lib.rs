@@ -1,5 +1,6 @@
 #![doc = include_str!("../README.md")]
 
+mod constants;
 mod derivative;
 mod error;
 mod formula;
@@ -15,6 +16,7 @@ mod tape;
 #[cfg(test)]
 mod tests;
 
+pub use constants::Constants;
 pub use error::Error;
 pub use formula::Formula;
 pub use node::Variable;

@@ -7,7 +7,7 @@
 //! atom    = number | name | name "(" sum ("," sum)* ")" | "(" sum ")"
 //! ```
 
-use std::{f64::consts::PI, ops::Range};
+use std::{collections::BTreeMap, f64::consts::PI, iter, ops::Range};
 
 use crate::{
     error::Error,
@@ -24,13 +24,29 @@ pub(crate) const MAX_DEPTH: usize = 200;
 
 type Parsed = Result<Id, Error>;
 
-pub(crate) fn parse(text: &str) -> Result<Vec<Node>, Error> {
+const VARIABLES: [Variable; 4] = [Variable::X, Variable::Y, Variable::Z, Variable::T];
+
+/// What a text is to be.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Kind {
+    /// Of x, y, z and t.
+    Function,
+    Number,
+}
+
+pub(crate) fn parse(
+    text: &str,
+    constants: &BTreeMap<String, f64>,
+    kind: Kind,
+) -> Result<Vec<Node>, Error> {
     if text.len() > MAX_LENGTH {
         let cause = format!("the formula is longer than the limit of {MAX_LENGTH} characters");
         return Err(Error::new(0..text.len(), cause, "simplify it"));
     }
     let mut parser = Parser {
         text,
+        constants,
+        kind,
         token: 0..0,
         previous_end: 0,
         depth: 0,
@@ -73,6 +89,37 @@ fn token_length(text: &str) -> usize {
     }
 }
 
+pub(crate) fn tokens(mut text: &str) -> impl Iterator<Item = &str> {
+    iter::from_fn(move || {
+        let rest = text.trim_start();
+        let token;
+        (token, text) = rest.split_at(token_length(rest));
+        (!token.is_empty()).then_some(token)
+    })
+}
+
+/// Refuses what is no name, or has a meaning in every formula.
+pub(crate) fn check_new_name(name: &str) -> Result<(), Error> {
+    let refuse = |reason, hint| Err(Error::new(0..name.len(), reason, hint));
+    if !name.starts_with(starts_name) || token_length(name) < name.len() {
+        let hint = "use letters, digits and `_`, and start with a letter";
+        return refuse(
+            format!("`{name}` is not a name that a formula can have"),
+            hint,
+        );
+    }
+    let meaning = match name {
+        "pi" => "a constant",
+        _ if VARIABLES.map(Variable::name).contains(&name) => "a variable",
+        _ if function_names().contains(&name) => "a function",
+        _ => return Ok(()),
+    };
+    refuse(
+        format!("`{name}` is already {meaning} in formulas"),
+        "choose another name",
+    )
+}
+
 fn function_names() -> Vec<&'static str> {
     Unary::NAMED
         .map(|entry| entry.0)
@@ -83,6 +130,8 @@ fn function_names() -> Vec<&'static str> {
 
 struct Parser<'a> {
     text: &'a str,
+    constants: &'a BTreeMap<String, f64>,
+    kind: Kind,
     /// The next token, which is empty at the end.
     token: Range<usize>,
     previous_end: usize,
@@ -242,6 +291,9 @@ impl<'a> Parser<'a> {
         let hint = match word {
             ")" => "remove it, or add its `(`",
             "," => "write decimals with a point, and each component as a formula of its own",
+            _ if self.kind == Kind::Number && word.starts_with(starts_name) => {
+                "leave out units, and write `*` for a product"
+            }
             _ if word.starts_with(|c| c == '(' || starts_name(c) || starts_number(c)) => {
                 "write `*` for a product, as in `2*x`"
             }
@@ -254,12 +306,29 @@ impl<'a> Parser<'a> {
         )
     }
 
+    /// The names that stand for values here.
+    fn value_names(&self) -> Vec<&'a str> {
+        let mut names = match self.kind {
+            Kind::Function => VARIABLES.map(Variable::name).to_vec(),
+            Kind::Number => Vec::new(),
+        };
+        names.push("pi");
+        names.extend(self.constants.keys().map(String::as_str));
+        names
+    }
+
     fn name(&mut self, name: &str, range: Range<usize>) -> Parsed {
-        let variables = [Variable::X, Variable::Y, Variable::Z, Variable::T];
-        if let Some(variable) = variables
+        if let Some(&value) = self.constants.get(name) {
+            return Ok(self.graph.number(value));
+        }
+        if let Some(variable) = VARIABLES
             .into_iter()
             .find(|variable| variable.name() == name)
         {
+            if self.kind == Kind::Number {
+                let cause = format!("this is one number, so it cannot depend on `{name}`");
+                return Err(Error::new(range, cause, "write it with no x, y, z or t"));
+            }
             return Ok(self.graph.insert(Node::Variable(variable)));
         }
         if name == "pi" {
@@ -277,7 +346,8 @@ impl<'a> Parser<'a> {
         if unary.is_none() && binary.is_none() {
             let (kind, names) = match called {
                 true => ("function", function_names()),
-                false => ("variable", vec!["x", "y", "z", "t", "pi"]),
+                false if self.kind == Kind::Number => ("name", self.value_names()),
+                false => ("variable", self.value_names()),
             };
             return Err(Error::new(
                 range,
