@@ -3,27 +3,45 @@
 use std::{path::Path, sync::Arc};
 
 use crate::{
-    description::Description, error::Error, observer::Observer, options::Options, outline, parse,
-    report, run, threads,
+    description::Description, error::Error, observer::Observer, options::Options, outline,
+    overrides::Overrides, parse, report, run, threads,
 };
 
 /// A case file that has been read, and is sound as far as the file alone can show.
 ///
 /// It is cheap to clone, and may be solved any number of times, also at once. Its mesh files and
-/// surfaces are read by each run.
+/// surfaces are read by each run. A CSV file of `copies` is read with the case.
 #[derive(Clone, Debug)]
 pub struct Case(pub(crate) Arc<Description>);
 
 impl Case {
     /// Reads a case file, in any of the encodings that editors save.
     pub fn read(path: impl AsRef<Path>, observer: &dyn Observer) -> Result<Self, Error> {
-        parse::read(path.as_ref(), observer).map(|case| Self(Arc::new(case)))
+        Self::read_with(path, &Overrides::default(), observer)
     }
 
-    /// Reads the contents of a case file. The path is not opened: messages name it, and mesh files
-    /// are found relative to it.
+    /// As [`read`](Self::read), with other values for some of its `[parameters]`.
+    pub fn read_with(
+        path: impl AsRef<Path>,
+        overrides: &Overrides,
+        observer: &dyn Observer,
+    ) -> Result<Self, Error> {
+        parse::read(path.as_ref(), overrides, observer).map(|case| Self(Arc::new(case)))
+    }
+
+    /// Reads the contents of a case file. The path is not opened: messages name it, and the files
+    /// that the case names are found relative to it.
     pub fn parse(path: impl AsRef<Path>, contents: impl AsRef<[u8]>) -> Result<Self, Error> {
-        parse::parse(path.as_ref(), contents.as_ref()).map(|case| Self(Arc::new(case)))
+        Self::parse_with(path, contents, &Overrides::default())
+    }
+
+    /// As [`parse`](Self::parse), with other values for some of its `[parameters]`.
+    pub fn parse_with(
+        path: impl AsRef<Path>,
+        contents: impl AsRef<[u8]>,
+        overrides: &Overrides,
+    ) -> Result<Self, Error> {
+        parse::parse(path.as_ref(), contents.as_ref(), overrides).map(|case| Self(Arc::new(case)))
     }
 
     /// The case of the surface in an STL or OBJ file, as a solid alone in unbounded fluid of

@@ -1,12 +1,16 @@
 //! A case as plain data that remembers where each value was written.
 
-use std::path::{Path, PathBuf};
+use std::{
+    array::from_fn,
+    path::{Path, PathBuf},
+};
 
 use multimesh_formula::Formula;
 
 use crate::{
     error::Error,
     source::{Fault, Source, Span, Spanned},
+    warnings::Warned,
 };
 
 pub const MAX_BYTES: usize = 4 << 20;
@@ -31,6 +35,10 @@ pub type Vector = Spanned<Vec<Spanned<Formula>>>;
 #[derive(Clone, Debug, PartialEq)]
 pub struct Description {
     pub source: Source,
+    /// The values that were used, in the file's order.
+    pub parameters: Vec<(String, f64)>,
+    /// What is doubtful in the files that were read with the case.
+    pub warnings: Vec<Warned>,
     pub flow: Flow,
     pub exact: Option<Exact>,
     pub method: Method,
@@ -219,10 +227,33 @@ pub struct Mesh {
     pub scale: Option<f64>,
     pub rotate: Option<Spanned<Rotation>>,
     pub translate: Option<Point>,
+    /// Only a copy has one.
+    pub shift: Option<Shift>,
     pub centre: Option<Point>,
     /// In the file's order, and then a solid's [`BODY`] if the file leaves it out.
     pub boundaries: Vec<Boundary>,
     pub motion: Option<Spanned<Motion>>,
+}
+
+impl Mesh {
+    /// Its `translate` and its shift together. An entry that they lack is zero.
+    pub fn translation<const D: usize>(&self) -> [f64; D] {
+        let shift = self.shift.as_ref().map(|shift| &shift.by);
+        from_fn(|i| {
+            let parts = self.translate.iter().chain(shift);
+            parts
+                .filter_map(|part| part.value.get(i))
+                .fold(0.0, |sum, x| sum + x)
+        })
+    }
+}
+
+/// What a copy adds to its mesh's `translate`.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Shift {
+    pub by: Point,
+    /// Its line, if it is from a CSV file. It may then have z = 0 in 2D.
+    pub line: Option<usize>,
 }
 
 #[derive(Clone, Debug, PartialEq)]

@@ -66,6 +66,9 @@ impl Files {
             }
         }
         parse::check_dimension(case, dimension)?;
+        for warned in &case.warnings {
+            monitor.warn(warned.clone());
+        }
         for (mesh, gmsh) in &meshes.read {
             let path = mesh_path(&case.meshes[*mesh].shape.value).expect("it has been read");
             for warning in gmsh.warnings() {

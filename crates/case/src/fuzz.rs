@@ -2,7 +2,7 @@
 
 use crate::{
     case::Case,
-    description::{BODY, Description, Figure, MAX_CELLS, Shape},
+    description::{BODY, Description, Figure, MAX_CELLS, MAX_MESHES, Shape},
     error::Error,
     parse::{check_dimension, implied_dimension},
     shapes,
@@ -17,7 +17,10 @@ pub fn examine(case: &Case) -> Vec<Error> {
         .iter()
         .filter_map(|mesh| mesh.shape.value.simplices());
     assert!(!case.meshes.is_empty() && cells.sum::<usize>() <= MAX_CELLS);
+    assert!(case.meshes.len() <= MAX_MESHES && case.meshes[0].shift.is_none());
+    assert!(case.parameters.iter().all(|(_, value)| value.is_finite()));
     for (index, mesh) in case.meshes.iter().enumerate() {
+        assert!(mesh.translation::<3>().iter().all(|x| x.is_finite()));
         let has_body = mesh
             .boundaries
             .iter()

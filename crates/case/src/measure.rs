@@ -40,6 +40,7 @@ pub fn geometry<const D: usize>(
     };
     Geometry {
         dimension: D,
+        parameters: case.parameters.clone(),
         unbounded: case.is_unbounded(),
         volume: volumes.fluid,
         interface: overlay.interface_measure(),

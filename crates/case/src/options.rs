@@ -2,7 +2,8 @@
 
 use std::path::PathBuf;
 
-/// How a case is run: all that the program takes from its command line, and not from the case file.
+/// How a case is run: what the program takes from its command line, apart from
+/// [`Overrides`](crate::Overrides).
 #[derive(Clone, Debug)]
 #[must_use]
 pub struct Options {

@@ -146,7 +146,7 @@ fn body<const D: usize>(
     let mut body = bare
         .named(&given.name.value)
         .rotate(rotation(given))
-        .translate(given.translate.as_ref().map_or([0.0; D], point));
+        .translate(given.translation::<D>());
     if let Some(size) = given.cell_size {
         body = body.cell_size(size);
     }

@@ -9,7 +9,7 @@ use serde::{Deserialize, Serialize};
 const MOST_NAMED: usize = 5;
 
 /// One thing that is doubtful. It is stored as a list of two: "KIND ABOUT", and the text.
-#[derive(Clone, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(from = "[String; 2]", into = "[String; 2]")]
 pub struct Warned {
     /// One word.

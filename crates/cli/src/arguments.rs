@@ -71,10 +71,18 @@ pub struct Options {
     /// Refine until the relative error is below this, in the place of the case's `accuracy`
     #[arg(long, value_name = "ERROR", allow_negative_numbers = true)]
     pub accuracy: Option<f64>,
+    /// Give one of the case's parameters another value; may be repeated
+    #[arg(long, value_name = "NAME=VALUE", value_parser = assignment)]
+    pub set: Vec<(String, String)>,
     /// Print the report as one JSON object, in place of the summary
     #[arg(long)]
     pub json: bool,
     /// Use this many threads [default: one for each core]
     #[arg(long, value_name = "N", value_parser = value_parser!(u16).range(1..=1024))]
     pub threads: Option<u16>,
+}
+
+fn assignment(text: &str) -> Result<(String, String), &'static str> {
+    let (name, value) = text.split_once('=').ok_or("write it like gap=0.1")?;
+    Ok((name.trim().to_owned(), value.to_owned()))
 }

@@ -6,7 +6,7 @@ use std::{
     path::{Path, PathBuf},
 };
 
-use multimesh_case::{Case, Error, Options, report::Accuracy, text::printable};
+use multimesh_case::{Case, Error, Options, Overrides, report::Accuracy, text::printable};
 
 use crate::{
     arguments, summary,
@@ -15,7 +15,7 @@ use crate::{
 
 pub fn check(arguments: &arguments::Options) -> Result<(), Error> {
     let terminal = Terminal::new();
-    let case = Case::read(&arguments.case, &terminal)?;
+    let case = read(arguments, &terminal)?;
     let report = case.check(&options(arguments), &terminal)?;
     terminal.finish();
     terminal::print(|out| {
@@ -31,7 +31,7 @@ pub fn check(arguments: &arguments::Options) -> Result<(), Error> {
 
 pub fn solve(arguments: &arguments::Options, resume: bool) -> Result<(), Error> {
     let terminal = Terminal::new();
-    let case = Case::read(&arguments.case, &terminal)?;
+    let case = read(arguments, &terminal)?;
     // The steps may be many, so they are held in memory only if no file has them.
     let keep_steps = arguments.json && arguments.out.is_none();
     let options = options(arguments).resume(resume).keep_steps(keep_steps);
@@ -55,8 +55,12 @@ pub fn solve(arguments: &arguments::Options, resume: bool) -> Result<(), Error> 
 pub fn resistance(arguments: &arguments::Options, degree: Option<usize>) -> Result<(), Error> {
     let (terminal, path) = (Terminal::new(), &arguments.case);
     let case = match is_surface(path) {
+        true if !arguments.set.is_empty() => {
+            let reason = "--set is for a case file, and a surface has no parameters";
+            return Err(Error::bad_input(path, reason, "leave out --set"));
+        }
         true => Case::of_surface(path, degree)?,
-        false => Case::read(path, &terminal)?,
+        false => read(arguments, &terminal)?,
     };
     if degree.is_some() && !is_surface(path) {
         return Err(Error::bad_input(
@@ -76,6 +80,14 @@ pub fn resistance(arguments: &arguments::Options, degree: Option<usize>) -> Resu
     })?;
     require_written(&report.unwritten)?;
     require_met(&report.accuracy)
+}
+
+fn read(arguments: &arguments::Options, terminal: &Terminal) -> Result<Case, Error> {
+    let mut overrides = Overrides::default();
+    for (name, value) in &arguments.set {
+        overrides = overrides.set(name, value);
+    }
+    Case::read_with(&arguments.case, &overrides, terminal)
 }
 
 fn is_surface(path: &Path) -> bool {

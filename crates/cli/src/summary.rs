@@ -73,6 +73,11 @@ fn radius(geometry: &Geometry, mesh: &Mesh) -> f64 {
 pub fn of_check(out: &mut dyn Write, meshes: &[outline::Mesh], report: &Check) -> io::Result<()> {
     geometry(out, &report.geometry, &[], usize::MAX)?;
     solids(out, &report.geometry, usize::MAX)?;
+    let mut parameters = Table::new(["parameter", "value"]);
+    for (name, value) in &report.geometry.parameters {
+        parameters.add([name.clone(), number(*value)]);
+    }
+    parameters.write(out, usize::MAX)?;
     let mut roles = Table::new(["boundary", "role"]);
     let mut motions = Table::new(["mesh", "translation", "rotation"]);
     for mesh in meshes {

@@ -3,7 +3,7 @@
 use multimesh_formula::{Formula, Variable};
 
 use crate::{
-    description::{Condition, Description, Figure, Mesh, Point, Vector},
+    description::{Condition, Description, Figure, Mesh, Point, Shift, Vector},
     source::{Fault, Span, Spanned},
 };
 
@@ -89,6 +89,8 @@ pub(super) fn implied(case: &Description) -> Result<usize, Fault> {
     }
     let points = points.iter().map(|point| point.value.len());
     let vectors = vectors.iter().map(|vector| vector.value.len());
+    let shifts = case.meshes.iter().flat_map(|mesh| &mesh.shift);
+    others.extend(shifts.map(|shift| shift.by.value.len()));
     points.chain(vectors).chain(others).next().ok_or_else(|| {
         Fault::new(
             case.meshes[0].shape.span,
@@ -142,7 +144,27 @@ impl Check {
         Ok(())
     }
 
+    fn shift(&self, Shift { by, line }: &Shift) -> Result<(), Fault> {
+        let Some(line) = line else {
+            return self.point("a shift of `copies`", by);
+        };
+        match (by.value.get(2), self.dimension) {
+            (Some(&z), 2) if z != 0.0 => Err(self.fault(
+                by.span,
+                &format!("line {line} of this file has z = {z}"),
+                "remove the column `z`, or fill it with zeros",
+            )),
+            (None, 3) => Err(self.fault(
+                by.span,
+                "the header of this file has no column `z`",
+                "add one, with zeros if the copies lie in a plane",
+            )),
+            _ => Ok(()),
+        }
+    }
+
     fn mesh(&self, mesh: &Mesh) -> Result<(), Fault> {
+        mesh.shift.iter().try_for_each(|shift| self.shift(shift))?;
         if let Some(rotate) = &mesh.rotate {
             match (rotate.value.axis, self.dimension) {
                 (Some(_), 2) => Err(self.fault(

@@ -1,6 +1,10 @@
-//! From a file as people save it to text that TOML accepts.
+//! From a file as people save it to plain text.
 
-use std::{fs::File, io::Read, path::Path};
+use std::{
+    fs::File,
+    io::{self, Read},
+    path::Path,
+};
 
 use crate::{description::MAX_BYTES, source::Fault};
 
@@ -11,21 +15,26 @@ const WINDOWS_1252: [char; 32] = [
 ];
 
 /// The file's bytes, but at most one more than the limit.
-pub(super) fn load(path: &Path) -> Result<Vec<u8>, Fault> {
+pub(super) fn bytes(path: &Path) -> io::Result<Vec<u8>> {
     let mut bytes = Vec::new();
-    File::open(path)
-        .and_then(|file| file.take(MAX_BYTES as u64 + 1).read_to_end(&mut bytes))
-        .map_err(|error| {
-            Fault::new(
-                None,
-                format!("cannot read the case file: {error}"),
-                "check its path",
-            )
-        })?;
+    File::open(path)?
+        .take(MAX_BYTES as u64 + 1)
+        .read_to_end(&mut bytes)?;
     Ok(bytes)
 }
 
-/// Decodes UTF-8, UTF-16 or Windows-1252, and ends every line with a line feed.
+/// The [`bytes`] of a case file.
+pub(super) fn load(path: &Path) -> Result<Vec<u8>, Fault> {
+    bytes(path).map_err(|error| {
+        Fault::new(
+            None,
+            format!("cannot read the case file: {error}"),
+            "check its path",
+        )
+    })
+}
+
+/// The [`text`] of a case file.
 pub(super) fn decode(bytes: &[u8]) -> Result<String, Fault> {
     if bytes.len() > MAX_BYTES {
         let reason = format!(
@@ -38,6 +47,17 @@ pub(super) fn decode(bytes: &[u8]) -> Result<String, Fault> {
             "check that this is the .toml file, and not a mesh",
         ));
     }
+    text(bytes).ok_or_else(|| {
+        Fault::new(
+            None,
+            "the case file is not text in a known encoding",
+            "save it as plain text in UTF-8",
+        )
+    })
+}
+
+/// Decodes UTF-8, UTF-16 or Windows-1252, and ends every line with a line feed.
+pub(super) fn text(bytes: &[u8]) -> Option<String> {
     // No other encoding has zero bytes, and in UTF-16 they are the high halves of ASCII.
     let zeros = |first: usize| {
         bytes
@@ -56,17 +76,12 @@ pub(super) fn decode(bytes: &[u8]) -> Result<String, Fault> {
             Some(str::from_utf8(rest).map_or_else(|_| windows_1252(rest), str::to_owned))
         }
     };
-    let text = text.filter(|text| !text.contains('\0')).ok_or_else(|| {
-        Fault::new(
-            None,
-            "the case file is not text in a known encoding",
-            "save it as plain text in UTF-8",
-        )
-    })?;
-    Ok(text
-        .trim_start_matches('\u{feff}')
-        .replace("\r\n", "\n")
-        .replace('\r', "\n"))
+    let text = text.filter(|text| !text.contains('\0'))?;
+    Some(
+        text.trim_start_matches('\u{feff}')
+            .replace("\r\n", "\n")
+            .replace('\r', "\n"),
+    )
 }
 
 /// Whether [`decode`] took the bytes for Windows-1252, which other code pages look just like.

@@ -2,7 +2,7 @@
 
 use std::ops::RangeInclusive;
 
-use multimesh_formula::{Formula, spelling};
+use multimesh_formula::{Constants, Formula, spelling};
 use toml::de::{DeTable, DeValue};
 
 use super::keys::home_of;
@@ -10,6 +10,10 @@ use crate::{
     description::{Point, Vector},
     source::{Fault, Span, Spanned},
 };
+
+/// A formula is whole if it is within this share of a whole number. Rounding leaves `0.3/0.1` off by
+/// 1e-16, and the largest count times this is far below a half.
+const WHOLE: f64 = 1e-12;
 
 /// A value, or an entry of a list, with the key that it is under.
 #[derive(Clone, Copy)]
@@ -20,9 +24,15 @@ pub(super) struct Field<'a> {
     pub span: Span,
     /// The whole file.
     pub text: &'a str,
+    /// The case's parameters.
+    pub constants: &'a Constants,
 }
 
 impl<'a> Field<'a> {
+    pub fn with(self, constants: &'a Constants) -> Self {
+        Self { constants, ..self }
+    }
+
     pub fn spanned<T>(self, value: T) -> Spanned<T> {
         Spanned {
             value,
@@ -52,21 +62,49 @@ impl<'a> Field<'a> {
         )
     }
 
-    /// A finite number for which `allowed` holds.
+    /// A finite number for which `allowed` holds. It may be a formula of the parameters.
     pub fn number_if(self, expected: &str, allowed: impl Fn(f64) -> bool) -> Result<f64, Fault> {
+        let number = self.finite(expected)?;
+        match allowed(number) {
+            true => Ok(number),
+            false => Err(self.not_allowed(expected, number)),
+        }
+    }
+
+    /// Every number of a case is read here.
+    fn finite(self, expected: &str) -> Result<f64, Fault> {
         let number = match self.value {
             DeValue::Integer(n) if n.radix() != 10 => u64::from_str_radix(n.as_str(), n.radix())
                 .ok()
                 .map(|n| n as f64),
             DeValue::Integer(n) => n.as_str().parse().ok(),
             DeValue::Float(x) => x.as_str().parse().ok(),
-            _ => return Err(self.wrong(expected, "write a plain number, with no quotes or units")),
+            DeValue::String(text) => {
+                let number = self.constants.evaluate(text);
+                Some(number.map_err(|error| self.place(text, error))?)
+            }
+            _ => {
+                let hint = "write a number, or a formula of the [parameters] in double quotes";
+                return Err(self.wrong(expected, hint));
+            }
         };
         match number {
             Some(x) if !x.is_finite() => Err(self.wrong("finite", &format!("give {expected}"))),
-            Some(x) if allowed(x) => Ok(x),
-            _ => Err(self.wrong(expected, &format!("give {expected}"))),
+            Some(x) => Ok(x),
+            None => Err(self.wrong(expected, &format!("give {expected}"))),
         }
+    }
+
+    fn not_allowed(self, expected: &str, number: f64) -> Fault {
+        let hint = format!("give {expected}");
+        let Some(formula) = self.value.as_str() else {
+            return self.wrong(expected, &hint);
+        };
+        let key = self.key;
+        self.fault(
+            format!("`{key}` must be {expected}, but \"{formula}\" is {number:?}"),
+            hint,
+        )
     }
 
     pub fn number(self) -> Result<f64, Fault> {
@@ -81,13 +119,16 @@ impl<'a> Field<'a> {
         self.number_if("zero or a positive number", |x| x >= 0.0)
     }
 
-    /// A whole number, which may be written as `4.0`.
+    /// A whole number, which may be written as `4.0`, or as a formula that is whole but for rounding.
     pub fn count(self, range: RangeInclusive<usize>) -> Result<usize, Fault> {
         let (low, high) = range.into_inner();
         let expected = format!("a whole number from {low} to the limit of {high}");
-        let count = self.number_if(&expected, |x| {
-            x.fract() == 0.0 && (low as f64..=high as f64).contains(&x)
-        })?;
+        let number = self.finite(&expected)?;
+        let count = number.round();
+        let slack = if self.value.is_str() { WHOLE } else { 0.0 };
+        if (number - count).abs() > slack * count || !(low as f64..=high as f64).contains(&count) {
+            return Err(self.not_allowed(&expected, number));
+        }
         Ok(count as usize)
     }
 
@@ -101,6 +142,16 @@ impl<'a> Field<'a> {
         self.value
             .as_str()
             .ok_or_else(|| self.wrong("a string", "put it in double quotes"))
+    }
+
+    /// Its string, unless that uses a parameter. It is for keys that take a number or a word.
+    pub fn word(self) -> Option<&'a str> {
+        let text = self.value.as_str()?;
+        self.constants
+            .used_in(text)
+            .next()
+            .is_none()
+            .then_some(text)
     }
 
     /// The meaning of one of several words.
@@ -156,9 +207,10 @@ impl<'a> Field<'a> {
 
     pub fn formula(self) -> Result<Spanned<Formula>, Fault> {
         let formula = match self.value {
-            DeValue::String(text) => {
-                Formula::parse(text).map_err(|error| self.place(text, error))?
-            }
+            DeValue::String(text) => self
+                .constants
+                .parse(text)
+                .map_err(|error| self.place(text, error))?,
             DeValue::Integer(_) | DeValue::Float(_) => Formula::constant(self.number()?),
             _ => {
                 return Err(self.wrong(
@@ -195,7 +247,7 @@ impl<'a> Field<'a> {
             key_span: key.span().into(),
             value: value.get_ref(),
             span: value.span().into(),
-            text: self.text,
+            ..self
         });
         Ok(entries.collect())
     }

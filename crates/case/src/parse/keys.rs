@@ -1,7 +1,15 @@
 //! The keys of each table.
 
 pub(super) const TOP: &[&str] = &[
-    "mesh", "flow", "exact", "method", "solver", "time", "output", "version",
+    "mesh",
+    "flow",
+    "exact",
+    "method",
+    "solver",
+    "time",
+    "output",
+    "parameters",
+    "version",
 ];
 pub(super) const FLOW: &[&str] = &["degree", "accuracy", "viscosity", "force"];
 pub(super) const EXACT: &[&str] = &["velocity", "pressure"];
@@ -33,6 +41,7 @@ pub(super) const MESH: &[&str] = &[
     "scale",
     "rotate",
     "translate",
+    "copies",
     "centre",
     "boundary",
     "motion",

@@ -6,6 +6,7 @@ use multimesh_formula::Variable;
 
 use super::{
     boundary::boundaries,
+    copies::{self, Copies},
     field::{Field, Table},
     figure::figure,
     keys,
@@ -17,12 +18,18 @@ use crate::{
         BODY, Boundary, Condition, Figure, MAX_CELLS, MAX_MESHES, Mesh, Rotation, Shape,
     },
     source::{Fault, Source, Spanned},
+    warnings::Warned,
 };
 
 /// A box's cell is at least this wide, relative to its coordinates, or rounding would flatten it.
 const NARROWEST_CELL: f64 = 4.0 * f64::EPSILON;
 
-pub(super) fn all(root: &Table, source: &Source) -> Result<Vec<Mesh>, Fault> {
+/// Each copy is a mesh of its own. What is doubtful is added to `warnings`.
+pub(super) fn all(
+    root: &Table,
+    source: &Source,
+    warnings: &mut Vec<Warned>,
+) -> Result<Vec<Mesh>, Fault> {
     let fields = match root.get("mesh") {
         Some(field) if !field.value.is_array() => {
             return Err(field.fault(
@@ -47,32 +54,81 @@ pub(super) fn all(root: &Table, source: &Source) -> Result<Vec<Mesh>, Fault> {
             "use fewer",
         ));
     }
-    let mut meshes = Vec::new();
-    let mut names = HashSet::new();
-    let mut cells = 0_usize;
+    let (mut entries, mut tally) = (Vec::new(), Tally::default());
     for (index, field) in fields.into_iter().enumerate() {
-        let mesh = mesh(field, index, source)?;
-        if !names.insert(mesh.name.value.clone()) {
-            let hint =
-                "give each its own `name`; those with none are called mesh0, mesh1 and so on";
-            return Err(Fault::new(
-                mesh.name.span,
-                format!("two meshes are named `{}`", mesh.name.value),
-                hint,
-            ));
+        let table = field.table(keys::MESH)?;
+        let mesh = mesh(field, &table, index, source)?;
+        let copies = table.optional("copies", |field| match index {
+            0 => Err(Fault::new(
+                field.key_span,
+                "the background, which is the first mesh, cannot have `copies`",
+                "put a [[mesh]] for the fluid before this one",
+            )),
+            _ => copies::read(field, source, warnings),
+        })?;
+        tally.add(&mesh, copies.as_ref())?;
+        entries.push((mesh, copies));
+    }
+    let mut meshes = Vec::new();
+    for (mesh, copies) in entries {
+        let Some(Copies { placements, .. }) = copies else {
+            meshes.push(mesh);
+            continue;
+        };
+        for (number, placement) in placements.into_iter().enumerate() {
+            meshes.push(copies::copy(&mesh, number, placement)?);
         }
-        cells = cells.saturating_add(mesh.shape.value.simplices().unwrap_or(0));
-        if cells > MAX_CELLS {
-            let reason =
-                format!("with this box the case has more cells than the limit of {MAX_CELLS}");
-            let hint =
-                "use fewer `cells`; a rectangle counts as 2 triangles, and a brick as 6 tetrahedra";
-            return Err(Fault::new(mesh.shape.span, reason, hint));
-        }
-        meshes.push(mesh);
     }
     check_held(&meshes)?;
     Ok(meshes)
+}
+
+/// The names and the cells so far. They are checked before any copy is made.
+#[derive(Default)]
+struct Tally {
+    names: HashSet<String>,
+    cells: usize,
+}
+
+impl Tally {
+    fn add(&mut self, mesh: &Mesh, copies: Option<&Copies>) -> Result<(), Fault> {
+        let count = copies.map_or(1, |copies| copies.placements.len());
+        if self.names.len() + count > MAX_MESHES {
+            return Err(copies::too_many(
+                copies.map_or(mesh.name.span, |copies| copies.span),
+            ));
+        }
+        for number in 0..count {
+            let name = match copies {
+                Some(_) => copies::name(mesh, number),
+                None => mesh.name.value.clone(),
+            };
+            if let Some(name) = self.names.replace(name) {
+                let hint = "give each its own `name`; those with none are called mesh0, mesh1 and so on, and the copies of `a` are a-0, a-1 and so on";
+                let reason = format!("two meshes are named `{name}`");
+                return Err(Fault::new(mesh.name.span, reason, hint));
+            }
+        }
+        // Each side of a polygon takes at least one cell.
+        let each = match mesh.shape.value.figure() {
+            Some(Figure::Polygon { points }) => points.len(),
+            _ => mesh.shape.value.simplices().unwrap_or(0),
+        };
+        self.cells = self.cells.saturating_add(each.saturating_mul(count));
+        if self.cells <= MAX_CELLS {
+            return Ok(());
+        }
+        let (span, what, hint) = match copies {
+            Some(copies) => (copies.span, "these copies", "use fewer, or a coarser mesh"),
+            None => (
+                mesh.shape.span,
+                "this mesh",
+                "use fewer `cells`; a rectangle counts as 2 triangles, and a brick as 6 tetrahedra",
+            ),
+        };
+        let reason = format!("with {what} the case has more cells than the limit of {MAX_CELLS}");
+        Err(Fault::new(span, reason, hint))
+    }
 }
 
 /// Refuses a box that is open on every side and has no solid in it.
@@ -95,9 +151,8 @@ fn check_held(meshes: &[Mesh]) -> Result<(), Fault> {
     Ok(())
 }
 
-fn mesh(field: Field, index: usize, source: &Source) -> Result<Mesh, Fault> {
-    let table = field.table(keys::MESH)?;
-    let shape = shape(field, &table, index, source)?;
+fn mesh(field: Field, table: &Table, index: usize, source: &Source) -> Result<Mesh, Fault> {
+    let shape = shape(field, table, index, source)?;
     let mut mesh = Mesh {
         cell_size: table.optional("cell_size", |field| cell_size(field, &shape.value))?,
         curved: table
@@ -109,6 +164,7 @@ fn mesh(field: Field, index: usize, source: &Source) -> Result<Mesh, Fault> {
         scale: table.optional("scale", Field::positive)?,
         rotate: table.optional("rotate", |field| Ok(field.spanned(rotation(field)?)))?,
         translate: table.optional("translate", Field::point)?,
+        shift: None,
         centre: table.optional("centre", Field::point)?,
         boundaries: table
             .optional("boundary", |field| boundaries(field, &shape.value))?
@@ -203,8 +259,7 @@ fn shape(
 fn cell_size(field: Field, shape: &Shape) -> Result<f64, Fault> {
     let hint = match shape {
         _ if field
-            .value
-            .as_str()
+            .word()
             .is_some_and(|word| ["height", "diameter"].contains(&word)) =>
         {
             return Err(field.wrong("a length", "as a choice of h, it belongs under [method]"));

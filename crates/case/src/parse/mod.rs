@@ -1,9 +1,10 @@
 //! From the bytes of a case file to its [`Description`].
 //!
-//! [`parse`] refuses all that can be seen in the file alone. The dimension may come from a mesh
-//! file, so [`check_dimension`] is a second step. After it, every vector has the right length.
+//! [`parse`] refuses all that can be seen in the file and its CSV files. The dimension may come from
+//! a mesh file, so [`check_dimension`] is a second step. After it, every vector has the right length.
 
 mod boundary;
+mod copies;
 mod dimension;
 mod encoding;
 mod field;
@@ -12,7 +13,9 @@ mod keys;
 mod mesh;
 mod motion;
 mod output;
+mod parameters;
 mod path;
+mod sheet;
 mod surface;
 mod tables;
 #[cfg(test)]
@@ -24,35 +27,40 @@ use crate::{
     description::{Description, Mesh},
     error::Error,
     observer::{Observer, Silent},
+    overrides::Overrides,
     source::{Fault, Source},
 };
 pub use surface::of_surface;
 
 /// The observer is told if the encoding had to be guessed.
-pub fn read(path: &Path, observer: &dyn Observer) -> Result<Description, Error> {
+pub fn read(
+    path: &Path,
+    overrides: &Overrides,
+    observer: &dyn Observer,
+) -> Result<Description, Error> {
     match surface::advice(path) {
-        Some(advice) => load(path, &Silent).map_err(|_| advice),
-        None => load(path, observer),
+        Some(advice) => load(path, overrides, &Silent).map_err(|_| advice),
+        None => load(path, overrides, observer),
     }
 }
 
-fn load(path: &Path, observer: &dyn Observer) -> Result<Description, Error> {
+fn load(path: &Path, overrides: &Overrides, observer: &dyn Observer) -> Result<Description, Error> {
     let bytes = encoding::load(path).map_err(|fault| unread(path, fault))?;
     if encoding::is_guessed(&bytes) {
         observer.note(
             "the case file is not UTF-8, so it is read as Windows-1252; if a name comes out wrong, save it as UTF-8",
         );
     }
-    parse(path, &bytes)
+    parse(path, &bytes, overrides)
 }
 
 /// Reads the contents of the file at `path`, which places mesh files and appears in messages.
-pub fn parse(path: &Path, bytes: &[u8]) -> Result<Description, Error> {
+pub fn parse(path: &Path, bytes: &[u8], overrides: &Overrides) -> Result<Description, Error> {
     let source = Source {
         path: path.to_owned(),
         text: encoding::decode(bytes).map_err(|fault| unread(path, fault))?,
     };
-    tables::case(&source).map_err(|fault| source.diagnose(fault))
+    tables::case(&source, overrides).map_err(|fault| source.diagnose(fault))
 }
 
 /// Checks every box, vector and formula against the background's dimension, 2 or 3.

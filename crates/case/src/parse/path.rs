@@ -1,4 +1,4 @@
-//! The paths of mesh files and surfaces, as people write them on any system.
+//! The paths of mesh files, surfaces and CSV files, as people write them on any system.
 //!
 //! In double quotes TOML would refuse `"meshes\collar.msh"`, and read a newline into
 //! `"meshes\new.msh"`, so backslashes become slashes before TOML sees them. But the text cannot
@@ -17,12 +17,20 @@ use crate::{
 
 const BLANK: [char; 2] = [' ', '\t'];
 
-/// Turns the backslashes in each `file = "..."` into slashes, and moves no character.
+/// The keys whose strings are paths.
+const KEYS: [&str; 2] = ["file", "copies"];
+
+/// Turns the backslashes in each path, as in `file = "..."`, into slashes, and moves no character.
 pub(super) fn forward_slashes(text: &str) -> String {
+    KEYS.iter()
+        .fold(text.to_owned(), |text, key| slashes_under(key, &text))
+}
+
+fn slashes_under(key: &str, text: &str) -> String {
     let mut mended = String::with_capacity(text.len());
     let mut rest = text;
-    while let Some(start) = rest.find("file") {
-        let after_key = &rest[start + "file".len()..];
+    while let Some(start) = rest.find(key) {
+        let after_key = &rest[start + key.len()..];
         let tail = after_key.strip_prefix(['"', '\'']).unwrap_or(after_key);
         let value = tail.trim_start_matches(BLANK).strip_prefix('=');
         let value = value.map_or(after_key, |value| value.trim_start_matches(BLANK));
@@ -37,7 +45,7 @@ pub(super) fn forward_slashes(text: &str) -> String {
     mended + rest
 }
 
-/// The path in a `file` of text that has been through [`forward_slashes`].
+/// The path in a field of text that has been through [`forward_slashes`].
 pub(super) fn read(field: Field, source: &Source) -> Result<MeshPath, Fault> {
     let directory = source.path.parent().unwrap_or(Path::new(""));
     let place = |path: &str| {

@@ -7,6 +7,7 @@ use multimesh::io;
 use crate::{
     description::{Description, Figure, MAX_DEGREE, MeshPath, Shape},
     error::Error,
+    overrides::Overrides,
     source::Source,
 };
 
@@ -29,7 +30,7 @@ const MODELS: [&str; 9] = [
 
 /// The case of a surface alone in unbounded fluid. Its errors name the surface's file, and no line.
 pub fn of_surface(path: &Path, degree: Option<usize>) -> Result<Description, Error> {
-    let mut case = super::parse(path, ALONE.as_bytes())?;
+    let mut case = super::parse(path, ALONE.as_bytes(), &Overrides::default())?;
     if let Some(degree) = degree {
         if !(2..=MAX_DEGREE).contains(&degree) {
             let reason = format!("the degree must be from 2 to {MAX_DEGREE}, not {degree}");

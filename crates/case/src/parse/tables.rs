@@ -1,23 +1,25 @@
 //! The top level of a case file, and every table but `[[mesh]]`.
 
+use multimesh_formula::{Constants, spelling};
 use toml::de::{DeTable, DeValue};
 
 use super::{
     field::{Field, Table},
-    keys, mesh, output, path,
+    keys, mesh, output, parameters, path,
 };
 use crate::{
     description::{
         Average, CellSize, Description, Exact, Flow, Formulation, MAX_DEGREE, MAX_STEPS, Method,
         Solver, SolverKind, Time,
     },
+    overrides::Overrides,
     source::{Fault, Source, Span},
 };
 
 /// The latest version of the format.
 const VERSION: f64 = 1.0;
 
-pub(super) fn case(source: &Source) -> Result<Description, Fault> {
+pub(super) fn case(source: &Source, overrides: &Overrides) -> Result<Description, Fault> {
     let text = &path::forward_slashes(&source.text);
     let document = DeTable::parse(text).map_err(|error| syntax(text, &error))?;
     let start = Span::from(0..0);
@@ -27,6 +29,7 @@ pub(super) fn case(source: &Source) -> Result<Description, Fault> {
         value: &DeValue::Table(document.into_inner()),
         span: start,
         text,
+        constants: &Constants::default(),
     };
     // The version comes first, since a later one may have keys that are unknown here.
     if let Some(version) = root
@@ -43,7 +46,9 @@ pub(super) fn case(source: &Source) -> Result<Description, Fault> {
             return Err(version.fault(reason, "install a newer multimesh"));
         }
     }
-    let root = root.table(keys::TOP)?;
+    let parameters = parameters::all(root.table(keys::TOP)?.get("parameters"), overrides)?;
+    let root = root.with(&parameters.constants).table(keys::TOP)?;
+    let mut warnings = Vec::new();
     let flow_table = root.section("flow", keys::FLOW)?;
     let mut flow = flow(&flow_table)?;
     let method_table = root.section("method", keys::METHOD)?;
@@ -54,7 +59,9 @@ pub(super) fn case(source: &Source) -> Result<Description, Fault> {
         solver: solver(&root.section("solver", keys::SOLVER)?)?,
         time: root.optional("time", time)?,
         output: output::all(&root.section("output", keys::OUTPUT)?)?,
-        meshes: mesh::all(&root, source)?,
+        meshes: mesh::all(&root, source, &mut warnings)?,
+        parameters: parameters.values,
+        warnings,
         flow,
         source: source.clone(),
     })
@@ -156,7 +163,10 @@ fn method(table: &Table, degree: usize, degree_field: Option<Field>) -> Result<M
 }
 
 fn average(field: Field) -> Result<Average, Fault> {
-    if field.value.is_str() {
+    let nearest = field
+        .word()
+        .and_then(|word| spelling::nearest(word, ["weighted"]));
+    if nearest.is_some() {
         return field.choice(&[("weighted", Average::Weighted)]);
     }
     field

@@ -2,19 +2,24 @@ use std::path::Path;
 
 use multimesh_formula::Tape;
 
-use crate::{description::*, error::Error, observer::Silent};
+use crate::{description::*, error::Error, observer::Silent, overrides::Overrides};
 
-const SQUARE: &str = "[[mesh]]\nbox = { min = [0, 0], max = [1, 1], cells = [4, 4] }\n";
-const CUBE: &str = "[[mesh]]\nbox = { min = [0, 0, 0], max = [1, 1, 1], cells = [4, 4, 4] }\n";
+pub(super) const SQUARE: &str = "[[mesh]]\nbox = { min = [0, 0], max = [1, 1], cells = [4, 4] }\n";
+pub(super) const CUBE: &str =
+    "[[mesh]]\nbox = { min = [0, 0, 0], max = [1, 1, 1], cells = [4, 4, 4] }\n";
 const BODY: &str = "[[mesh]]\nfile = \"collar.msh\"\nboundary.body = \"wall\"\n";
 
 fn parse(bytes: impl AsRef<[u8]>) -> Result<Description, Error> {
-    let case = super::parse(Path::new("cases/a.toml"), bytes.as_ref())?;
+    let case = super::parse(
+        Path::new("cases/a.toml"),
+        bytes.as_ref(),
+        &Overrides::default(),
+    )?;
     super::check_dimension(&case, case.meshes[0].shape.value.dimension().unwrap_or(2))?;
     Ok(case)
 }
 
-fn read(bytes: impl AsRef<[u8]>) -> Description {
+pub(super) fn read(bytes: impl AsRef<[u8]>) -> Description {
     parse(bytes).unwrap_or_else(|error| panic!("{error}"))
 }
 
@@ -25,12 +30,12 @@ fn path(mesh: &Mesh) -> &Path {
     }
 }
 
-fn values<const D: usize>(vector: &Vector, point: &[f64; D], t: f64) -> Vec<f64> {
+pub(super) fn values<const D: usize>(vector: &Vector, point: &[f64; D], t: f64) -> Vec<f64> {
     Tape::new(vector.value.iter().map(|component| &component.value)).evaluate(&[*point], t)
 }
 
 /// Checks that `head` and then `tail` are refused on the last line, with `expected` in the message.
-fn refused(head: &str, tail: &str, expected: &str) {
+pub(super) fn refused(head: &str, tail: &str, expected: &str) {
     let text = format!("{head}{tail}");
     let Err(error) = parse(&text) else {
         panic!("accepted: {text}")
@@ -299,7 +304,7 @@ fn bad_values_are_refused_by_their_cause() {
         ),
         ("[flow]\nviscosity = nan", "finite"),
         ("translate = [0, -inf]", "finite"),
-        ("[flow]\nviscosity = \"1 Pa s\"", "no quotes or units"),
+        ("[flow]\nviscosity = \"1 Pa s\"", "leave out units"),
         ("[flow]\ndegree = 2.5", "whole number"),
         ("[flow]\naccuracy = 1", "above 0 and below 1"),
         (
@@ -433,7 +438,7 @@ fn limits_and_unreadable_files() {
         (parse(b"\xff\xfea"), "encoding"),
         (parse(""), "no [[mesh]]"),
         (
-            super::read(Path::new("no/such.toml"), &Silent),
+            super::read(Path::new("no/such.toml"), &Overrides::default(), &Silent),
             "cannot read",
         ),
     ] {

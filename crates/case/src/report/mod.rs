@@ -145,6 +145,10 @@ pub struct Snapshot {
 pub struct Geometry {
     /// 2 or 3.
     pub dimension: usize,
+    /// The value that each of the case's `[parameters]` had, in its order. It is serialised only if
+    /// there are any.
+    #[serde(default, skip_serializing_if = "Vec::is_empty", with = "by_name")]
+    pub parameters: Vec<(String, f64)>,
     /// Whether the fluid is unbounded. It is serialised only if so.
     #[serde(default, skip_serializing_if = "Not::not")]
     pub unbounded: bool,

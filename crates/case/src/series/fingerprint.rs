@@ -22,6 +22,10 @@ pub struct Fingerprint {
     growth: Option<Growth>,
     /// It may come from the command line, and so not be in the text.
     accuracy: Option<f64>,
+    /// Of the parameters' values and the copies' places, if there are any. Overrides and CSV files
+    /// are not in the text either.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    values: Option<String>,
 }
 
 #[derive(Clone, Serialize, Deserialize)]
@@ -70,6 +74,7 @@ impl Fingerprint {
                 .as_ref()
                 .map(|time| Growth::new(case, time, files)),
             accuracy: case.flow.accuracy,
+            values: of_values(case),
             curves: Some(curves.finish()),
         }
     }
@@ -83,8 +88,24 @@ impl Fingerprint {
             .is_some_and(|(now, then)| now.extends(then));
         (self.case == stored.case || has_grown)
             && self.accuracy == stored.accuracy
+            && self.values == stored.values
             && (stored.curves.is_none() || self.curves == stored.curves)
     }
+}
+
+fn of_values(case: &Description) -> Option<String> {
+    let copies = || case.meshes.iter().filter(|mesh| mesh.shift.is_some());
+    let mut hash = Fnv::new();
+    for (_, value) in &case.parameters {
+        hash.add(&value.to_le_bytes());
+    }
+    for copy in copies() {
+        hash.add(copy.name.value.as_bytes());
+        for x in copy.translation::<3>().iter().chain(&copy.scale) {
+            hash.add(&x.to_le_bytes());
+        }
+    }
+    (!case.parameters.is_empty() || copies().next().is_some()).then(|| hash.finish())
 }
 
 fn of_case(text: &str, files: &Files) -> String {

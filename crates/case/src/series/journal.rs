@@ -82,7 +82,7 @@ impl Journal {
         }
         if !fingerprint.continues(&header.fingerprint) {
             return Err(refuse(
-                "these steps are of a different case: the case file or a mesh has changed, other than by `end` and `steps` growing together, or the accuracy has".into(),
+                "these steps are of a different case: the case file or a mesh has changed, other than by `end` and `steps` growing together, or the accuracy, a parameter or the copies have".into(),
             ));
         }
         let mut stored = 0;

@@ -1,6 +1,7 @@
 //! Tests of the program, as a user runs it.
 
 mod accuracy;
+mod copies;
 mod curved;
 mod files;
 mod flows;
