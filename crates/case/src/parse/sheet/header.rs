@@ -112,6 +112,15 @@ impl Header {
         })
     }
 
+    /// Whether a row has one and the same unit of length under each axis.
+    pub fn is_row_of_units(&self, cells: &StringRecord) -> bool {
+        let unit = |&column: &usize| {
+            bare(cells.get(column).unwrap_or("")).trim_matches(['(', ')', '[', ']'])
+        };
+        let first = unit(&self.axes[0]);
+        LENGTHS.contains(&first) && self.axes.iter().map(unit).all(|other| other == first)
+    }
+
     pub fn reads(&self, column: usize) -> bool {
         self.axes.contains(&column) || self.scale == Some(column)
     }

@@ -70,6 +70,8 @@ pub(super) fn read(bytes: &[u8]) -> Result<Sheet, Flaw> {
         Header::new(&head.cells).map_err(|(reason, hint)| Flaw::new(head.line, reason, hint))?;
     let body =
         records(&text, separator).filter(|record| record.line > head.line && !record.is_comment());
+    let mut body = body.peekable();
+    body.next_if(|record| header.is_row_of_units(&record.cells));
     let body: Vec<_> = body.take(MAX_MESHES + 1).collect();
     if body.is_empty() {
         let reason = "there are no rows under the header";

@@ -29,6 +29,7 @@ fn every_way_to_save_a_table_gives_the_same_rows() {
         "Posts; 2, in all\n\nx is along the flow;;\n;;\nx;y;scale\n\n-1.5;2;1\n ; ;\n0.25;1000;0.5\n;;\n",
         " Scale (-) , Y [mm],X (MM) \n1,2,-1.5\n0.5,1000,0.25\n",
         "# x / µm;y_um;SCALE\n# the first\n-1.5;2;1\n0,25;1000;0.5\n",
+        "x,y,scale\n[mm],[mm],-\n-1.5,2,1\n0.25,1000,0.5\n",
         "x,y,scale,,\n-1.5,2,1,,\n0.25,1000,0.5,,,\n",
         ",x,x error,y,scale,note\n0,-1.5,9,2,1,\"a, \"\"b\"\"\nc, d\"\n1,0.25,,1000,0.5\n",
     ] {
@@ -65,6 +66,7 @@ fn what_is_ambiguous_is_refused_with_its_line() {
         ("title\nx,y\n,\n", 2, "no rows"),
         ("x,y,X (mm)\n1,2,3\n", 1, "columns 1 and 3 are both `x`"),
         ("x (mm),y (m)\n1,2\n", 1, "different units"),
+        ("x,y\nmm,m\n1,2\n", 2, "`mm` under `x`"),
         ("x,y,scale (%)\n1,2,50\n", 1, "per cent"),
         ("x;y\n0.5;1\n\n\n1,234;2\n", 5, "`1,234` under `x` may"),
         ("x;y;note\n1,234;2;0.5\n", 2, "thousands"),
