@@ -1,5 +1,6 @@
 //! Problems and oracles that the tests, the benchmarks and `cargo xtask` share.
 
+pub mod arrays;
 pub mod bodies;
 mod bricks;
 pub mod concentric;

@@ -1,6 +1,7 @@
 //! Long runs and generated documents: `cargo xtask --help`.
 
 mod accuracy;
+mod arrays;
 mod clipping;
 mod compare;
 mod conditioning;
@@ -27,6 +28,8 @@ enum Task {
     Convergence(convergence::Options),
     /// Check that known flows meet each accuracy, and judge the error estimate on them and on random layouts.
     Accuracy(accuracy::Options),
+    /// Check periodic arrays and slipping walls against their known values.
+    Arrays(arrays::Options),
     /// Show that condition number, iterations and error stay flat as slivers shrink to nothing.
     Conditioning(conditioning::Options),
     /// Check random stacks of meshes and random flows past solids, and print those that fail.
@@ -52,6 +55,7 @@ fn main() -> ExitCode {
     let outcome = match Task::parse() {
         Task::Convergence(options) => convergence::run(&options),
         Task::Accuracy(options) => accuracy::run(&options),
+        Task::Arrays(options) => arrays::run(&options),
         Task::Conditioning(options) => conditioning::run(&options),
         Task::Robustness(options) => robustness::run(&options),
         Task::Install => install::run(),

@@ -50,6 +50,11 @@ pub struct Description {
 }
 
 impl Description {
+    pub fn is_periodic(&self) -> bool {
+        let mut boundaries = self.meshes[0].boundaries.iter();
+        boundaries.any(|boundary| boundary.condition == Condition::Periodic)
+    }
+
     /// An error at a place in the file, for faults that are found later.
     pub fn refuse(&self, span: Span, reason: impl Into<String>, hint: impl Into<String>) -> Error {
         self.source.diagnose(Fault::new(span, reason, hint))
@@ -97,6 +102,8 @@ pub struct Flow {
     pub accuracy: Option<f64>,
     pub viscosity: f64,
     pub force: Option<Vector>,
+    /// Formulas in t alone.
+    pub pressure_gradient: Option<Vector>,
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -367,6 +374,9 @@ pub enum Condition {
     Swim(Vector),
     Outflow,
     Pressure(Spanned<Formula>),
+    /// The slip length, which is infinite for free slip.
+    Slip(f64),
+    Periodic,
 }
 
 impl Condition {
@@ -374,7 +384,9 @@ impl Condition {
     pub fn is_open(&self) -> bool {
         match self {
             Self::Outflow | Self::Pressure(_) => true,
-            Self::Wall | Self::Velocity(_) | Self::Swim(_) => false,
+            Self::Wall | Self::Velocity(_) | Self::Swim(_) | Self::Slip(_) | Self::Periodic => {
+                false
+            }
         }
     }
 }

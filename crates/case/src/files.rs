@@ -71,7 +71,12 @@ impl Files {
         }
         for (mesh, gmsh) in &meshes.read {
             let path = mesh_path(&case.meshes[*mesh].shape.value).expect("it has been read");
-            for warning in gmsh.warnings() {
+            let is_periodic =
+                case.is_periodic() && mesh_path(&case.meshes[0].shape.value) == Some(path);
+            let counts = |warning: &&io::Warning| {
+                !(is_periodic && matches!(warning, io::Warning::PeriodicDropped))
+            };
+            for warning in gmsh.warnings().iter().filter(counts) {
                 monitor.warn(Warned::of_file(path, warning));
             }
         }

@@ -24,11 +24,13 @@ pub fn geometry<const D: usize>(
     states: &[State<D>],
     volumes: &Volumes,
 ) -> Geometry {
+    let meshes = || (0..case.meshes.len()).map(MeshId);
+    let counts: Vec<_> = meshes().map(|mesh| cut_and_hidden(overlay, mesh)).collect();
     let mesh = |mesh: MeshId| report::Mesh {
         name: case.meshes[mesh.0].name.value.clone(),
-        cells: overlay.mesh(mesh).cell_count(),
-        cut: overlay.cut_count(mesh),
-        hidden: overlay.hidden_count(mesh),
+        cells: overlay.sources()[mesh.0].mesh().cell_count(),
+        cut: counts[mesh.0][0],
+        hidden: counts[mesh.0][1],
         volume: volumes.visible[mesh.0],
         solid_volume: volumes.solids[mesh.0],
         centre: states[mesh.0].centre.to_vec(),
@@ -44,8 +46,21 @@ pub fn geometry<const D: usize>(
         unbounded: case.is_unbounded(),
         volume: volumes.fluid,
         interface: overlay.interface_measure(),
-        meshes: overlay.meshes().map(mesh).collect(),
+        meshes: meshes().map(mesh).collect(),
     }
+}
+
+/// The counts of a mesh's cells. One that crosses a periodic side is cut by that.
+fn cut_and_hidden<const D: usize>(overlay: &Overlay<D>, mesh: MeshId) -> [usize; 2] {
+    // Of each cell that is visible, whether it is cut.
+    let mut cells = vec![None; overlay.sources()[mesh.0].mesh().cell_count()];
+    for cell in overlay
+        .images_of(mesh)
+        .flat_map(|image| overlay.active_in(image))
+    {
+        cells[cell.cell().0] = Some(cell.is_cut());
+    }
+    [Some(true), None].map(|kind| cells.iter().filter(|&&cell| cell == kind).count())
 }
 
 /// The report of one solve. `mesh_seconds` is added to its time for the geometry.
@@ -86,6 +101,10 @@ pub fn flow<const D: usize>(
         accuracy: accuracy_of(problem, flow)?,
         errors,
         boundaries,
+        mean_velocity: problem.explain(flow.mean_velocity())?.map(Vec::from),
+        pressure_gradient: case
+            .is_periodic()
+            .then(|| flow.pressure_gradient().to_vec()),
         probes: case
             .output
             .probes
@@ -323,6 +342,7 @@ fn results(snapshot: &Snapshot) -> Vec<f64> {
     if let Some(errors) = errors {
         numbers.extend([errors.velocity_l2, errors.velocity_h1, errors.pressure_l2]);
     }
+    numbers.extend(snapshot.mean_velocity.iter().flatten());
     for contact in snapshot.contacts.iter().flatten() {
         numbers.extend(&contact.force);
     }

@@ -40,8 +40,10 @@ pub fn of<const D: usize>(
 fn governing<const D: usize>(listed: &[Boundary], mesh: &Mesh<D>) -> Vec<Option<usize>> {
     let precedence = |index: usize| match listed[index].condition {
         Condition::Outflow | Condition::Pressure(_) => 0,
-        Condition::Velocity(_) => 1,
-        Condition::Wall | Condition::Swim(_) => 2,
+        Condition::Slip(length) if length > 0.0 => 1,
+        Condition::Velocity(_) => 2,
+        Condition::Wall | Condition::Swim(_) | Condition::Slip(_) => 3,
+        Condition::Periodic => 4,
     };
     let mut governing = vec![None; mesh.boundary_facets().len()];
     for (index, boundary) in listed.iter().enumerate() {

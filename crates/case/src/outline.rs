@@ -48,6 +48,12 @@ pub enum Role {
     Pressure,
     /// The rim that joins a mesh to those below.
     Interface,
+    /// A wall with no shear stress.
+    FreeSlip,
+    /// A wall with a slip length.
+    SlipLength,
+    /// A side from which the flow goes on at the opposite one.
+    Periodic,
 }
 
 /// What decides how a mesh moves.
@@ -85,6 +91,9 @@ impl fmt::Display for Role {
             Self::Outflow => "outflow",
             Self::Pressure => "given pressure",
             Self::Interface => "interface",
+            Self::FreeSlip => "wall with free slip",
+            Self::SlipLength => "wall with a slip length",
+            Self::Periodic => "periodic",
         })
     }
 }
@@ -133,6 +142,9 @@ fn role(case: &Description, mesh: usize, condition: &Condition) -> Role {
         Condition::Swim(_) => Role::Swim,
         Condition::Outflow => Role::Outflow,
         Condition::Pressure(_) => Role::Pressure,
+        Condition::Slip(length) if length.is_infinite() => Role::FreeSlip,
+        Condition::Slip(_) => Role::SlipLength,
+        Condition::Periodic => Role::Periodic,
     }
 }
 

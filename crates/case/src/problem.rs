@@ -73,6 +73,9 @@ impl<const D: usize> Problem<D> {
             };
             stokes = stokes.force(functions.of_position::<D>(1, &force.value));
         }
+        if let Some(gradient) = &case.flow.pressure_gradient {
+            stokes = stokes.pressure_gradient(functions.of_time::<D>(&gradient.value));
+        }
         let exact = case
             .exact
             .as_ref()
@@ -172,6 +175,8 @@ fn body<const D: usize>(
                 Condition::velocity(vector(Role::Written, velocity))
             }
             description::Condition::Swim(slip) => Condition::swim(vector(Role::Slip, slip)),
+            description::Condition::Slip(length) => Condition::slip_length(*length),
+            description::Condition::Periodic => Condition::periodic(),
             description::Condition::Outflow => Condition::outflow(),
             description::Condition::Pressure(pressure) => {
                 Condition::pressure(functions.of_position::<D>(0, slice::from_ref(pressure)))

@@ -148,16 +148,25 @@ fn place(case: &Description, error: &stokes::Error) -> Option<Span> {
     match error {
         stokes::Error::Body { mesh, cause, .. } => {
             let mesh = case.meshes.get(mesh.0)?;
+            let with = |is_meant: fn(&Condition) -> bool| {
+                let mut own = mesh.boundaries.iter();
+                own.find(|boundary| is_meant(&boundary.condition))
+                    .map(|boundary| boundary.name.span)
+            };
             let line = match cause {
+                BodyError::Mesh(mesh::Error::NoPeriodicPartner { name, .. })
+                | BodyError::Mesh(mesh::Error::PeriodicMismatch {
+                    names: [name, _], ..
+                }) => listed(mesh, name).map(|boundary| boundary.name.span),
+                BodyError::CannotBePeriodic => with(|condition| *condition == Condition::Periodic),
+                BodyError::SlipOnFacets { .. } | BodyError::SlippingFloor => {
+                    with(|condition| matches!(condition, Condition::Slip(_)))
+                }
                 BodyError::Mesh(_) | BodyError::Shape(_) | BodyError::TooFineToRefine { .. } => {
                     None
                 }
-                BodyError::OpenInUnboundedFluid => {
-                    let mut own = mesh.boundaries.iter();
-                    let open = own.find(|boundary| boundary.condition.is_open());
-                    open.or(listed(mesh, "far"))
-                        .map(|boundary| boundary.name.span)
-                }
+                BodyError::OpenInUnboundedFluid => with(Condition::is_open)
+                    .or(listed(mesh, "far").map(|boundary| boundary.name.span)),
                 BodyError::Walls(_) => wall(mesh),
                 _ => motion(mesh),
             };
@@ -181,9 +190,11 @@ fn place(case: &Description, error: &stokes::Error) -> Option<Span> {
             };
             let driver = match boundary.condition {
                 Condition::Wall => exact.or(motion(mesh)),
+                Condition::Slip(_) => motion(mesh),
                 Condition::Velocity(_)
                 | Condition::Swim(_)
                 | Condition::Outflow
+                | Condition::Periodic
                 | Condition::Pressure(_) => None,
             };
             driver.or(Some(boundary.name.span))
@@ -200,9 +211,15 @@ fn place(case: &Description, error: &stokes::Error) -> Option<Span> {
         stokes::Error::FarFlow { .. } => on_background("far"),
         stokes::Error::FloorAgainstFarFlow => on_background("floor").or(on_background("far")),
         stokes::Error::ForceAtInfinity => case.force().map(|force| force.span),
-        stokes::Error::NetForceInPlane | stokes::Error::TooCoarse { .. } => {
-            Some(case.meshes[0].shape.span)
-        }
+        stokes::Error::GradientAcrossPeriods | stokes::Error::GradientUnresisted => case
+            .flow
+            .pressure_gradient
+            .as_ref()
+            .map(|gradient| gradient.span),
+        stokes::Error::NetForceInPlane
+        | stokes::Error::TooCoarse { .. }
+        | stokes::Error::FluidTurnsFreely
+        | stokes::Error::NoResistance { .. } => Some(case.meshes[0].shape.span),
         stokes::Error::Overlay(_) => case.meshes[1..].iter().find_map(wall),
         _ => None,
     }

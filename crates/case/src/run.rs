@@ -246,7 +246,10 @@ impl<'a, const D: usize> Run<'a, D> {
     fn check_geometry(&mut self, overlay: &Overlay<D>) -> Result<(), Error> {
         let problem = &self.problem;
         view::check_slice(&problem.case, overlay)?;
-        let cells = overlay.meshes().map(|mesh| overlay.mesh(mesh).cell_count());
+        let cells = overlay
+            .sources()
+            .iter()
+            .map(|layer| layer.mesh().cell_count());
         if let Some(warned) = memory::check(
             &problem.case,
             D,

@@ -82,6 +82,10 @@ pub fn cause<'a>(error: &Error, noted: &'a [Unsound]) -> Option<&'a Unsound> {
             _ => None,
         },
         Error::Solver(solver::Error::NotFinite(_)) => any_motion(),
+        Error::Parameter {
+            name: "pressure_gradient",
+            ..
+        } => noted.iter().find(|unsound| unsound.point.is_empty()),
         _ => None,
     }
 }

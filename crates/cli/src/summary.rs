@@ -127,6 +127,7 @@ pub fn of_solve(out: &mut dyn Write, meshes: &[outline::Mesh], flow: &Snapshot) 
     )?;
     bodies(out, meshes, &flow.geometry, &shown)?;
     loads(out, flow, &shown)?;
+    means(out, flow, &shown)?;
     contacts(out, flow, &shown)?;
     samples(out, flow, &shown)?;
     if let Some(errors) = flow.errors {
@@ -315,6 +316,18 @@ fn bodies(
     }
     moving.write(out, MOST_ROWS)?;
     gone.write(out, MOST_ROWS)
+}
+
+fn means(out: &mut dyn Write, flow: &Snapshot, shown: &Shown) -> io::Result<()> {
+    let mut table = Table::new(["mean velocity", "mean pressure gradient"]);
+    if let (Some(velocity), Some(gradient)) = (&flow.mean_velocity, &flow.pressure_gradient) {
+        let speed = largest(velocity, 0.1 * shown.scales.speed);
+        table.add([
+            shown.at(speed).tuple(velocity),
+            Digits::new(1e-6, largest(gradient, 0.0), false).tuple(gradient),
+        ]);
+    }
+    table.write(out, MOST_ROWS)
 }
 
 fn contacts(out: &mut dyn Write, flow: &Snapshot, shown: &Shown) -> io::Result<()> {

@@ -46,6 +46,15 @@ impl<const D: usize> Bounds<D> {
         }
     }
 
+    /// The box in another place.
+    #[inline]
+    pub fn translated(&self, shift: [f64; D]) -> Self {
+        Self {
+            min: from_fn(|i| self.min[i] + shift[i]),
+            max: from_fn(|i| self.max[i] + shift[i]),
+        }
+    }
+
     /// Whether the boxes share a point.
     #[inline]
     pub fn meets(&self, other: &Self) -> bool {

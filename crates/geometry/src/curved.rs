@@ -34,6 +34,9 @@ const LAST_STEP: f64 = 1e-7;
 const MOST_DESCENTS: usize = 50;
 const LAST_DESCENT: f64 = 1e-9;
 
+/// The normal is differenced over this share of the facet, which keeps some eight digits of the curvature.
+const CURVATURE_STEP: f64 = 1e-3;
+
 /// A flat facet with the curved wall that it stands in for.
 ///
 /// ```
@@ -136,6 +139,23 @@ impl<const D: usize> CurvedFacet<D> {
     /// These points tile the wall as the facets' do.
     pub fn over(&self, point: [f64; D]) -> CurvedPoint<D> {
         self.point_of(&self.jet(self.weights(point)))
+    }
+
+    /// The gradient of the normal along the wall, [over](Self::over) a point of the facet. It is symmetric,
+    /// and on a sphere with outward normals it divides each tangent by the radius.
+    #[doc(alias = "shape operator", alias = "Weingarten map")]
+    pub fn curvature(&self, point: [f64; D]) -> [[f64; D]; D] {
+        let weights = self.weights(point);
+        let normal = |step| self.point_of(&self.jet(stepped(weights, step))).normal;
+        let turns: [[f64; D]; 2] = from_fn(|edge| {
+            let step = from_fn(|i| CURVATURE_STEP * f64::from(i == edge.min(D - 2)));
+            let change = sub(normal(step), normal(scale(-1.0, step)));
+            scale(0.5 / CURVATURE_STEP, change)
+        });
+        let tangents = self.jet(weights).tangents;
+        let along = |axis| components(from_fn(|i| f64::from(i == axis)), tangents);
+        let columns: [[f64; D]; D] = from_fn(|axis| combination(along(axis), turns));
+        from_fn(|i| from_fn(|j| 0.5 * (columns[i][j] + columns[j][i])))
     }
 
     /// The point at a share of the way from a point of the facet to that [over](Self::over) it, and
@@ -347,6 +367,11 @@ mod tests {
             assert!(norm(sub(over.normal, over.point)) < 1e-6);
             let stretch = dot(x, cap.flat().normal()) / norm(x).powi(3);
             assert!((over.stretch - stretch).abs() < 1e-6);
+            for (i, row) in cap.curvature(x).into_iter().enumerate() {
+                let unit = from_fn(|j| f64::from(i == j));
+                let tangential = sub(unit, scale(over.point[i], over.point));
+                assert!(norm(sub(row, tangential)) < 1e-4);
+            }
             for height in [0.9, 1.1, 5.0] {
                 let under = cap.under_nearest(|_| scale(height, x));
                 assert!(norm(sub(under, x)) < 1e-5, "{height}");

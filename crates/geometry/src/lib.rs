@@ -8,6 +8,7 @@ mod exact;
 mod frame;
 #[cfg(feature = "geo")]
 mod geo_conversion;
+mod lattice;
 mod nearest;
 mod orientation;
 mod plane;
@@ -23,6 +24,7 @@ pub use convex::Convex;
 pub use curved::{CurvedFacet, CurvedPoint};
 pub use error::Error;
 pub use frame::Frame;
+pub use lattice::Lattice;
 pub use plane::{Plane, Side};
 pub use polygon::Polygon;
 pub use region::Region;

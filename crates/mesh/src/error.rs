@@ -80,4 +80,19 @@ pub enum Error {
     #[error("the immersed surface is open near {near:?}, or has a facet turned over there")]
     #[non_exhaustive]
     OpenImmersedSurface { near: Vec<f64> },
+    /// No other periodic boundary faces this one.
+    #[error("the periodic boundary `{name}` has no other that is its translation")]
+    #[non_exhaustive]
+    NoPeriodicPartner { name: String },
+    /// Two periodic boundaries face each other, but have different facets.
+    #[error(
+        "the periodic boundaries `{}` and `{}` do not match: the vertex or facet at {near:?} has no twin",
+        names[0], names[1]
+    )]
+    #[non_exhaustive]
+    PeriodicMismatch { names: [String; 2], near: Vec<f64> },
+    /// The shifts between the periodic boundaries do not tile the plane or space.
+    #[error("the period {period:?} is a combination of the others, but not of whole multiples")]
+    #[non_exhaustive]
+    NoLattice { period: Vec<f64> },
 }

@@ -7,11 +7,13 @@ mod error;
 mod immersed;
 mod mesh;
 mod overlap;
+mod periodic;
 mod placement;
 mod refine;
 mod rounding;
 mod seams;
 mod topology;
+mod twins;
 
 pub use error::{Error, MAX_CELLS};
 pub use mesh::{Across, CellId, FacetId, Mesh};

@@ -9,6 +9,7 @@ use multimesh_geometry::{Bounds, BoxTree, CurvedFacet, Frame, Side, Simplex, Sur
 use rayon::prelude::*;
 
 use crate::immersed::require_planes;
+use crate::periodic::Periodic;
 use crate::topology::{BOUNDARY, Topology};
 use crate::{Error, MAX_CELLS, Placement};
 
@@ -58,6 +59,7 @@ pub struct Mesh<const D: usize> {
     pub(crate) curves: Arc<[Option<CurvedFacet<D>>]>,
     /// The corners of the immersed surface's facets.
     pub(crate) immersed: Arc<[[u32; D]]>,
+    pub(crate) periodic: Arc<Periodic>,
 }
 
 /// What changes when a mesh moves.
@@ -119,6 +121,7 @@ impl<const D: usize> Mesh<D> {
             places: Arc::default(),
             curves: Arc::default(),
             immersed: Arc::default(),
+            periodic: Arc::default(),
         })
     }
 

@@ -5,7 +5,7 @@
 //! longer edge has that one split first. Lengths grow along such a path, so it ends.
 //!
 //! Edges are ranked and halved as if all walls were straight. Near a curved wall the new vertex is then
-//! moved by [`Blending`], unless that would crush a cell.
+//! moved by [`Blending`], unless that would crush a cell. Twin edges on periodic sides count as one.
 
 use std::array::from_fn;
 
@@ -13,6 +13,7 @@ use multimesh_geometry::vector::{add, dot, scale, sub};
 use multimesh_geometry::{Frame, Simplex};
 
 use crate::blending::Blending;
+use crate::twins::Twins;
 use crate::{Across, CellId, Error, FacetId, MAX_CELLS, Mesh};
 
 /// A vertex is moved only if each half of each cell keeps this share of the cell's volume,
@@ -30,7 +31,7 @@ pub struct Refined<const D: usize> {
 
 impl<const D: usize> Refined<D> {
     /// The mesh. It has the vertices of the original first, and the same named boundaries,
-    /// curved walls and immersed surface.
+    /// curved walls, periodic sides and immersed surface.
     pub fn mesh(&self) -> &Mesh<D> {
         &self.mesh
     }
@@ -77,7 +78,7 @@ impl<const D: usize> Mesh<D> {
 }
 
 /// The two vertices of an edge, in ascending order.
-type Edge = [u32; 2];
+pub(crate) type Edge = [u32; 2];
 
 /// Only the first `D + 1` entries of each array count.
 #[derive(Clone, Copy)]
@@ -91,6 +92,7 @@ struct Cell {
 struct Bisection<'a, const D: usize> {
     original: &'a Mesh<D>,
     blending: Blending<'a, D>,
+    twins: Twins,
     vertices: Vec<[f64; D]>,
     /// Where the vertices would be if no wall were curved.
     straight: Vec<[f64; D]>,
@@ -108,6 +110,7 @@ impl<'a, const D: usize> Bisection<'a, D> {
         let mut bisection = Self {
             original: mesh,
             blending: Blending::new(mesh),
+            twins: Twins::of(mesh),
             vertices: mesh.vertices().to_vec(),
             straight: mesh.vertices().to_vec(),
             cells: Vec::with_capacity(mesh.cell_count()),
@@ -150,8 +153,9 @@ impl<'a, const D: usize> Bisection<'a, D> {
         let mut longest = (0.0, [0; 2]);
         for (i, &a) in corners.iter().enumerate() {
             for &b in &corners[..i] {
+                let [a, b] = self.twins.first_of([a.min(b), a.max(b)]);
                 let way = sub(self.straight[a as usize], self.straight[b as usize]);
-                let rank = (dot(way, way), [a.min(b), a.max(b)]);
+                let rank = (dot(way, way), [a, b]);
                 if rank > longest {
                     longest = rank;
                 }
@@ -163,16 +167,19 @@ impl<'a, const D: usize> Bisection<'a, D> {
     fn bisect(&mut self, cell: u32, most_cells: usize) -> Result<(), Error> {
         let mut path = vec![self.longest_edge(cell)];
         while let Some(&edge) = path.last() {
-            let star = self.stars[edge[0] as usize].iter().copied();
-            let round: Vec<_> = star
-                .filter(|&cell| self.corners(cell).contains(&edge[1]))
-                .collect();
-            let mut longest = round.iter().map(|&cell| self.longest_edge(cell));
-            match longest.find(|&other| other != edge) {
+            let mut edges = self.twins.all_of(edge);
+            edges.retain(|&edge| self.round(edge).next().is_some());
+            let round = || edges.iter().flat_map(|&edge| self.round(edge));
+            let longer = round()
+                .map(|cell| self.longest_edge(cell))
+                .find(|&other| other != edge);
+            match longer {
                 Some(longer) => path.push(longer),
-                None if self.cells.len() + round.len() > most_cells => return Err(Error::TooLarge),
+                None if self.cells.len() + round().count() > most_cells => {
+                    return Err(Error::TooLarge);
+                }
                 None => {
-                    self.split(edge, &round)?;
+                    self.split_all(&edges)?;
                     path.pop();
                 }
             }
@@ -180,8 +187,37 @@ impl<'a, const D: usize> Bisection<'a, D> {
         Ok(())
     }
 
-    /// Cuts all the cells round an edge through its midpoint.
-    fn split(&mut self, [a, b]: Edge, round: &[u32]) -> Result<(), Error> {
+    /// The cells round an edge.
+    fn round(&self, [a, b]: Edge) -> impl Iterator<Item = u32> {
+        let star = self.stars[a as usize].iter().copied();
+        star.filter(move |&cell| self.corners(cell).contains(&b))
+    }
+
+    /// Splits an edge and its twins. A curved wall moves all their middles, or none.
+    fn split_all(&mut self, edges: &[Edge]) -> Result<(), Error> {
+        let points: Option<Vec<_>> = edges.iter().map(|&edge| self.blended(edge)).collect();
+        let mut middles = Vec::new();
+        for (i, &edge) in edges.iter().enumerate() {
+            middles.push((edge, self.vertices.len() as u32));
+            let round: Vec<_> = self.round(edge).collect();
+            self.split(edge, &round, points.as_ref().map(|points| points[i]))?;
+        }
+        self.twins.add(&middles);
+        Ok(())
+    }
+
+    fn straight_middle(&self, edge: Edge) -> [f64; D] {
+        let halves = edge.map(|end| scale(0.5, self.straight[end as usize]));
+        add(halves[0], halves[1])
+    }
+
+    /// Cuts all the cells round an edge through its midpoint, or through the place that this is moved to.
+    fn split(
+        &mut self,
+        [a, b]: Edge,
+        round: &[u32],
+        blended: Option<[f64; D]>,
+    ) -> Result<(), Error> {
         let ends = [a, b].map(|end| self.vertices[end as usize]);
         let midpoint = add(scale(0.5, ends[0]), scale(0.5, ends[1]));
         if ends.contains(&midpoint) {
@@ -189,11 +225,8 @@ impl<'a, const D: usize> Bisection<'a, D> {
             return Err(Error::FlatCell { cell });
         }
         let middle = self.vertices.len() as u32;
-        let straight = [a, b].map(|end| scale(0.5, self.straight[end as usize]));
-        let straight = add(straight[0], straight[1]);
-        let blended = self.blended([a, b], round, straight);
         self.vertices.push(blended.unwrap_or(midpoint));
-        self.straight.push(straight);
+        self.straight.push(self.straight_middle([a, b]));
         self.stars.push(round.to_vec());
         self.stars[b as usize].retain(|cell| !round.contains(cell));
         for &old in round {
@@ -211,11 +244,11 @@ impl<'a, const D: usize> Bisection<'a, D> {
     }
 
     /// Where a curved wall moves the middle of an edge to, if it does and the cells allow it.
-    fn blended(&self, edge: Edge, round: &[u32], straight: [f64; D]) -> Option<[f64; D]> {
-        let parent = self.cells[round[0] as usize].parent;
-        let point = self.blending.moved(parent, straight)?;
+    fn blended(&self, edge: Edge) -> Option<[f64; D]> {
+        let parent = self.cells[self.round(edge).next()? as usize].parent;
+        let point = self.blending.moved(parent, self.straight_middle(edge))?;
         // The half at one end has the share of the cell that is the point's weight for the other.
-        let keeps_its_halves = |&cell: &u32| {
+        let keeps_its_halves = |cell: u32| {
             let reference = Frame::new(&self.simplex(cell)).reference(point);
             let weights = [1.0 - reference.iter().sum::<f64>()]
                 .into_iter()
@@ -223,7 +256,7 @@ impl<'a, const D: usize> Bisection<'a, D> {
             let mut corners = self.corners(cell).iter().zip(weights);
             corners.all(|(corner, weight)| !edge.contains(corner) || weight > LEAST_HALF)
         };
-        round.iter().all(keeps_its_halves).then_some(point)
+        self.round(edge).all(keeps_its_halves).then_some(point)
     }
 
     fn finish(self) -> Result<Refined<D>, Error> {
@@ -251,8 +284,10 @@ impl<'a, const D: usize> Bisection<'a, D> {
         for (facet, parent) in facets.iter().enumerate() {
             children[parent.0].push(FacetId(facet));
         }
+        let sides = self.twins.into_sides([original, &mesh], &children);
         Ok(Refined {
             mesh: mesh
+                .with_sides(sides)
                 .with_curve_list(curves)
                 .with_boundaries_of(original, &children),
             cells: self.cells.iter().map(|cell| cell.parent).collect(),

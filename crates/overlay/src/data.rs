@@ -4,11 +4,16 @@ use std::sync::OnceLock;
 
 use multimesh_geometry::{BoxTree, Simplex};
 
+use crate::periodic::Image;
 use crate::{ActiveId, BoundaryPatch, Layer, Patch};
 
 #[derive(Debug)]
 pub(crate) struct Data<const D: usize> {
     pub(crate) layers: Vec<Layer<D>>,
+    pub(crate) sources: Vec<Layer<D>>,
+    /// One for each layer, in ascending order of their sources.
+    pub(crate) images: Vec<Image<D>>,
+    pub(crate) joins: Vec<[usize; 2]>,
     pub(crate) mesh_tree: BoxTree<D>,
     pub(crate) index: Index,
     pub(crate) cuts: Vec<CutCell<D>>,

@@ -50,9 +50,26 @@ pub enum Error {
         /// A point on the rim that the fluid reaches.
         near: Vec<f64>,
     },
+    /// A mesh reaches over too many cells of a periodic background.
+    #[non_exhaustive]
+    TooManyImages {
+        /// The mesh.
+        mesh: usize,
+    },
 }
 
 impl Error {
+    /// The error about an image, as one about its source.
+    pub(crate) fn of_source(mut self, source: impl Fn(usize) -> usize) -> Self {
+        if let Self::OpenWall { mesh, .. }
+        | Self::ImmersedWithoutWall { mesh }
+        | Self::ImmersedInsideOut { mesh, .. } = &mut self
+        {
+            *mesh = source(*mesh);
+        }
+        self
+    }
+
     /// What is wrong. The message is this, and then the [hint](Self::hint).
     pub fn reason(&self) -> String {
         match self {
@@ -77,6 +94,9 @@ impl Error {
             Self::ImmersedInsideOut { mesh, near } => format!(
                 "the surface that is immersed in mesh {mesh} faces into the fluid near {near:?}"
             ),
+            Self::TooManyImages { mesh } => {
+                format!("mesh {mesh} reaches over hundreds of periodic cells")
+            }
             Self::ContainerLeavesMesh { near } => {
                 format!("the container holds fluid beyond the background's cells near {near:?}")
             }
@@ -100,6 +120,7 @@ impl Error {
                 Some("its facets must face into a solid, and out of a container")
             }
             Self::ContainerLeavesMesh { .. } => Some("the mesh must cover all that it encloses"),
+            Self::TooManyImages { .. } => Some("check its size, or make the cell larger"),
             Self::Mesh(_) | Self::SolidInBackground | Self::NoFluid => None,
         }
     }

@@ -168,6 +168,12 @@ impl<const D: usize> Layer<D> {
 
     /// How many holes of the mesh have no wall, so that the meshes below show through.
     pub fn open_hole_count(&self) -> usize {
+        let is_open = |hole: &Vec<FacetId>| !hole.iter().any(|&facet| self.is_walled(facet));
+        self.holes().into_iter().filter(is_open).count()
+    }
+
+    /// The boundary facets round each hole of the mesh.
+    pub fn holes(&self) -> Vec<Vec<FacetId>> {
         let mesh = &self.mesh;
         let mut rims = UnionFind::new(mesh.vertices().len());
         for vertices in mesh
@@ -178,18 +184,16 @@ impl<const D: usize> Layer<D> {
                 .iter()
                 .for_each(|&other| rims.join(vertices[0] as usize, other as usize));
         }
-        let mut enclosed = BTreeMap::<usize, (f64, bool)>::new();
+        let mut enclosed = BTreeMap::<usize, (f64, Vec<FacetId>)>::new();
         for facet in mesh.boundary_facets() {
-            let (volume, walled) = enclosed
+            let (volume, facets) = enclosed
                 .entry(rims.find(mesh.facet_vertices(facet)[0] as usize))
                 .or_default();
             *volume += cone_volume(&mesh.facet(facet).map(|x| sub(x, mesh.bounds().centre())));
-            *walled = *walled || self.is_walled(facet);
+            facets.push(facet);
         }
-        enclosed
-            .values()
-            .filter(|&&(volume, walled)| volume < 0.0 && !walled)
-            .count()
+        let holes = enclosed.into_values().filter(|shell| shell.0 < 0.0);
+        holes.map(|(_, facets)| facets).collect()
     }
 
     /// Whether a boundary facet is on the wall, or behind an immersed one.

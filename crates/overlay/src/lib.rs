@@ -8,6 +8,7 @@ mod layer;
 mod locate;
 mod overlay;
 mod patch;
+mod periodic;
 mod pockets;
 mod retain;
 mod union_find;

@@ -102,7 +102,8 @@ impl<'a, const D: usize> ActiveCell<'a, D> {
 }
 
 impl<const D: usize> Overlay<D> {
-    /// The overlay of meshes or [`Layer`]s, from the background upwards.
+    /// The overlay of meshes or [`Layer`]s, from the background upwards. On a periodic background the upper
+    /// ones are replaced by their [images](Self::sources).
     pub fn new(layers: impl IntoIterator<Item = impl Into<Layer<D>>>) -> Result<Self, Error> {
         build::build(layers.into_iter().map(Into::into).collect()).map(|data| Self(Arc::new(data)))
     }

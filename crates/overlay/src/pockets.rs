@@ -56,6 +56,10 @@ impl Pockets {
             let [a, b] = patch.cells.map(|cell| labels[cell.0] as usize);
             corners.join(a, b);
         }
+        for join in overlay.joins() {
+            let [a, b] = join.map(|patch| labels[overlay.boundary()[patch].cell.0] as usize);
+            corners.join(a, b);
+        }
         let (mut numbers, mut count) = (vec![NONE; total], 0);
         for label in &mut labels {
             let number = &mut numbers[corners.find(*label as usize)];

@@ -3,6 +3,7 @@
 use std::sync::{Arc, OnceLock};
 
 use crate::data::{Active, Data, Index, NONE};
+use crate::periodic::joins;
 use crate::{ActiveId, BoundaryPatch, Error, Overlay, Patch};
 
 impl<const D: usize> Overlay<D> {
@@ -50,15 +51,19 @@ impl<const D: usize> Overlay<D> {
             })
         };
         let copies = |&(cell, copies): &(ActiveId, _)| Some((new_ids[cell.0]?, copies));
+        let boundary: Vec<_> = old.boundary.iter().filter_map(boundary_patch).collect();
         Ok(Self(Arc::new(Data {
             layers: old.layers.clone(),
+            sources: old.sources.clone(),
+            images: old.images.clone(),
+            joins: joins(old.layers[0].mesh(), &old.images, &index, &boundary),
             mesh_tree: old.mesh_tree.clone(),
             index,
             cuts,
             interfaces: old.interfaces.iter().filter_map(patch).collect(),
             overlaps: old.overlaps.iter().filter_map(patch).collect(),
             ghosts: old.ghosts.iter().filter_map(patch).collect(),
-            boundary: old.boundary.iter().filter_map(boundary_patch).collect(),
+            boundary,
             copies: old.copies.iter().filter_map(copies).collect(),
             pockets: OnceLock::new(),
         })))

@@ -96,7 +96,7 @@ impl<'a> Picture<'a> {
                 let polygons = pieces
                     .map(|piece| section.cut(&piece))
                     .filter(|polygon| !polygon.is_empty());
-                picture.polygons(Colour::palette(mesh.0), polygons)
+                picture.polygons(Colour::palette(overlay.source_of(mesh).0), polygons)
             });
         picture.with_edges(overlay, section, Colour::MUTED)
     }
@@ -133,6 +133,7 @@ impl<'a> Picture<'a> {
         let walls = overlay
             .boundary()
             .iter()
+            .filter(|patch| !overlay.mesh(patch.mesh()).is_periodic(patch.facet()))
             .flat_map(|patch| patch.simplices());
         let picture = self.segments(rim, RIM, section.segments(rims)).segments(
             Colour::BLACK,

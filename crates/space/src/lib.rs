@@ -6,6 +6,7 @@ mod error;
 mod field;
 mod layout;
 mod nodes;
+mod periodic;
 mod space;
 
 pub use constraint_map::{AffineConstraint, ConstraintMap};

@@ -6,6 +6,7 @@
 use multimesh_form::{Error, Function};
 use multimesh_geometry::vector::{add, scale, sub};
 use multimesh_geometry::{CurvedFacet, Simplex};
+use multimesh_mesh::{FacetId, Mesh};
 use multimesh_overlay::{BoundaryPatch, Layer, Overlay};
 use multimesh_quadrature::{Rule, SimplexRule};
 
@@ -46,6 +47,20 @@ impl<const D: usize> Slivers<D> {
         slivers
     }
 
+    /// Those over some whole facets of a mesh.
+    pub(crate) fn of_facets(mesh: &Mesh<D>, facets: impl IntoIterator<Item = FacetId>) -> Self {
+        let mut slivers = Self::default();
+        for curve in facets.into_iter().filter_map(|facet| mesh.curve(facet)) {
+            slivers.add(curve, &[*curve.flat()]);
+        }
+        slivers
+    }
+
+    /// The points, with their weights.
+    pub(crate) fn rule(self) -> impl Iterator<Item = ([f64; D], f64)> {
+        self.points.into_iter().zip(self.weights)
+    }
+
     fn add(&mut self, curve: &CurvedFacet<D>, pieces: &[Simplex<D>]) {
         let along = Rule::on(pieces, ALONG).expect("a mesh's facets are finite");
         let across = SimplexRule::new(1, ACROSS).expect("the degree is low");
@@ -84,14 +99,7 @@ impl<const D: usize> Slivers<D> {
 /// The volume of a layer's true solid, and its centroid. With no solid, that is the mesh's.
 pub(crate) fn true_solid<const D: usize>(layer: &Layer<D>) -> (f64, [f64; D]) {
     let (volume, centre) = (layer.solid_volume(), layer.centre());
-    let mut slivers = Slivers::default();
-    for curve in layer
-        .wall()
-        .iter()
-        .filter_map(|&facet| layer.mesh().curve(facet))
-    {
-        slivers.add(curve, &[*curve.flat()]);
-    }
+    let slivers = Slivers::of_facets(layer.mesh(), layer.wall().iter().copied());
     let true_volume = volume - slivers.volume();
     if slivers.points.is_empty() || true_volume <= 0.0 {
         return (volume, centre);

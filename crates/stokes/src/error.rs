@@ -80,6 +80,16 @@ pub enum Error {
     NoSolid,
     /// The mobility came out as not positive definite.
     NotPositive,
+    /// The mean pressure gradient has a part along which the fluid is not periodic.
+    GradientAcrossPeriods,
+    /// It has a part along which no wall holds the fluid.
+    GradientUnresisted,
+    /// The fluid could turn at any rate, as all its walls slip and are round.
+    FluidTurnsFreely,
+    /// A resistance was asked of a motion that nothing resists: the turning of the named body, or else the
+    /// drift of periodic fluid.
+    #[non_exhaustive]
+    NoResistance { name: Option<String> },
 }
 
 /// What is wrong with one mesh.
@@ -130,6 +140,24 @@ pub enum BodyError {
     TooFarAway,
     /// With its mesh, the shapes have more than [`MAX_CELLS`](multimesh_mesh::MAX_CELLS) cells together.
     TooManyCells,
+    /// It has a periodic boundary, and is not a background with facets of its own there.
+    CannotBePeriodic,
+    /// Its slip length is negative, or no number.
+    #[non_exhaustive]
+    SlipLength {
+        /// What it is.
+        length: f64,
+    },
+    /// It slips on straight facets that stand in for a curved wall.
+    #[non_exhaustive]
+    SlipOnFacets {
+        /// A point of one.
+        near: Vec<f64>,
+    },
+    /// It is round and slips freely, and its load would turn it.
+    UnresistedTurn,
+    /// It is unbounded fluid, on whose floor this slip would not let the disturbance die out.
+    SlippingFloor,
 }
 
 /// A boundary on which one condition holds.
@@ -196,6 +224,14 @@ impl BodyError {
             Self::ContainerOnTop => "only the background can be a container".into(),
             Self::TooFarAway => "it has moved hundreds of times as far from the other bodies, or the floor, as it was at the start".into(),
             Self::TooManyCells => format!("with its mesh the shapes have more cells than the limit of {}", multimesh_mesh::MAX_CELLS),
+            Self::CannotBePeriodic => "only a background that is a box, a built-in shape or a Gmsh mesh can have periodic boundaries".into(),
+            Self::SlipLength { length } => format!("a slip length cannot be {length}"),
+            Self::SlipOnFacets { near } => format!(
+                "near {} it slips on straight facets that stand in for a curved wall, and on those the fluid comes to stick (Babuška's paradox)",
+                point(near)
+            ),
+            Self::UnresistedTurn => "nothing resists the torque on it, as it is round about that axis and its wall has no shear stress".into(),
+            Self::SlippingFloor => "the floor of unbounded fluid cannot slip under a far flow, nor slip freely in 2D (Stokes's paradox)".into(),
             Self::NothingInUnboundedFluid => "the unbounded fluid has no body in it".into(),
             Self::OpenInUnboundedFluid => {
                 "in unbounded fluid no boundary can be open, and `far` can only have a velocity"
@@ -225,6 +261,21 @@ impl BodyError {
             Self::NothingInUnboundedFluid => Some("add a solid"),
             Self::OpenInUnboundedFluid => {
                 Some("give a velocity, or use a container of finite size")
+            }
+            Self::CannotBePeriodic => {
+                Some("make the sides of the first mesh periodic; the others then repeat with it")
+            }
+            Self::SlipLength { .. } => Some("give one that is not negative"),
+            Self::SlipOnFacets { .. } => Some(
+                "use a built-in shape or a Gmsh mesh of order 2; or, if a Gmsh mesh's facets are the true wall, say `curved = false`",
+            ),
+            Self::UnresistedTurn => Some("give it a slip length, or leave the torque out"),
+            Self::SlippingFloor => Some("use a container of finite size"),
+            Self::Mesh(multimesh_mesh::Error::PeriodicMismatch { .. }) => {
+                Some("mesh them alike, with Gmsh's `Periodic Curve` or `Periodic Surface`")
+            }
+            Self::Mesh(multimesh_mesh::Error::NoPeriodicPartner { .. }) => {
+                Some("make the opposite side periodic too, as a boundary of its own")
             }
             Self::Mesh(_) | Self::MotionNotFinite { .. } | Self::CentreNotFinite => None,
         }
@@ -296,6 +347,11 @@ impl Error {
             Self::NetForceInPlane => "there is a net force on the fluid, and in the whole plane that has no solution (Stokes's paradox)".into(),
             Self::NoSolid => "there is no solid to find the resistance of".into(),
             Self::NotPositive => "the mobility is not positive definite, so the cells are far too coarse".into(),
+            Self::GradientAcrossPeriods => "the pressure gradient has a part along which the fluid is not periodic".into(),
+            Self::GradientUnresisted => "nothing resists the pressure gradient, as no wall or fixed body holds the fluid along it".into(),
+            Self::FluidTurnsFreely => "nothing keeps the fluid from turning, as its walls are round and have no shear stress".into(),
+            Self::NoResistance { name: Some(name) } => format!("nothing resists the turning of `{name}`, as it is round and its wall has no shear stress"),
+            Self::NoResistance { name: None } => "nothing resists the solids if they move together, as no wall holds the periodic fluid".into(),
             Self::Overlay(error) => error.reason(),
             Self::Space(error) => error.reason(),
             Self::Form(error) => error.reason(),
@@ -328,6 +384,19 @@ impl Error {
             ),
             Self::NoSolid => Some("add one"),
             Self::NotPositive => Some("use smaller cells, most of all in narrow gaps"),
+            Self::GradientAcrossPeriods => Some(
+                "make two sides periodic across it, or use a `force` or pressures on open boundaries",
+            ),
+            Self::GradientUnresisted => Some(
+                "fix a body, add a wall with friction, or drive the flow by forces on the bodies",
+            ),
+            Self::FluidTurnsFreely => Some("give a wall a slip length, or fix a body off the axis"),
+            Self::NoResistance { name: Some(_) } => {
+                Some("give it a slip length, or solve for each motion on its own")
+            }
+            Self::NoResistance { name: None } => Some(
+                "solve with a force on each free body, which gives its velocity against the mean flow",
+            ),
             Self::Overlay(error) => error.hint(),
             Self::Space(error) => error.hint(),
             Self::Form(error) => error.hint(),

@@ -2,10 +2,12 @@
 
 use std::collections::HashMap;
 
-use multimesh_geometry::vector::{norm, sub};
-use multimesh_geometry::{Bounds, BoxTree, CurvedFacet, Simplex};
+use multimesh_geometry::vector::{add, norm, scale, sub};
+use multimesh_geometry::{Bounds, CurvedFacet, Simplex};
 use multimesh_mesh::FacetId;
 use multimesh_overlay::{Layer, MeshId};
+
+use crate::tiled::Tiled;
 
 /// Two facets face each other if their normals are within 25° of opposite. Walls that meet at a
 /// wider angle make a corner, and not a gap.
@@ -18,12 +20,12 @@ const ON_FACET: f64 = 1e-7;
 /// its circle by about that much.
 pub(crate) const TOUCHING: f64 = 1e-3;
 
-/// The background's outline and the solids' walls.
+/// The background's outline and the solids' walls, with all their periodic images. Periodic sides are no walls.
 pub(crate) struct Walls<'a, const D: usize> {
     layers: &'a [Layer<D>],
     /// How much further than was asked each mesh is searched.
     margins: Vec<f64>,
-    tree: BoxTree<D>,
+    tree: Tiled<D>,
 }
 
 /// The shortest way from some facet to a facet of another mesh's wall.
@@ -31,9 +33,18 @@ pub(crate) struct Walls<'a, const D: usize> {
 pub(crate) struct Gap<const D: usize> {
     pub(crate) mesh: MeshId,
     pub(crate) facet: FacetId,
+    /// The way from that mesh to the image of it that is meant.
+    pub(crate) shift: [f64; D],
     /// Where it starts, and where it ends.
     pub(crate) points: [[f64; D]; 2],
     pub(crate) width: f64,
+}
+
+impl<const D: usize> Gap<D> {
+    /// What tells the image at which it ends from any other.
+    pub(crate) fn image(&self) -> (MeshId, [u64; D]) {
+        (self.mesh, self.shift.map(f64::to_bits))
+    }
 }
 
 impl<'a, const D: usize> Walls<'a, D> {
@@ -44,7 +55,7 @@ impl<'a, const D: usize> Walls<'a, D> {
     pub(crate) fn with_margins(layers: &'a [Layer<D>], margins: Vec<f64>) -> Self {
         Self {
             layers,
-            tree: BoxTree::new(layers.len(), |i| {
+            tree: Tiled::new(layers[0].mesh().lattice(), layers.len(), |i| {
                 layers[i].mesh().bounds().grown(margins[i])
             }),
             margins,
@@ -56,7 +67,7 @@ impl<'a, const D: usize> Walls<'a, D> {
         self.layers[gap.mesh.0].mesh().facet(gap.facet).normal()
     }
 
-    /// Visits the gaps narrower than `reach` from a facet to the walls of all meshes but `own`.
+    /// Visits the gaps narrower than `reach` from a facet to the walls of all meshes but `own` itself.
     pub(crate) fn for_each_near(
         &self,
         own: MeshId,
@@ -64,33 +75,45 @@ impl<'a, const D: usize> Walls<'a, D> {
         reach: f64,
         mut visit: impl FnMut(Gap<D>),
     ) {
-        self.for_each_in(own, &from.bounds().grown(reach), |mesh, facet, shape| {
-            let points = from.nearest_pair(shape);
-            let width = norm(sub(points[1], points[0]));
-            if width < reach + self.margins[mesh.0] {
-                visit(Gap {
-                    mesh,
-                    facet,
-                    points,
-                    width,
-                });
-            }
-        });
+        self.for_each_in(
+            own,
+            &from.bounds().grown(reach),
+            |(mesh, shift), facet, shape| {
+                let points = from.nearest_pair(shape);
+                let width = norm(sub(points[1], points[0]));
+                if width < reach + self.margins[mesh.0] {
+                    visit(Gap {
+                        mesh,
+                        facet,
+                        shift,
+                        points,
+                        width,
+                    });
+                }
+            },
+        );
     }
 
     /// The gap between the true walls that two facets stand in for. `gap` is that from the first.
     pub(crate) fn truly(&self, own: MeshId, from: FacetId, gap: Gap<D>) -> Gap<D> {
         let curves = [self.curve(own, from), self.curve(gap.mesh, gap.facet)];
-        let on = |mesh, facet, x| self.nearest(mesh, facet, x).1;
+        let on_own = |x| self.nearest(own, from, x).1;
+        let on_other = |x| {
+            add(
+                self.nearest(gap.mesh, gap.facet, sub(x, gap.shift)).1,
+                gap.shift,
+            )
+        };
         let points = match curves {
             [None, None] => return gap,
             [Some(curve), _] => {
-                let start = curve.over(curve.under_nearest(|x| on(gap.mesh, gap.facet, x)));
-                [start.point, on(gap.mesh, gap.facet, start.point)]
+                let start = curve.over(curve.under_nearest(on_other)).point;
+                [start, on_other(start)]
             }
             [None, Some(curve)] => {
-                let end = curve.over(curve.under_nearest(|x| on(own, from, x)));
-                [on(own, from, end.point), end.point]
+                let under = curve.under_nearest(|x| sub(on_own(add(x, gap.shift)), gap.shift));
+                let end = add(curve.over(under).point, gap.shift);
+                [on_own(end), end]
             }
         };
         Gap {
@@ -139,13 +162,15 @@ impl<'a, const D: usize> Walls<'a, D> {
         self.for_each_in(
             own,
             &Bounds::around(&[from]).grown(reach),
-            |mesh, facet, shape| {
+            |(mesh, shift), facet, shape| {
                 let width = norm(sub(shape.nearest(from), from));
                 if width < reach + self.margins[mesh.0] && counts(mesh, facet) {
-                    let (under, point) = self.nearest(mesh, facet, from);
+                    let (under, point) = self.nearest(mesh, facet, sub(from, shift));
+                    let point = add(point, shift);
                     let gap = Gap {
                         mesh,
                         facet,
+                        shift,
                         points: [from, point],
                         width: norm(sub(point, from)),
                     };
@@ -156,7 +181,7 @@ impl<'a, const D: usize> Walls<'a, D> {
         candidates.sort_by(|(a, _), (b, _)| a.width.total_cmp(&b.width));
         let ranks: HashMap<_, _> = (0..)
             .zip(&candidates)
-            .map(|(rank, (gap, _))| ((gap.mesh, gap.facet), rank))
+            .map(|(rank, (gap, _))| ((gap.image(), gap.facet), rank))
             .collect();
         // A point that also lies on a nearer facet is on the way to that one's.
         let is_least = |&(rank, (gap, point)): &(usize, (Gap<D>, [f64; D]))| {
@@ -167,7 +192,7 @@ impl<'a, const D: usize> Walls<'a, D> {
                 .tree()
                 .any_meeting(&Bounds::around(&[point]).grown(margin), |i| {
                     ranks
-                        .get(&(gap.mesh, FacetId(first + i)))
+                        .get(&(gap.image(), FacetId(first + i)))
                         .is_some_and(|&other| other < rank)
                         && norm(sub(outline.facets()[i].nearest(point), point)) <= margin
                 })
@@ -186,19 +211,27 @@ impl<'a, const D: usize> Walls<'a, D> {
         &self,
         own: MeshId,
         near: &Bounds<D>,
-        mut visit: impl FnMut(MeshId, FacetId, &Simplex<D>),
+        mut visit: impl FnMut((MeshId, [f64; D]), FacetId, &Simplex<D>),
     ) {
-        self.tree.for_each_meeting(near, |mesh| {
+        self.tree.for_each_meeting(near, |mesh, shift| {
             let layer = &self.layers[mesh];
-            if mesh == own.0 || (mesh > 0 && layer.wall().is_empty()) {
+            let is_own = mesh == own.0 && (mesh == 0 || shift == [0.0; D]);
+            if is_own || (mesh > 0 && layer.wall().is_empty()) {
                 return;
             }
             let (outline, first) = (layer.mesh().outline(), layer.mesh().outline_facets().start);
-            let near = near.grown(self.margins[mesh]);
+            let near = near
+                .grown(self.margins[mesh])
+                .translated(scale(-1.0, shift));
             outline.tree().for_each_meeting(&near, |i| {
                 let facet = FacetId(first + i);
-                if mesh == 0 || layer.wall().binary_search(&facet).is_ok() {
-                    visit(MeshId(mesh), facet, &outline.facets()[i]);
+                let is_wall = match mesh {
+                    0 => !layer.mesh().is_periodic(facet),
+                    _ => layer.wall().binary_search(&facet).is_ok(),
+                };
+                if is_wall {
+                    let shape = outline.facets()[i].map(|x| add(x, shift));
+                    visit((MeshId(mesh), shift), facet, &shape);
                 }
             });
         });

@@ -136,6 +136,10 @@ impl<const D: usize> Solver<D> {
             mut seconds,
         } = self.assemble(0.0)?;
         let (start, fluid) = (Instant::now(), self.fluid()?);
+        if system.unresisted.is_some() || !setting.drift.is_empty() {
+            let name = (system.unresisted).map(|mesh| self.problem.bodies[mesh.0].name.clone());
+            return Err(Error::NoResistance { name });
+        }
         let columns = system.mobility(&setting, &states, &self.problem.options)?;
         let motions: Vec<_> = columns
             .iter()
@@ -230,8 +234,8 @@ fn under<const D: usize>(
 impl<const D: usize> Stokes<D> {
     /// The resistance and mobility of the solids where they start.
     ///
-    /// Forces, motions, slips, given velocities and pressures are all left out: open boundaries of the
-    /// background stay open, and every other boundary is a wall. Each solid must be closed and clear
+    /// Forces, motions, swimming, given velocities and pressures are all left out: open boundaries of the
+    /// background stay open, periodic and slipping ones stay so, and every other is a wall. Each solid must be closed and clear
     /// of all other walls. The columns share the geometry, the matrices, and the factors or hierarchy.
     ///
     /// ```
@@ -250,10 +254,11 @@ impl<const D: usize> Stokes<D> {
     /// The problem with still fluid and free solids.
     pub(crate) fn stilled(&self) -> Self {
         let mut still = self.clone();
-        (still.force, still.wall_velocity) = (None, None);
+        (still.force, still.wall_velocity, still.pressure_gradient) = (None, None, None);
         for (index, body) in still.bodies.iter_mut().enumerate() {
             for (_, condition) in &mut body.conditions {
                 *condition = match condition.0 {
+                    Kind::Slip { .. } | Kind::Periodic => continue,
                     Kind::Open { .. } if index == 0 => Condition::outflow(),
                     Kind::Open { .. } | Kind::Velocity(_) | Kind::Wall { .. } => Condition::wall(),
                 };

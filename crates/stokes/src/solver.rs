@@ -5,7 +5,8 @@ use std::ops::ControlFlow;
 use std::sync::Arc;
 use std::time::Instant;
 
-use multimesh_geometry::vector::{add, norm, sub};
+use multimesh_geometry::Lattice;
+use multimesh_geometry::vector::{add, norm, scale, sub};
 use multimesh_mesh::Placement;
 use multimesh_overlay::{Layer, MeshId, Overlay};
 use multimesh_space::{Field, Space};
@@ -18,6 +19,7 @@ use crate::fluid::Fluid;
 use crate::problem::prepared::Prepared;
 use crate::problem::unbounded::ROOM;
 use crate::system::far_field::require_no_net_force;
+use crate::system::periodic::remove_drift;
 use crate::system::{Assemblers, Guess, Setting, System};
 use crate::touch::Touch;
 use crate::{BodyError, Error, Flow, Pose, Round, Seconds, State, Stokes, Volumes, Warning};
@@ -165,6 +167,18 @@ impl<const D: usize> Solver<D> {
         Ok(fluid)
     }
 
+    /// That of the background as it is placed now.
+    pub(crate) fn lattice(&self) -> Lattice<D> {
+        let own = self.problem.bodies[0].layer.mesh().lattice();
+        let periods = own
+            .periods()
+            .iter()
+            .map(|&period| self.poses[0].rotation.apply(period));
+        periods.fold(Lattice::default(), |all, period| {
+            all.with(period).unwrap_or(all)
+        })
+    }
+
     /// The layers at some poses. Only those that have moved since the last call are placed again.
     pub(crate) fn layers_at(&mut self, poses: &[Pose<D>]) -> Result<Vec<Layer<D>>, Error> {
         let bodies = &self.problem.bodies;
@@ -182,7 +196,7 @@ impl<const D: usize> Solver<D> {
         }
         let own = bodies[0].layer.mesh().bounds();
         let middle = bodies[0].placement(&poses[0]).apply(own.centre());
-        let beyond = middle.map(|x| x + 2.0 * own.size());
+        let beyond = add(middle, scale(2.0 * own.size(), way_out(&self.lattice())));
         let place = |(i, placed): (usize, &mut Option<(Placement<D>, Layer<D>)>)| {
             let (body, mut placement) = (&bodies[i], bodies[i].placement(&poses[i]));
             // A body that has left waits outside the background, so that the others keep their numbers.
@@ -301,7 +315,13 @@ impl<const D: usize> Solver<D> {
         let (space, _) = rayon::join(|| self.space(overlay), || overlay.pocket_count());
         let setting = Setting::new(&self.problem, &fluid, space?, &states, time)?;
         let space = clock.lap();
-        let system = System::assemble(&self.problem, &setting, &states, &mut self.assemblers)?;
+        let system = System::assemble(
+            &self.problem,
+            &fluid,
+            &setting,
+            &states,
+            &mut self.assemblers,
+        )?;
         Ok(Assembled {
             setting,
             system,
@@ -344,9 +364,14 @@ impl<const D: usize> Solver<D> {
             }),
             None => None,
         };
-        let solution = system.solve(&setting, states, guess, &self.problem.options)?;
+        let mut solution = system.solve(&setting, states, guess, &self.problem.options)?;
         self.last = Some((solution.field.clone(), solution.states.clone()));
-        let mut flow = Flow::new(self.problem.clone(), self.fluid()?, setting, solution)?;
+        let (fluid, solved) = (
+            self.fluid()?,
+            (&mut solution.field, &mut solution.states[..]),
+        );
+        remove_drift(&self.problem, &fluid, &setting, solved)?;
+        let mut flow = Flow::new(self.problem.clone(), fluid, setting, solution)?;
         require_no_net_force(&self.problem, &flow)?;
         flow.seconds = Seconds {
             solve: clock.lap(),
@@ -354,6 +379,19 @@ impl<const D: usize> Solver<D> {
         };
         Ok(flow)
     }
+}
+
+/// A vector of length 1 to 2, along which the background does not repeat.
+fn way_out<const D: usize>(lattice: &Lattice<D>) -> [f64; D] {
+    if !lattice.is_periodic() {
+        return [1.0; D];
+    }
+    let ways = (0..D).map(|axis| lattice.across(std::array::from_fn(|i| f64::from(i == axis))));
+    let way = ways.fold(
+        [0.0; D],
+        |best, way| if norm(way) > norm(best) { way } else { best },
+    );
+    scale(2.0 / norm(way).max(f64::MIN_POSITIVE), way)
 }
 
 pub(crate) struct Assembled<const D: usize> {

@@ -20,8 +20,10 @@ const RESISTANCE: f64 = 20.0;
 pub(crate) struct Touch<const D: usize> {
     /// A free body, and the other.
     pub(crate) bodies: [usize; 2],
-    /// The nearest point on each.
+    /// The nearest point on each, where that body itself is.
     pub(crate) points: [[f64; D]; 2],
+    /// The way from the second body to the periodic image of it that is touched.
+    pub(crate) shift: [f64; D],
     /// From the first body to the second.
     pub(crate) normal: [f64; D],
 }
@@ -68,6 +70,9 @@ impl<const D: usize> Touch<D> {
                 let resistance = RESISTANCE * problem.terms.mu * body.radius.powi(D as i32 - 2);
                 row.mobilities[side] = 1.0 / resistance;
             }
+        }
+        if self.bodies[0] == self.bodies[1] {
+            row.entries = [add(row.entries[0], row.entries[1]), [0.0; 6]];
         }
         row
     }

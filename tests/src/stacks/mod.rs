@@ -5,6 +5,7 @@ mod check;
 mod families;
 mod grid;
 mod lattice;
+mod periodic;
 mod rational;
 
 use std::array::from_fn;

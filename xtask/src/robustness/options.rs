@@ -35,6 +35,8 @@ pub struct Options {
 pub enum Part {
     /// Random stacks, against the oracles and the patch test
     Stacks,
+    /// Lattice stacks on periodic backgrounds, a tenth as many, against the oracle and Poiseuille's flow
+    Periodic,
     /// Random flows past solids, against a much finer background
     Flows,
 }

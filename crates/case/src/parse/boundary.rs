@@ -42,14 +42,16 @@ pub(super) fn boundaries(field: Field, shape: &Shape) -> Result<Vec<Boundary>, F
 }
 
 fn condition(field: Field) -> Result<Condition, Fault> {
-    const KINDS: &[&str] = &["velocity", "swim", "pressure"];
-    const CHOICES: &str =
-        "write \"wall\", \"outflow\", { velocity = [...] }, { swim = [...] } or { pressure = ... }";
+    const KINDS: &[&str] = &["velocity", "swim", "pressure", "slip_length"];
+    const CHOICES: &str = "write \"wall\", \"outflow\", \"slip\", \"periodic\", { velocity = [...] }, { swim = [...] }, \
+         { pressure = ... } or { slip_length = ... }";
     match field.value.as_str() {
         Some("wall") => Ok(Condition::Wall),
         Some("outflow") => Ok(Condition::Outflow),
+        Some("slip") => Ok(Condition::Slip(f64::INFINITY)),
+        Some("periodic") => Ok(Condition::Periodic),
         Some(word) => {
-            let guess = spelling::nearest(word, ["wall", "outflow"])
+            let guess = spelling::nearest(word, ["wall", "outflow", "slip", "periodic"])
                 .map(|name| format!("did you mean `{name}`? If not, "));
             Err(field.fault(
                 format!("unknown boundary condition \"{word}\""),
@@ -61,6 +63,7 @@ fn condition(field: Field) -> Result<Condition, Fault> {
             [entry] if entry.key == "velocity" => entry.vector().map(Condition::Velocity),
             [entry] if entry.key == "swim" => entry.vector().map(Condition::Swim),
             [entry] if entry.key == "pressure" => entry.formula().map(Condition::Pressure),
+            [entry] if entry.key == "slip_length" => entry.non_negative().map(Condition::Slip),
             _ => Err(field.fault(
                 format!("boundary `{}` needs exactly one condition", field.key),
                 CHOICES,

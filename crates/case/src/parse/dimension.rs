@@ -20,6 +20,9 @@ pub(super) fn check(case: &Description, dimension: usize) -> Result<(), Fault> {
     if let Some(force) = &case.flow.force {
         check.vector("`force`", force)?;
     }
+    if let Some(gradient) = &case.flow.pressure_gradient {
+        check.vector("`pressure_gradient`", gradient)?;
+    }
     if let Some(exact) = &case.exact {
         check.vector("`velocity`", &exact.velocity)?;
         check.formula(&exact.pressure)?;
@@ -68,6 +71,7 @@ pub(super) fn check_mesh(mesh: &Mesh, found: usize, dimension: usize) -> Result<
 
 pub(super) fn implied(case: &Description) -> Result<usize, Fault> {
     let mut vectors: Vec<&Vector> = case.flow.force.iter().collect();
+    vectors.extend(&case.flow.pressure_gradient);
     vectors.extend(case.exact.iter().map(|exact| &exact.velocity));
     let mut points: Vec<&Point> = case.output.points().map(|(_, point)| point).collect();
     let mut others: Vec<_> = case.output.slice.iter().map(|_| 3).collect();
@@ -187,7 +191,8 @@ impl Check {
             .try_for_each(|centre| self.point("`centre`", centre))?;
         for boundary in &mesh.boundaries {
             match &boundary.condition {
-                Condition::Wall | Condition::Outflow => {}
+                Condition::Wall | Condition::Outflow | Condition::Slip(_) | Condition::Periodic => {
+                }
                 Condition::Velocity(velocity) => self.vector("`velocity`", velocity)?,
                 Condition::Swim(swim) => self.vector("`swim`", swim)?,
                 Condition::Pressure(pressure) => self.formula(pressure)?,

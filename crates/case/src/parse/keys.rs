@@ -11,7 +11,13 @@ pub(super) const TOP: &[&str] = &[
     "parameters",
     "version",
 ];
-pub(super) const FLOW: &[&str] = &["degree", "accuracy", "viscosity", "force"];
+pub(super) const FLOW: &[&str] = &[
+    "degree",
+    "accuracy",
+    "viscosity",
+    "force",
+    "pressure_gradient",
+];
 pub(super) const EXACT: &[&str] = &["velocity", "pressure"];
 pub(super) const METHOD: &[&str] = &[
     "formulation",

@@ -1,6 +1,6 @@
 //! The top level of a case file, and every table but `[[mesh]]`.
 
-use multimesh_formula::{Constants, spelling};
+use multimesh_formula::{Constants, Formula, Variable, spelling};
 use toml::de::{DeTable, DeValue};
 
 use super::{
@@ -10,10 +10,10 @@ use super::{
 use crate::{
     description::{
         Average, CellSize, Description, Exact, Flow, Formulation, MAX_DEGREE, MAX_STEPS, Method,
-        Solver, SolverKind, Time,
+        Solver, SolverKind, Time, Vector,
     },
     overrides::Overrides,
-    source::{Fault, Source, Span},
+    source::{Fault, Source, Span, Spanned},
 };
 
 /// The latest version of the format.
@@ -98,7 +98,23 @@ fn flow(table: &Table) -> Result<Flow, Fault> {
         accuracy: table.optional("accuracy", share)?,
         viscosity: table.optional("viscosity", Field::positive)?.unwrap_or(1.0),
         force: table.optional("force", Field::vector)?,
+        pressure_gradient: table.optional("pressure_gradient", mean_gradient)?,
     })
+}
+
+fn mean_gradient(field: Field) -> Result<Vector, Fault> {
+    let vector = field.vector()?;
+    let varies = |component: &&Spanned<Formula>| {
+        Variable::SPACE.into_iter().any(|x| component.value.uses(x))
+    };
+    match vector.value.iter().find(varies) {
+        Some(component) => Err(Fault::new(
+            component.span,
+            "`pressure_gradient` is a mean over the cell, and takes formulas in t only",
+            "for what varies from place to place, use `force`",
+        )),
+        None => Ok(vector),
+    }
 }
 
 fn share(field: Field) -> Result<f64, Fault> {

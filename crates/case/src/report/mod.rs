@@ -128,6 +128,12 @@ pub struct Snapshot {
     /// With `[time]`, the contacts that push.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub contacts: Option<Vec<Contact>>,
+    /// In a periodic cell, the mean velocity over all of it, with each solid at its own.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub mean_velocity: Option<Vec<f64>>,
+    /// In a periodic cell, the mean pressure gradient: the given one, or that which bears the bodies' loads.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub pressure_gradient: Option<Vec<f64>>,
     /// With `[time]`, when contact first changed a path, if it has so far.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub first_contact: Option<f64>,

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use multimesh::{
     geometry::{
-        Bounds,
+        Bounds, Lattice,
         vector::{add, norm, scale, sub},
     },
     mesh::FacetId,
@@ -101,16 +101,11 @@ impl<const D: usize> Paths<D> {
         let axes = [[1, 2], [0, 2], [0, 1]][along];
         let flat = |segment: &Segment<D>| segment.map(|x| axes.map(|axis| x[axis]));
         let (overlay, mut layers, mut legend) = (flow.overlay(), Vec::new(), Vec::new());
-        for mesh in overlay
-            .meshes()
-            .skip(1)
-            .filter(|mesh| self.paths.iter().all(|path| path.mesh != mesh.0))
-        {
-            layers.push((
-                Colour::BLACK,
-                WALL,
-                outline(overlay.mesh(mesh), overlay.layers()[mesh.0].wall(), along),
-            ));
+        let mut fixed = Vec::new();
+        for (mesh, layer) in overlay.sources().iter().enumerate().skip(1) {
+            if self.paths.iter().all(|path| path.mesh != mesh) {
+                fixed.push(outline(layer.mesh(), layer.wall(), along));
+            }
         }
         for (index, path) in self.paths.iter().enumerate() {
             let colour = Colour::palette(index);
@@ -120,11 +115,13 @@ impl<const D: usize> Paths<D> {
             );
             legend.push((colour, &path.name));
         }
-        let corners = layers
-            .iter()
-            .flat_map(|(_, _, segments)| segments.as_flattened());
-        let drawn = corners.fold(Bounds::EMPTY, |all, &x| all.union(&Bounds::around(&[x])));
         let background = overlay.mesh(MeshId(0));
+        let paths = layers.iter().map(|(_, _, segments)| segments);
+        let mut drawn =
+            bounds_of(paths.chain(fixed.iter().filter(|_| !background.lattice().is_periodic())));
+        if background.lattice().is_periodic() {
+            drawn = drawn.union(background.bounds());
+        }
         let container = *background.outline().bounds();
         let outline_facets = background.outline().facets().iter();
         let distance = |x: &[f64; D]| norm(sub(*x, drawn.centre()));
@@ -137,8 +134,13 @@ impl<const D: usize> Paths<D> {
             None => drawn,
         };
         let Bounds { min, max } = self.region.unwrap_or(shown.grown(MARGIN * shown.size()));
-        let walls: Vec<_> = background.outline_facets().map(FacetId).collect();
-        layers.insert(0, (Colour::BLACK, WALL, outline(background, &walls, along)));
+        let walls = background.outline_facets().map(FacetId);
+        let walls: Vec<_> = walls
+            .filter(|&facet| !background.is_periodic(facet))
+            .collect();
+        fixed.push(outline(background, &walls, along));
+        let walls = repeated(&fixed, &background.lattice(), &Bounds { min, max });
+        layers.insert(0, (Colour::BLACK, WALL, walls));
 
         let ([low, high], names) = (flat(&[min, max]), axes.map(|axis| ["x", "y", "z"][axis]));
         let mut picture = Picture::new(low, high)
@@ -179,11 +181,38 @@ impl<const D: usize> Paths<D> {
     }
 }
 
+fn bounds_of<'a, const D: usize>(
+    lists: impl IntoIterator<Item = &'a Vec<Segment<D>>>,
+) -> Bounds<D> {
+    let boxes = lists
+        .into_iter()
+        .map(|list| Bounds::around(list.as_flattened()));
+    boxes.fold(Bounds::EMPTY, |all, one| all.union(&one))
+}
+
+/// The periodic images of some outlines that are in a region, up to a number that still makes a picture.
+fn repeated<const D: usize>(
+    outlines: &[Vec<Segment<D>>],
+    lattice: &Lattice<D>,
+    region: &Bounds<D>,
+) -> Vec<Segment<D>> {
+    const MOST_SEGMENTS: usize = 1_000_000;
+    let mut all = Vec::new();
+    for outline in outlines.iter().filter(|outline| !outline.is_empty()) {
+        for shift in lattice.shifts(&bounds_of([outline]), region) {
+            if all.len() < MOST_SEGMENTS || !lattice.is_periodic() {
+                all.extend(outline.iter().map(|ends| ends.map(|x| add(x, shift))));
+            }
+        }
+    }
+    all
+}
+
 impl<const D: usize> Path<D> {
     /// Its line, its needles and its two outlines, each with a width.
     fn layers(&self, flow: &Flow<D>, along: usize) -> [(f64, Vec<Segment<D>>); 4] {
         let (layer, state) = (
-            &flow.overlay().layers()[self.mesh],
+            &flow.overlay().sources()[self.mesh],
             flow.states()[self.mesh],
         );
         let line = self

@@ -188,8 +188,8 @@ impl fmt::Display for Warning {
                  check that every region of fluid is in a physical group"
             ),
             Self::PeriodicDropped => f.write_str(
-                "the `$Periodic` section is not used, so the flow is not periodic; on the background \
-                 the sides that it pairs are taken as walls, unless they are given another condition",
+                "the `$Periodic` section does not make the flow periodic; on the background the sides \
+                 that it pairs are taken as walls, unless they are given a condition such as \"periodic\"",
             ),
         }
     }

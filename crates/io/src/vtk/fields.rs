@@ -67,7 +67,7 @@ pub fn write_fields<const D: usize>(
             .filter(|piece| piece.measure() > least)
             .map(positive)
         {
-            meshes.push(cell.mesh().0 as i32);
+            meshes.push(overlay.source_of(cell.mesh()).0 as i32);
             for point in nodes.iter().map(|node| piece.point(node)) {
                 points.extend(point);
                 for ((_, field), values) in fields.iter().zip(&mut values) {

@@ -9,6 +9,7 @@ use rayon::prelude::*;
 
 use super::links::Links;
 use super::scene::Scene;
+use crate::union_find::UnionFind;
 use crate::{ActiveId, Patch};
 
 /// A cell with this share of its volume in the fluid is stable by itself, and can stabilise others.
@@ -25,11 +26,16 @@ const THINNEST: f64 = 1e-3;
 /// Polynomials grow fast outside their cell: those of a needle would swamp its neighbour's.
 const FURTHEST: f64 = 3.0;
 
-/// The ghost patches, and the thickness of each clipped cell.
+/// A cell that crosses a periodic side lacks nothing if its parts have this share of it together.
+const WHOLE: f64 = 1.0 - 1e-6;
+
+/// The ghost patches, and the thickness of each clipped cell. `twins` are parts of one cell, on the two sides
+/// of a seam.
 pub(super) fn ghosts<const D: usize>(
     scene: &Scene<D>,
     links: &Links,
     interfaces: &[Patch<D>],
+    twins: &[[ActiveId; 2]],
 ) -> (Vec<Patch<D>>, HashMap<ActiveId, f64>) {
     let height = |id| Frame::new(&scene.simplex(id)).height();
     let cuts = scene.cuts.par_iter();
@@ -37,8 +43,20 @@ pub(super) fn ghosts<const D: usize>(
     let share = |id, fluid: &[Convex<D>]| {
         fluid.iter().map(Convex::measure).sum::<f64>() / scene.simplex(id).measure()
     };
-    let steadiness: BTreeMap<_, _> = clipped
-        .map(|(id, fluid)| (id, (share(id, fluid) / STEADY_SHARE).clamp(THINNEST, 1.0)))
+    let mut shares: BTreeMap<_, _> = clipped.map(|(id, fluid)| (id, share(id, fluid))).collect();
+    let families = families(twins);
+    for family in &families {
+        let total = family.iter().map(|id| shares.get(id).unwrap_or(&1.0)).sum();
+        for &id in family {
+            _ = match total < WHOLE {
+                true => shares.insert(id, total),
+                false => shares.remove(&id),
+            };
+        }
+    }
+    let steadiness: BTreeMap<_, _> = shares
+        .into_iter()
+        .map(|(id, share)| (id, (share / STEADY_SHARE).clamp(THINNEST, 1.0)))
         .collect();
     let is_steady = |id: &ActiveId| {
         steadiness
@@ -95,11 +113,35 @@ pub(super) fn ghosts<const D: usize>(
                 }
             }
         }
+        for family in &families {
+            let known = family.iter().filter_map(|id| thickness.get(id).copied());
+            if let Some(most) = known.reduce(f64::max) {
+                thickness.extend(family.iter().map(|&id| (id, most)));
+            }
+        }
     }
     (
         patches.into_values().map(|(patch, _)| patch).collect(),
         thickness,
     )
+}
+
+/// The sets of cells that some pairs join.
+fn families(pairs: &[[ActiveId; 2]]) -> Vec<Vec<ActiveId>> {
+    let mut cells = pairs.as_flattened().to_vec();
+    cells.sort_unstable();
+    cells.dedup();
+    let mut sets = UnionFind::new(cells.len());
+    for pair in pairs {
+        let [a, b] = pair.map(|id| cells.partition_point(|&other| other < id));
+        sets.join(a, b);
+    }
+    let (labels, count) = sets.labels();
+    let mut families = vec![Vec::new(); count];
+    for (id, label) in cells.into_iter().zip(labels) {
+        families[label].push(id);
+    }
+    families
 }
 
 /// The smaller of two cells, shrunk towards their interface until it stays near the other.

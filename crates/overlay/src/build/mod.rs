@@ -24,7 +24,7 @@ use multimesh_geometry::Frame;
 use rayon::prelude::*;
 
 use crate::data::{CutCell, Data};
-use crate::{ActiveId, Error, Layer};
+use crate::{ActiveId, Error, Layer, periodic};
 use gather::RUN;
 use links::Links;
 use pieces::tile;
@@ -44,8 +44,9 @@ pub(crate) fn build<const D: usize>(layers: Vec<Layer<D>>) -> Result<Data<D>, Er
         .expect("the dimension is 2 or 3")(layers)
 }
 
-fn in_stages<const D: usize>(layers: Vec<Layer<D>>) -> Result<Data<D>, Error> {
-    let stack = Stack::new(&layers)?;
+fn in_stages<const D: usize>(sources: Vec<Layer<D>>) -> Result<Data<D>, Error> {
+    let (layers, images) = periodic::images(&sources)?;
+    let stack = Stack::new(&layers).map_err(|error| error.of_source(|mesh| images[mesh].source))?;
     let scene = Scene::new(&stack);
     if scene.index.active.is_empty() {
         return Err(Error::NoFluid);
@@ -61,13 +62,21 @@ fn in_stages<const D: usize>(layers: Vec<Layer<D>>) -> Result<Data<D>, Error> {
         || boundary::boundary(&scene),
     );
     let links = Links::new(&scene, &boundary);
-    let (ghosts, thickness) = ghost::ghosts(&scene, &links, &interfaces);
+    let joins = periodic::joins(layers[0].mesh(), &images, &scene.index, &boundary);
+    let unfitted = joins.iter().filter(|join| !boundary[join[0]].fitted);
+    let twins: Vec<_> = unfitted
+        .map(|join| join.map(|patch| boundary[patch].cell))
+        .collect();
+    let (ghosts, thickness) = ghost::ghosts(&scene, &links, &interfaces, &twins);
     let copies = links.corner_copies(&scene);
     let cuts = finish_cuts(&scene, &thickness);
     let index = scene.index;
     let mesh_tree = stack.mesh_tree;
     Ok(Data {
         layers,
+        sources,
+        images,
+        joins,
         mesh_tree,
         index,
         cuts,

@@ -78,20 +78,27 @@ impl Saddle {
         );
     }
 
+    /// Visits the columns and entries of A ⊗ I + K in the row of one component of one node.
+    pub(super) fn for_each_in_velocity_row(&self, at: usize, mut visit: impl FnMut(u32, f64)) {
+        let d = self.gradient.width();
+        let (i, c) = (at / d, at % d);
+        for (j, value) in self.a.entries(i) {
+            visit((j * d + c) as u32, value);
+        }
+        if let Some((indices, values)) = self.cross_terms.as_ref().map(|k| k.row(i)) {
+            for (&j, block) in indices.iter().zip(values.chunks_exact(d * d)) {
+                (0..d).for_each(|e| visit(j * d as u32 + e as u32, block[c * d + e]));
+            }
+        }
+    }
+
     /// The whole scaled system as one matrix.
     pub(super) fn to_matrix(&self) -> Csr {
         let (n, _, d) = self.shape();
         Csr::from_rows(self.size(), self.size(), |at, row| {
             if at < n * d {
                 let (i, c) = (at / d, at % d);
-                self.a
-                    .entries(i)
-                    .for_each(|(j, value)| row.add((j * d + c) as u32, value));
-                if let Some((indices, values)) = self.cross_terms.as_ref().map(|k| k.row(i)) {
-                    for (&j, block) in indices.iter().zip(values.chunks_exact(d * d)) {
-                        (0..d).for_each(|e| row.add(j * d as u32 + e as u32, block[c * d + e]));
-                    }
-                }
+                self.for_each_in_velocity_row(at, |column, value| row.add(column, value));
                 let (indices, values) = self.gradient.row(i);
                 for (&j, entry) in indices.iter().zip(values.chunks_exact(d)) {
                     row.add((n * d) as u32 + j, entry[c]);

@@ -1,6 +1,7 @@
 //! Inverses, exact or approximate, of the velocity matrix and of the Schur complement.
 
 use super::Saddle;
+use super::joint::Joint;
 use crate::factor::Factor;
 use crate::lu::Lu;
 use crate::multigrid::{Chebyshev, Multigrid};
@@ -26,9 +27,19 @@ pub(super) enum Inverse {
     /// Exact too, of a matrix that is not symmetric.
     Lu(Box<Lu>),
     Cycle(Multigrid),
+    /// Of all components together.
+    Joint(Box<Joint>),
 }
 
 impl Inverse {
+    fn is_cycle(&self) -> bool {
+        match self {
+            Self::Exact(_) | Self::Lu(_) => false,
+            Self::Cycle(_) => true,
+            Self::Joint(joint) => joint.inverse.is_cycle(),
+        }
+    }
+
     /// Applies it in place, to a vector with `components` values for each node.
     pub fn solve(&self, x: &mut [f64], components: usize) {
         match components {
@@ -43,6 +54,7 @@ impl Inverse {
             Self::Exact(factor) => factor.solve(x.as_chunks_mut::<N>().0),
             Self::Lu(lu) => lu.solve_nodes(x, N),
             Self::Cycle(multigrid) => multigrid.solve(x.as_chunks_mut::<N>().0),
+            Self::Joint(joint) => joint.solve(x),
         }
     }
 }
@@ -131,17 +143,14 @@ impl<'a> SchurInverse<'a> {
             row.add(q as u32, if pinned[q] { 1.0 + diagonal } else { SHIFT });
         });
         let scales = matrix.normalise();
-        let inverse = match velocity {
-            Inverse::Exact(_) | Inverse::Lu(_) => {
-                Inverse::Exact(Factor::of(&matrix, 64.0 * f64::EPSILON)?)
-            }
-            Inverse::Cycle(_) => {
-                let total: Vec<f64> = (0..m)
-                    .map(|q| scales[q] * saddle.pressure_scales[q])
-                    .collect();
-                let coupled: Vec<bool> = saddle.c.diagonal().iter().map(|&d| d != 0.0).collect();
-                Inverse::Cycle(Multigrid::new(&matrix, &total, &coupled, None)?)
-            }
+        let inverse = if velocity.is_cycle() {
+            let total: Vec<f64> = (0..m)
+                .map(|q| scales[q] * saddle.pressure_scales[q])
+                .collect();
+            let coupled: Vec<bool> = saddle.c.diagonal().iter().map(|&d| d != 0.0).collect();
+            Inverse::Cycle(Multigrid::new(&matrix, &total, &coupled, None)?)
+        } else {
+            Inverse::Exact(Factor::of(&matrix, 64.0 * f64::EPSILON)?)
         };
         self.lubrication = Some((inverse, scales));
         Ok(())

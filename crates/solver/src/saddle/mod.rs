@@ -4,6 +4,7 @@ mod blocks;
 mod floating;
 mod gradient;
 mod inverse;
+mod joint;
 mod methods;
 mod strategy;
 
@@ -36,6 +37,8 @@ pub struct Saddle {
     symmetric_part: Option<Csr>,
     /// K, unless it is zero.
     cross_terms: Option<Csr>,
+    /// Whether the preconditioner has K too.
+    is_joint: bool,
     gradient: Csr,
     divergence: Csr,
     c: Csr,
@@ -93,6 +96,7 @@ impl Saddle {
             a,
             symmetric_part,
             cross_terms: None,
+            is_joint: false,
             gradient,
             divergence,
             c: Csr::from_triplets(m, m, &[])?,
@@ -120,6 +124,14 @@ impl Saddle {
             saddle.cross_terms = Some(k);
             Ok(())
         })
+    }
+
+    /// Gives a K that the preconditioner must have too, as a penalty on the normal velocity is. Its nodes
+    /// should be few, and [`coupled`](Self::coupled). Each iteration then costs two to three times as much.
+    #[must_use]
+    pub fn strong_cross_terms(mut self, k: Csr) -> Self {
+        self.is_joint = true;
+        self.cross_terms(k)
     }
 
     /// Gives C, which is m × m, symmetric and positive semidefinite.

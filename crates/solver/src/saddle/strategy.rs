@@ -3,6 +3,7 @@
 use super::Saddle;
 use super::blocks::Scaled;
 use super::inverse::{Inverse, SHIFT, SchurInverse};
+use super::joint::Joint;
 use super::methods::{Blocks, Pass, correct_by_factors};
 use crate::direct::REGULARISATION;
 use crate::factor::{Analysis, Factor};
@@ -153,18 +154,18 @@ impl Saddle {
         let first = first.map(|p| (p, self.fine_smoother(p.columns())));
         let (velocity, pressure) = rayon::join(
             || {
-                Multigrid::new(
-                    self.symmetric_scalar(),
-                    &self.velocity_scales,
-                    &self.coupled,
-                    first,
-                )
+                if self.is_joint {
+                    let joint = Joint::cycled(self, first.map(|(_, smoother)| smoother))?;
+                    return Ok(Inverse::Joint(Box::new(joint)));
+                }
+                let (matrix, scales) = (self.symmetric_scalar(), &self.velocity_scales);
+                Multigrid::new(matrix, scales, &self.coupled, first).map(Inverse::Cycle)
             },
             || SchurInverse::smoothed(self),
         );
         Ok(Blocks {
             saddle: self,
-            velocity: Inverse::Cycle(velocity?),
+            velocity: velocity?,
             pressure: pressure?,
             has_fallback: false,
         })
@@ -173,6 +174,11 @@ impl Saddle {
     fn factors(&self) -> Result<Factors<'_>, Error> {
         let (velocity, pressure) = rayon::join(
             || -> Result<_, Error> {
+                if self.is_joint {
+                    let (joint, entries) = Joint::factored(self)?;
+                    let scalar_entries = entries / self.shape().2.pow(2);
+                    return Ok((Ok(Inverse::Joint(Box::new(joint))), false, scalar_entries));
+                }
                 let analysis = Analysis::new(self.symmetric_scalar(), self.prolongation.as_ref())?;
                 let exact = self.exact_inverse(&analysis);
                 let is_exact = exact.is_some();

@@ -197,7 +197,7 @@ fn next<const D: usize>(
 
 /// Whether the cell with the greatest error is too small to be divided further.
 fn is_at_rounding<const D: usize>(overlay: &Overlay<D>, errors: &Errors<D>, mesh: usize) -> bool {
-    let (shares, mesh) = (&errors.shares[mesh], overlay.layers()[mesh].mesh());
+    let (shares, mesh) = (&errors.shares[mesh], overlay.sources()[mesh].mesh());
     let worst = (0..shares.len()).max_by(|&a, &b| shares[a].total_cmp(&shares[b]));
     worst.is_some_and(|worst| plan::is_indivisible(&mesh.cell(CellId(worst))))
 }

@@ -17,9 +17,9 @@
 use std::array::from_fn;
 
 use multimesh_geometry::vector::{add, norm, sub};
-use multimesh_geometry::{Bounds, Frame, Simplex};
+use multimesh_geometry::{Bounds, Frame, Lattice, Simplex};
 use multimesh_mesh::{CellId, Mesh};
-use multimesh_overlay::MeshId;
+use multimesh_overlay::{Layer, MeshId};
 
 use crate::Pose;
 use crate::estimate::Errors;
@@ -75,7 +75,9 @@ struct Cell {
 #[derive(Debug)]
 pub(crate) struct Forecast<const D: usize> {
     meshes: Vec<Judged<D>>,
+    /// Each image of a corner that is at some mesh.
     corners: Vec<Corner<D>>,
+    lattice: Lattice<D>,
     degree: f64,
     active_count: f64,
     /// Where the bodies were.
@@ -90,34 +92,37 @@ impl<const D: usize> Forecast<D> {
         errors: &Errors<D>,
         poses: &[Pose<D>],
     ) -> Self {
-        let corners = errors.corners.clone();
-        let judge = |(id, shares): (MeshId, &Vec<f64>)| {
-            let mesh = fluid.overlay.mesh(id).clone();
+        let (mut corners, lattice) = (Vec::new(), fluid.lattice());
+        let judge = |(layer, shares): (&Layer<D>, &Vec<f64>)| {
+            let mesh = layer.mesh().clone();
             let cell = |(cell, &share)| Cell {
                 share,
                 volume: mesh.cell(cell).measure(),
                 corner: None,
             };
             let mut cells: Vec<_> = mesh.cells().zip(shares).map(cell).collect();
-            for (index, Corner { point, .. }) in corners.iter().enumerate().rev() {
-                mesh.tree()
-                    .for_each_meeting(&Bounds::around(&[*point]), |cell| {
-                        if holds(&Frame::new(&mesh.cell(CellId(cell))), *point) {
-                            cells[cell].corner = Some(index as u32);
-                        }
-                    });
+            for corner in errors.corners.iter().rev() {
+                let near = mesh.bounds().grown(mesh.bounds().size() / 16.0);
+                for shift in lattice.shifts(&Bounds::around(&[corner.point]), &near) {
+                    let point = add(corner.point, shift);
+                    mesh.tree()
+                        .for_each_meeting(&Bounds::around(&[point]), |cell| {
+                            if holds(&Frame::new(&mesh.cell(CellId(cell))), point) {
+                                cells[cell].corner = Some(corners.len() as u32);
+                            }
+                        });
+                    corners.push(corner.at(point));
+                }
             }
             Judged { mesh, cells }
         };
         let centre =
             |(body, pose): (&PreparedBody<D>, &Pose<D>)| add(body.centre, pose.translation);
+        let sources = fluid.overlay.sources().iter();
+        let meshes = sources.zip(&errors.shares).map(judge).collect();
         Self {
-            meshes: fluid
-                .overlay
-                .meshes()
-                .zip(&errors.shares)
-                .map(judge)
-                .collect(),
+            meshes,
+            lattice,
             corners,
             degree: problem.degrees[0] as f64,
             active_count: fluid.overlay.active_count() as f64,
@@ -251,7 +256,7 @@ impl<const D: usize> Plan<D> {
             plan: self,
             has_moved: poses != self.forecast.poses,
             poses: poses.to_vec(),
-            bodies: Sites::new(centres[1..].to_vec()),
+            bodies: Sites::periodic(centres[1..].to_vec(), self.forecast.lattice),
             centres,
         }
     }
@@ -331,8 +336,18 @@ impl<const D: usize> Placed<'_, D> {
                 turn.apply(sub(x, self.centres[mesh.0])),
             )
         };
+        let (carried, before) = (
+            cell.map(|x| add(x, back)),
+            then.meshes[mesh.0].mesh.bounds(),
+        );
+        let lattice = if mesh.0 == 0 {
+            then.lattice
+        } else {
+            Lattice::default()
+        };
+        let refuses = |shift| self.plan.refuses(mesh, &carried.map(|x| add(x, shift)));
         self.plan.refuses(mesh, &cell.map(own))
-            || self.plan.refuses(mesh, &cell.map(|x| add(x, back)))
+            || lattice.shifts(&carried.bounds(), before).any(refuses)
     }
 }
 

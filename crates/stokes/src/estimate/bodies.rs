@@ -16,7 +16,7 @@
 //! for that is the body's *gain*.
 
 use multimesh_geometry::vector::{add, norm, sub};
-use multimesh_overlay::{ActiveCell, MeshId};
+use multimesh_overlay::{ActiveCell, MeshId, Overlay};
 
 use super::Subject;
 use super::sites::Sites;
@@ -115,7 +115,7 @@ impl<const D: usize> Solids<D> {
         }
         let centres = found.iter().map(|(body, _)| states[body.id.0].centre);
         Self {
-            centres: Sites::new(centres.collect()),
+            centres: Sites::periodic(centres.collect(), subject.fluid.lattice()),
             bodies,
             places,
             load,
@@ -128,12 +128,20 @@ impl<const D: usize> Solids<D> {
     }
 
     /// The body that a cell belongs to, and the shell that it is in.
-    pub(super) fn shell_of(&self, cell: &ActiveCell<D>, centroid: [f64; D]) -> Option<[usize; 2]> {
-        let body = match self.place_of(cell.mesh()) {
-            Some(body) => body,
-            None => self.centres.nearest(centroid)?.0,
+    pub(super) fn shell_of(
+        &self,
+        overlay: &Overlay<D>,
+        cell: &ActiveCell<D>,
+        centroid: [f64; D],
+    ) -> Option<[usize; 2]> {
+        let (body, distance) = match self.place_of(overlay.source_of(cell.mesh())) {
+            Some(body) => {
+                let centre = add(self.centres.points[body], overlay.shift_of(cell.mesh()));
+                (body, norm(sub(centroid, centre)))
+            }
+            None => self.centres.nearest(centroid)?,
         };
-        let radii = norm(sub(centroid, self.centres.points[body])) / self.bodies[body].radius;
+        let radii = distance / self.bodies[body].radius;
         Some([body, (radii as u64).max(1).ilog2() as usize])
     }
 }

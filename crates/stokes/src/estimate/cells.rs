@@ -43,6 +43,8 @@ struct Residuals<'a, const D: usize> {
     fields: &'a [Field<D>; 2],
     overlay: &'a Overlay<D>,
     mu: f64,
+    /// The mean pressure gradient, which the pressure lacks.
+    gradient: [f64; D],
     degree: usize,
     inside: Tables,
     /// For each list of corners that is a facet, by [`code`].
@@ -56,8 +58,9 @@ pub(super) fn sums<const D: usize>(
     fields: &[Field<D>; 2],
     mu: f64,
     force: Option<&Function>,
+    gradient: [f64; D],
 ) -> Result<Vec<Sums>, Error> {
-    let residuals = Residuals::new(fields, mu);
+    let residuals = Residuals::new(fields, mu, gradient);
     let count = residuals.overlay.active_count();
     let (mut sums, mut gifts) = (vec![Sums::default(); count], vec![Gifts::default(); count]);
     let batches = sums.par_chunks_mut(BATCH).zip(gifts.par_chunks_mut(BATCH));
@@ -75,7 +78,7 @@ fn code(corners: &[usize]) -> usize {
 }
 
 impl<'a, const D: usize> Residuals<'a, D> {
-    fn new(fields: &'a [Field<D>; 2], mu: f64) -> Self {
+    fn new(fields: &'a [Field<D>; 2], mu: f64, gradient: [f64; D]) -> Self {
         let (overlay, degree) = (
             fields[0].space().overlay(),
             nodes_of(&fields[0]).element().degree(),
@@ -105,6 +108,7 @@ impl<'a, const D: usize> Residuals<'a, D> {
             fields,
             overlay,
             mu,
+            gradient,
             degree,
             inside,
             on_facets: (0..1 << (2 * D)).map(on_facet).collect(),
@@ -145,7 +149,7 @@ impl<'a, const D: usize> Residuals<'a, D> {
                 imbalances.push((
                     index,
                     factor * weight,
-                    sub(scale(mu, jet.second), jet.slope),
+                    sub(scale(mu, jet.second), add(jet.slope, self.gradient)),
                 ));
             }
             for corner in 0..=D {

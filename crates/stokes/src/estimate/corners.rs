@@ -2,7 +2,7 @@
 //!
 //! Between two walls that hold the angle ω, the velocity goes as r^λ, where sin λω = ±λ sin ω (Dean and
 //! Montagnon 1949). (π/ω)^1.6 is within 0.04 of that λ from π on, if it is kept above ½. Between a wall and an
-//! open boundary ω counts double.
+//! open or slipping boundary ω counts double.
 
 use std::collections::BTreeMap;
 use std::f64::consts::PI;
@@ -13,6 +13,7 @@ use multimesh_mesh::{FacetId, Mesh};
 use multimesh_overlay::MeshId;
 
 use crate::fluid::Fluid;
+use crate::problem::condition::Kind;
 use crate::problem::prepared::Prepared;
 
 /// A wall that turns by less than this has no corner. Two curves of the second order meet at less.
@@ -28,6 +29,13 @@ pub(crate) struct Corner<const D: usize> {
     pub(crate) exponent: f64,
     /// The mesh of the solid that has it.
     pub(super) solid: Option<MeshId>,
+}
+
+impl<const D: usize> Corner<D> {
+    /// Its periodic image.
+    pub(crate) fn at(self, point: [f64; D]) -> Self {
+        Self { point, ..self }
+    }
 }
 
 /// One end of a facet.
@@ -52,14 +60,18 @@ pub(super) fn corners<const D: usize>(
         .overlay
         .boundary()
         .iter()
-        .map(|patch| (patch.mesh(), patch.facet()))
+        .map(|patch| (fluid.overlay.source_of(patch.mesh()), patch.facet()))
         .collect();
+    let mesh_of = |id: MeshId| fluid.overlay.sources()[id.0].mesh();
+    facets.retain(|&(id, facet)| !mesh_of(id).is_periodic(facet));
+    facets.sort_unstable();
     facets.dedup();
     let mut ends = BTreeMap::<_, Vec<End<D>>>::new();
     for (id, facet) in facets {
+        let kind = problem.bodies[id.0].condition_on(fluid.facet_of_user(id, facet));
         let (mesh, is_open) = (
-            fluid.overlay.mesh(id),
-            problem.bodies[id.0].is_open(fluid.user_facet(id, facet)),
+            mesh_of(id),
+            matches!(kind, Some(Kind::Open { .. } | Kind::Slip { .. })),
         );
         for (side, vertex) in mesh.facet_vertices(facet).into_iter().enumerate() {
             ends.entry((id, vertex))
@@ -87,7 +99,7 @@ pub(super) fn corners<const D: usize>(
             .powf(1.6)
             .max(0.5);
         if (is_mixed || turn > LEAST_TURN) && exponent < problem.degrees[0] as f64 - 1.0 {
-            let point = fluid.overlay.mesh(id).vertices()[vertex as usize];
+            let point = mesh_of(id).vertices()[vertex as usize];
             corners.push(Corner {
                 point,
                 exponent,

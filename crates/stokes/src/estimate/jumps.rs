@@ -84,17 +84,13 @@ impl<const D: usize> Jumps<D> {
         );
         let (mut vertices, mut fastest, mut is_open) = (BTreeMap::new(), least_speed, false);
         for segment in &setting.boundary.segments {
-            let state = &states[segment.mesh.0];
-            let Data::Dirichlet(given) = Data::new(
-                problem,
-                segment.mesh,
-                segment.condition,
-                state,
-                setting.time,
-            )?
-            else {
-                is_open = true;
-                continue;
+            let given = match segment.data_in(problem, states, setting.time)? {
+                Data::Dirichlet(given) => given,
+                Data::Slip { .. } => continue,
+                Data::Neumann(_) | Data::Periodic => {
+                    is_open = true;
+                    continue;
+                }
             };
             let mut own = Vec::new();
             for patch in segment

@@ -126,7 +126,7 @@ impl<const D: usize> Errors<D> {
             setting,
         } = *subject;
         let (overlay, mu) = (&fluid.overlay, problem.terms.mu);
-        let mut sums = cells::sums(fields, mu, setting.force.as_ref())?;
+        let mut sums = cells::sums(fields, mu, setting.force.as_ref(), setting.gradient)?;
         patches::add_jumps(fields, mu, &mut sums);
         let walls = walls::sums(subject, fields, states)?;
         let stillness = Stillness::new(subject, &sums, states, residual);
@@ -165,7 +165,7 @@ impl<const D: usize> Errors<D> {
             estimate: Estimate {
                 error: ledger.totals.greatest() + ledger.missed + ledger.faceted.greatest() + rest,
                 mesh,
-                near: overlay.mesh(mesh).cell(cell).centroid(),
+                near: overlay.sources()[mesh.0].mesh().cell(cell).centroid(),
                 force: scales.force,
                 speed: scales.speed,
                 flux: scales.flux,
@@ -199,14 +199,13 @@ struct Ledger {
 impl Ledger {
     fn new<const D: usize>(overlay: &Overlay<D>, solids: usize) -> Self {
         Self {
-            shares: overlay
-                .meshes()
-                .map(|mesh| vec![0.0; overlay.mesh(mesh).cell_count()])
+            shares: (overlay.sources().iter())
+                .map(|layer| vec![0.0; layer.mesh().cell_count()])
                 .collect(),
             totals: Totals::new(solids),
             missed: 0.0,
             faceted: Totals::new(solids),
-            faceted_by_mesh: vec![0.0; overlay.layers().len()],
+            faceted_by_mesh: vec![0.0; overlay.sources().len()],
         }
     }
 
@@ -217,7 +216,7 @@ impl Ledger {
         weights: &[Weights],
     ) {
         for (cell, sum) in overlay.active_cells().zip(sums) {
-            self.shares[cell.mesh().0][cell.cell().0] +=
+            self.shares[overlay.source_of(cell.mesh()).0][cell.cell().0] +=
                 self.totals.add(weights[cell.id().0], SAFETY * sum.error);
         }
     }
@@ -241,20 +240,20 @@ impl Ledger {
                     .map(|patch| &walls[patch]),
             )
         };
-        let levels: Vec<_> = overlay.meshes().map(level).collect();
+        let levels: Vec<_> = (0..self.shares.len()).map(MeshId).map(level).collect();
         for (patch, wall) in overlay.boundary().iter().zip(walls) {
             let (cell, weights, mesh) = (
                 overlay.active(patch.cell()),
                 weights[patch.cell().0],
-                patch.mesh(),
+                overlay.source_of(patch.mesh()),
             );
             let weight = jumps.weight_of_stress(cell.simplex().centroid());
             let missed = SAFETY * movement.share_missed(wall, patch.normal(), weight);
             self.missed += missed;
-            self.shares[cell.mesh().0][cell.cell().0] +=
+            self.shares[overlay.source_of(cell.mesh()).0][cell.cell().0] +=
                 missed + self.totals.add(weights, SAFETY * wall.of_cell);
             if wall.of_curve > 0.0 {
-                let own = overlay.mesh(mesh).cell_at_facet(patch.facet());
+                let own = overlay.mesh(patch.mesh()).cell_at_facet(patch.facet());
                 let work = wall.leak * (wall.pressure / wall.area - levels[mesh.0]);
                 self.shares[mesh.0][own.0] += self.totals.add(weights, wall.of_curve + work.abs());
             }
@@ -352,8 +351,14 @@ fn far_wall<const D: usize>(subject: &Subject<D>, states: &[State<D>]) -> f64 {
         .iter()
         .map(|body| 2.0 * body.radius)
         .sum();
-    let share = diameters.min(all.size()) / far;
-    if D == 3 && !unbounded.has_floor {
+    // A floor with free slip is a mirror.
+    let mirrored = if unbounded.has_floor && !unbounded.is_gripped {
+        2.0
+    } else {
+        1.0
+    };
+    let share = mirrored * diameters.min(all.size()) / far;
+    if D == 3 && !unbounded.is_gripped {
         share
     } else {
         10.0 * share * all.size() / far

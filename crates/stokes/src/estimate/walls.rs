@@ -8,7 +8,7 @@
 //! 2μ ∫ |δ| |e(u)|²                     on a wall that is δ from where it should be
 //! ```
 //!
-//! The last is Hadamard's formula for the change in the dissipation, with e the rate of strain.
+//! A slipping wall has the first along its normal, and the lesser of the first two along its tangents. The last is Hadamard's formula for the change in the dissipation, with e the rate of strain.
 
 use std::array::from_fn;
 
@@ -22,6 +22,7 @@ use super::Subject;
 use super::sampler::{Jet, Points, Sampler, Second, squared};
 use crate::curved::bulge_of;
 use crate::problem::state::{cross, widen};
+use crate::slip::{SlipWall, relative_in};
 use crate::system::boundary::{Data, Segment, vectors_at};
 use crate::system::flux::halves;
 use crate::{Error, State};
@@ -101,18 +102,12 @@ pub(super) fn sums<const D: usize>(
     let Subject {
         problem, setting, ..
     } = *subject;
-    let of_segment = |segment: &Segment| {
+    let of_segment = |segment: &Segment<D>| {
         let (patches, state) = (
             segment.patches().collect::<Vec<_>>(),
-            &states[segment.mesh.0],
+            states[segment.mesh.0].shifted(segment.shift),
         );
-        let data = Data::new(
-            problem,
-            segment.mesh,
-            segment.condition,
-            state,
-            setting.time,
-        )?;
+        let data = segment.data_in(problem, states, setting.time)?;
         let is_given = segment.mesh.0 == 0
             && matches!(data, Data::Dirichlet(Some(_)) | Data::Neumann(Some(_)));
         let halvings = if is_given {
@@ -175,7 +170,7 @@ fn of_batch<const D: usize>(
     let given: Vec<[f64; D]> = match data {
         Data::Dirichlet(Some(g)) => vectors_at(g, &on_wall)?,
         Data::Neumann(Some(outside)) => outside.at(&rule.points)?.iter().map(|&p| [p; D]).collect(),
-        Data::Dirichlet(None) | Data::Neumann(None) => vec![[0.0; D]; offsets.len()],
+        _ => vec![[0.0; D]; offsets.len()],
     };
 
     let (mut sampler, k, mut all) = (Sampler::new(fields), degree as f64, Vec::new());
@@ -193,14 +188,25 @@ fn of_batch<const D: usize>(
         };
         let jets = sampler.at(cell.id(), &frame, &rule.points[range.clone()], second);
         let (mut sums, mut strain) = (WallSums::ZERO, 0.0);
+        let weights = [
+            24.0 * k * k * mu / cell.thickness(),
+            frame.height() / (2.0 * (2.0 * k + 1.0) * mu),
+        ];
         for (jet, i) in jets.iter().zip(range) {
             let (weight, offset) = (rule.weights[i], offsets[i]);
             sums.add_flow(jet, mu, n, sub(rule.points[i], centre), weight);
-            if matches!(data, Data::Neumann(_)) {
-                let missed = add(jet.traction(mu, n), scale(given[i][0], n));
-                sums.of_cell +=
-                    weight * frame.height() / (2.0 * (2.0 * k + 1.0) * mu) * squared(missed);
-                continue;
+            match data {
+                Data::Neumann(_) => {
+                    let missed = add(jet.traction(mu, n), scale(given[i][0], n));
+                    sums.of_cell += weight * weights[1] * squared(missed);
+                    continue;
+                }
+                Data::Periodic => continue,
+                Data::Slip { .. } => {
+                    strain += weight * mu * twice_squared_strain(jet);
+                    continue;
+                }
+                Data::Dirichlet(_) => {}
             }
             let beyond = add(jet.along(n), scale(0.5 * offset, jet.second));
             let missed = sub(given[i], add(jet.u, scale(offset, beyond)));
@@ -212,11 +218,21 @@ fn of_batch<const D: usize>(
                     sums.worst = (norm(missed), rule.points[i]);
                 }
             } else {
-                sums.of_cell += weight * 24.0 * k * k * mu / cell.thickness() * squared(missed);
+                sums.of_cell += weight * weights[0] * squared(missed);
             }
             sums.of_curve += weight * mu * offset.abs().powi(3) * squared(jet.second);
             sums.leak += weight * offset * (0..D).map(|i| jet.gradient[i][i]).sum::<f64>();
             strain += weight * mu * twice_squared_strain(jet);
+        }
+        if let Data::Slip { velocity, length } = data {
+            let Subject {
+                problem,
+                fluid,
+                setting,
+            } = *subject;
+            let wall = SlipWall::new(&problem.terms, fluid, setting, &[position], *length)?;
+            let [w, _] = relative_in(setting, cell.id(), &fields[0], velocity.as_ref())?;
+            sums.of_cell = wall.error(&w, weights);
         }
         if let Some(curve) = bulge_of(overlay, patch).filter(|_| !is_curved) {
             sums.of_curve = MEAN_HEIGHT * curve.sagitta() * strain;
@@ -238,7 +254,7 @@ fn twice_squared_strain<const D: usize>(Jet { gradient, .. }: &Jet<D>) -> f64 {
 /// θ²/120 of that, and each two orders more gain that factor again. The points of a shape are spaced less
 /// evenly, and there the factor is θ²/16.
 fn misplacement<const D: usize>(subject: &Subject<D>, patch: &BoundaryPatch<D>) -> f64 {
-    let body = &subject.problem.bodies[patch.mesh().0];
+    let body = subject.fluid.body_of(subject.problem, patch.mesh());
     let facet = subject.fluid.user_facet(patch.mesh(), patch.facet());
     match body.layer.mesh().curve(facet) {
         Some(curve) if curve.order() > 1 => {

@@ -41,7 +41,7 @@ pub(super) fn of_cells<const D: usize>(
         let simplex = cell.simplex();
         (
             jumps.weight(&simplex),
-            solids.and_then(|solids| solids.shell_of(&cell, simplex.centroid())),
+            solids.and_then(|solids| solids.shell_of(overlay, &cell, simplex.centroid())),
         )
     };
     let places: Vec<_> = (0..sums.len())
@@ -131,19 +131,21 @@ pub(super) fn raise_at_corners<const D: usize>(
 ) {
     let (overlay, k) = (&subject.fluid.overlay, subject.problem.degrees[0] as f64);
     for corner in corners.iter().filter(|corner| corner.exponent < 1.0) {
-        let (Some(body), Some(visible)) = (
+        let mut images = overlay.wrapped(corner.point);
+        let (Some(body), Some((visible, point))) = (
             corner.solid.and_then(|mesh| solids.place_of(mesh)),
-            overlay.locate(corner.point),
+            images.find_map(|point| Some((overlay.locate(point)?, point))),
         ) else {
             continue;
         };
         let (solid, id) = (&solids.bodies[body], overlay.active(visible).mesh());
-        let is_fitted = corner.solid == Some(id) && overlay.mesh(id).immersed().is_none();
+        let is_fitted =
+            corner.solid == Some(overlay.source_of(id)) && overlay.mesh(id).immersed().is_none();
         let nodes = if is_fitted { k * k } else { k };
         overlay
             .mesh(id)
             .tree()
-            .for_each_meeting(&Bounds::around(&[corner.point]), |cell| {
+            .for_each_meeting(&Bounds::around(&[point]), |cell| {
                 let simplex = overlay.mesh(id).cell(CellId(cell));
                 let size = simplex.diameter();
                 let usual = solid.gain
@@ -152,7 +154,7 @@ pub(super) fn raise_at_corners<const D: usize>(
                     * (size / (nodes * solid.radius)).powf(2.0 * corner.exponent);
                 for active in overlay
                     .active_of(id, CellId(cell))
-                    .filter(|_| holds(&Frame::new(&simplex), corner.point))
+                    .filter(|_| holds(&Frame::new(&simplex), point))
                 {
                     let (own, error) = (weights[active.0].own, &mut sums[active.0].error);
                     if own * *error > 0.0 {

@@ -18,7 +18,7 @@ const PARALLEL: f64 = 1.0 - 5e-13;
 pub struct Contact<const D: usize> {
     /// The free body, and the other. Of two free bodies, the lower in the stack is first.
     pub meshes: [MeshId; 2],
-    /// Where the force acts, in the middle of the gap.
+    /// Where the force acts, in the middle of the gap. In a periodic cell it is at the first body's unwrapped place.
     pub point: [f64; D],
     /// The force on the first. The second bears the opposite.
     pub force: [f64; D],
@@ -46,9 +46,10 @@ impl<const D: usize> Flow<D> {
             let [own, other] = touch.bodies;
             let side = usize::from(other < own && self.problem.bodies[other].motion.is_free());
             let bodies = [touch.bodies[side], touch.bodies[1 - side]];
+            let shift = scale([1.0, -1.0][side], touch.shift);
             let new = Contact {
                 meshes: bodies.map(MeshId),
-                point: scale(0.5, add(touch.points[0], touch.points[1])),
+                point: scale(0.5, add(add(touch.points[0], touch.points[1]), shift)),
                 force: scale(-push, touch.normal_from(side)),
             };
             let contacts = by_pair.entry(bodies).or_default();

@@ -13,6 +13,7 @@ use multimesh_overlay::{ActiveId, BoundaryPatch, MeshId};
 use multimesh_quadrature::Rule;
 
 use crate::curved::{ALONG, bulge_of};
+use crate::problem::condition::Kind;
 use crate::problem::state::{cross, widen};
 use crate::{Error, Flow, Load};
 
@@ -38,8 +39,16 @@ impl<const D: usize> Flow<D> {
         };
         let own = || all.iter().filter(|patch| patch.mesh() == mesh);
         let mut walls = HashMap::new();
+        // A slipping wall's load is taken on the true wall already.
+        let slips = |patch: &BoundaryPatch<D>| {
+            let facet = self.fluid.user_facet(mesh, patch.facet());
+            matches!(
+                self.fluid.body_of(&self.problem, mesh).condition_on(facet),
+                Some(Kind::Slip { .. })
+            )
+        };
         for patch in own().filter(|patch| bulge_of(self.overlay(), patch).is_some()) {
-            walls.extend(edges(patch).map(|edge| (edge, patch.facet())));
+            walls.extend(edges(patch).map(|edge| (edge, patch)));
         }
         for end in own() {
             let Some(curve) = cells
@@ -51,7 +60,9 @@ impl<const D: usize> Flow<D> {
             let Some(wall) = edges(end).iter().find_map(|edge| walls.get(edge)) else {
                 continue;
             };
-            let sign = f64::from(asked.contains(&end.facet())) - f64::from(asked.contains(wall));
+            let counts =
+                |patch| f64::from(asked.contains(&BoundaryPatch::facet(patch)) && !slips(patch));
+            let sign = counts(end) - counts(wall);
             if sign != 0.0 {
                 self.add_lune(end, curve, sign, load)?;
             }
@@ -69,7 +80,7 @@ impl<const D: usize> Flow<D> {
     ) -> Result<(), Error> {
         let rule = Rule::on(end.simplices(), ALONG).map_err(multimesh_form::Error::from)?;
         let (centre, step) = (
-            self.states[end.mesh().0].centre,
+            self.fluid.state_of(end.mesh(), &self.states).centre,
             STEP * curve.flat().diameter(),
         );
         for (&flat, &weight) in rule.points().iter().zip(rule.weights()) {

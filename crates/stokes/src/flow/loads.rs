@@ -35,10 +35,11 @@ use multimesh_geometry::vector::{add, scale, sub};
 use multimesh_overlay::MeshId;
 use multimesh_quadrature::Rule;
 
+use super::slipping::Slipping;
 use crate::curved::{ALONG, Slivers};
 use crate::problem::state::{cross, widen};
 use crate::problem::terms::Wall;
-use crate::system::boundary::{Data, Patches, is_rigid, vectors_at};
+use crate::system::boundary::{Data, Patches, Segment, is_rigid, vectors_at};
 use crate::system::flux::WallRule;
 use crate::system::is_wetted;
 use crate::{Error, Flow};
@@ -71,6 +72,8 @@ struct Integrals {
     curved_flux: f64,
     /// The patches on which the velocity is imposed at nodes.
     imposed: Vec<usize>,
+    /// Those whose traction is here, and not taken on the true wall as a slipping one's is.
+    on_facets: Vec<usize>,
 }
 
 impl Integrals {
@@ -84,11 +87,14 @@ impl<const D: usize> Flow<D> {
     /// The load on all that the fluid touches of a named boundary.
     pub fn load(&self, mesh: MeshId, boundary: &str) -> Result<Load<D>, Error> {
         let (body, all) = (self.problem.body(mesh)?, self.overlay().boundary());
-        let facets = self.overlay().mesh(mesh).boundary(boundary);
-        let mut patches = Vec::new();
-        for &facet in facets.map_err(|cause| body.error(cause))? {
-            let first = all.partition_point(|patch| (patch.mesh(), patch.facet()) < (mesh, facet));
-            patches.extend(first..first + self.overlay().boundary_on(mesh, facet).len());
+        let facets = self.overlay().sources()[mesh.0].mesh().boundary(boundary);
+        let (facets, mut patches) = (facets.map_err(|cause| body.error(cause))?, Vec::new());
+        for image in self.overlay().images_of(mesh) {
+            for &facet in facets {
+                let first =
+                    all.partition_point(|patch| (patch.mesh(), patch.facet()) < (image, facet));
+                patches.extend(first..first + self.overlay().boundary_on(image, facet).len());
+            }
         }
         self.load_on(mesh, patches)
     }
@@ -103,40 +109,65 @@ impl<const D: usize> Flow<D> {
         self.load_on(mesh, patches.collect())
     }
 
-    fn load_on(&self, mesh: MeshId, patches: Vec<usize>) -> Result<Load<D>, Error> {
+    fn load_on(&self, mesh: MeshId, mut patches: Vec<usize>) -> Result<Load<D>, Error> {
+        let mut load = Load {
+            force: [0.0; D],
+            torque: [0.0; 3],
+            flux: 0.0,
+        };
+        let is_whole = self.overlay().sources()[mesh.0].has_closed_solid()
+            && is_wetted(&self.fluid, mesh, patches.iter().copied());
+        let image = |patch: &usize| self.overlay().boundary()[*patch].mesh();
+        patches.sort_by_key(image);
+        for patches in patches.chunk_by(|a, b| image(a) == image(b)) {
+            self.add_load(image(&patches[0]), patches, is_whole, &mut load)?;
+        }
+        Ok(load)
+    }
+
+    /// Adds the load on some patches of one mesh of the overlay. `is_whole` says whether they and those of the other
+    /// images make up a whole solid.
+    fn add_load(
+        &self,
+        image: MeshId,
+        patches: &[usize],
+        is_whole: bool,
+        load: &mut Load<D>,
+    ) -> Result<(), Error> {
         let mut by_condition = BTreeMap::<usize, Vec<usize>>::new();
-        for &patch in &patches {
+        for &patch in patches {
             let condition = self.setting.boundary.segment_of(patch).condition;
             by_condition.entry(condition).or_default().push(patch);
         }
         // Plain walls have the same integrands, and thousands of them may make up one body.
-        let (mut integrals, mut rigid) = (Integrals::default(), None::<(usize, Vec<usize>)>);
+        let (mesh, mut integrals, mut rigid) = (
+            self.overlay().source_of(image),
+            Integrals::default(),
+            Vec::new(),
+        );
         for (condition, patches) in by_condition {
             if is_rigid(&self.problem, mesh, condition) {
-                rigid
-                    .get_or_insert((condition, Vec::new()))
-                    .1
-                    .extend(patches);
+                rigid.extend(patches);
             } else {
-                self.add_integrals(mesh, condition, &patches, &mut integrals)?;
+                self.add_integrals(&patches, is_whole, &mut integrals, load)?;
             }
         }
-        if let Some((condition, patches)) = rigid {
-            self.add_integrals(mesh, condition, &patches, &mut integrals)?;
+        if !rigid.is_empty() {
+            self.add_integrals(&rigid, is_whole, &mut integrals, load)?;
         }
-        self.add_far_flow(mesh, &patches, &mut integrals);
+        self.add_known_flow(image, patches, is_whole, &mut integrals);
 
-        let mut load = Load {
-            force: [0.0; D],
-            torque: [0.0; 3],
-            flux: integrals.flux.value(self.overlay())? + integrals.curved_flux,
-        };
-        let (nodes, centre) = (self.setting.velocity_nodes(), self.states[mesh.0].centre);
+        load.flux += integrals.flux.value(self.overlay())? + integrals.curved_flux;
+        let (nodes, centre) = (
+            self.setting.velocity_nodes(),
+            self.fluid.state_of(image, &self.states).centre,
+        );
         if let Some(f) = &self.setting.force {
-            let curved = (patches.iter().copied()).filter(|&patch| self.fluid.is_curved(patch));
-            (load.force, load.torque) = Slivers::over(self.overlay(), curved).load(f, centre)?;
+            let curved = self.fluid.curved(integrals.on_facets.into_iter());
+            let (force, torque) = Slivers::over(self.overlay(), curved).load(f, centre)?;
+            (load.force, load.torque) = (add(load.force, force), add(load.torque, torque));
         }
-        self.add_lunes(mesh, &patches, &mut load)?;
+        self.add_lunes(image, patches, load)?;
         let residuals = self.residuals(integrals.imposed)?;
         for Nodal { node, force } in residuals
             .into_iter()
@@ -146,28 +177,60 @@ impl<const D: usize> Flow<D> {
             load.force = sub(load.force, force);
             load.torque = add(load.torque, cross(widen(force), widen(arm)));
         }
-        Ok(load)
+        Ok(())
     }
 
+    /// The patches have the condition of the first, or one like it. The load of a slipping wall is no form, and
+    /// goes straight to `load`.
     fn add_integrals(
         &self,
-        mesh: MeshId,
-        condition: usize,
         patches: &[usize],
+        is_whole: bool,
         integrals: &mut Integrals,
+        load: &mut Load<D>,
     ) -> Result<(), Error> {
         let (u, v, n) = (&self.solved()[0], test(0), NORMAL);
-        let (all, state) = (self.overlay().boundary(), &self.states[mesh.0]);
+        let (all, segment) = (
+            self.overlay().boundary(),
+            self.setting.boundary.segment_of(patches[0]),
+        );
+        let state = self.states[segment.mesh.0].shifted(segment.shift);
         let has_curve = |&patch: &usize| {
             self.overlay()
-                .mesh(mesh)
+                .mesh(all[patch].mesh())
                 .curve(all[patch].facet())
                 .is_some()
         };
         let (with_curves, straight): (Vec<_>, Vec<_>) =
             patches.iter().copied().partition(has_curve);
-        let (traction, flux) = match Data::new(&self.problem, mesh, condition, state, self.time())?
-        {
+        let data = segment.data_in(&self.problem, &self.states, self.time())?;
+        if !matches!(data, Data::Slip { .. }) {
+            integrals.on_facets.extend(patches);
+        }
+        let (traction, flux) = match data {
+            Data::Periodic => {
+                let traction =
+                    self.problem.terms.traction(u, &self.solved()[1]) + self.transposed();
+                integrals.curved_flux += self.flux_through_curves(&with_curves, None)?;
+                (
+                    over(inner(traction, v), patches),
+                    over(dot(u, n), &straight),
+                )
+            }
+            Data::Slip { velocity, length } => {
+                let wall = Slipping {
+                    patches,
+                    velocity: velocity.as_ref(),
+                    length,
+                    centre: state.centre,
+                    shift: segment.shift,
+                    is_whole,
+                };
+                self.add_slipping(&wall, load)?;
+                let g = velocity.unwrap_or_else(|| [0.0; D].into());
+                integrals.curved_flux += self.flux_through_curves(&with_curves, Some(&g))?;
+                (Form::default(), over(dot(g, n), &straight))
+            }
             Data::Neumann(outside) => {
                 let given =
                     outside.map_or(self.transposed(), |outside| self.transposed() - outside * n);
@@ -179,7 +242,8 @@ impl<const D: usize> Flow<D> {
                 patches
                     .iter()
                     .for_each(|&patch| kinds.add(&self.fluid, patch));
-                let is_rigid = is_rigid(&self.problem, mesh, condition) && self.split.is_none();
+                let is_rigid = is_rigid(&self.problem, segment.mesh, segment.condition)
+                    && !self.has_far_flow();
                 let mut traction = over(inner(self.transposed(), v), &kinds.fitted);
                 for wall in kinds.weak(&self.problem.terms) {
                     traction =
@@ -248,13 +312,30 @@ impl<const D: usize> Flow<D> {
         Ok(flux)
     }
 
-    /// Adds what the far flow itself does to a part of a solid. On the whole it does nothing.
-    fn add_far_flow(&self, mesh: MeshId, patches: &[usize], integrals: &mut Integrals) {
-        let Some([_, [u, p]]) = self.split.as_ref().filter(|_| mesh.0 > 0) else {
+    fn has_far_flow(&self) -> bool {
+        self.split.is_some() && self.problem.unbounded.is_some()
+    }
+
+    /// Adds what the known part of the flow does. A far flow does nothing to a whole solid. The pressure of a mean
+    /// gradient is taken where the body itself is, and not its image.
+    fn add_known_flow(
+        &self,
+        image: MeshId,
+        patches: &[usize],
+        is_whole: bool,
+        integrals: &mut Integrals,
+    ) {
+        let Some([_, [u, p]]) = &self.split else {
             return;
         };
-        let is_closed = self.overlay().layers()[mesh.0].has_closed_solid();
-        if !(is_closed && is_wetted(&self.fluid, mesh, patches.iter().copied())) {
+        if !self.has_far_flow() {
+            let level = multimesh_geometry::vector::dot(
+                self.setting.gradient,
+                self.overlay().shift_of(image),
+            );
+            let traction = (level - Expr::from(p)) * dot(NORMAL, test(0));
+            integrals.add(over(traction, &integrals.on_facets), Form::default());
+        } else if image.0 > 0 && !is_whole {
             let viscous = self.problem.terms.mu * (grad(u) + transpose(grad(u)));
             let traction = dot(viscous, NORMAL) - Expr::from(p) * NORMAL;
             integrals.add(
@@ -323,12 +404,14 @@ impl<const D: usize> Flow<D> {
         let pairs = self.imposed.get_or_init(|| {
             let (nodes, all) = (self.setting.velocity_nodes(), self.overlay().boundary());
             let mut pairs = Vec::new();
-            for segment in &self.setting.boundary.segments {
-                match segment.data {
-                    Data::Dirichlet(_) => {}
-                    Data::Neumann(_) => continue,
-                }
-                for &patch in &segment.patches.fitted {
+            for patches in self
+                .setting
+                .boundary
+                .segments
+                .iter()
+                .filter_map(Segment::dirichlet)
+            {
+                for &patch in &patches.fitted {
                     pairs.extend(nodes.on(&all[patch]).map(|node| (node, patch)));
                 }
             }

@@ -7,6 +7,7 @@ pub(crate) mod loads;
 pub(crate) mod norms;
 pub(crate) mod probes;
 pub(crate) mod sections;
+mod slipping;
 pub(crate) mod volumes;
 pub(crate) mod warnings;
 
@@ -22,6 +23,7 @@ use crate::estimate::Errors;
 use crate::fluid::Fluid;
 use crate::problem::prepared::Prepared;
 use crate::system::far_field::undisturbed;
+use crate::system::periodic::{mean_pressure, mean_velocity};
 use crate::system::{Setting, Solution};
 use crate::touch::Touch;
 use crate::{Error, State};
@@ -38,7 +40,8 @@ pub struct Flow<const D: usize> {
     pub(crate) first_contact: Option<f64>,
     field: Field<D>,
     parts: [Field<D>; 2],
-    /// In a far flow, the velocity and pressure of the disturbance, and those of the far flow.
+    /// The velocity and pressure that were solved for, and the known ones that were added: a far flow, or
+    /// the pressure of a mean gradient.
     split: Option<[[Field<D>; 2]; 2]>,
     reactions: BTreeMap<usize, [f64; D]>,
     /// Each node of a fitted Dirichlet patch with that patch, in ascending order.
@@ -98,7 +101,17 @@ impl<const D: usize> Flow<D> {
         let parts_of =
             |field: &Field<D>| -> Result<_, Error> { Ok([field.part(0)?, field.part(1)?]) };
         let mut split = None;
-        if let Some(far) = undisturbed(&problem, &setting, &states)? {
+        let known = match mean_pressure(&setting)? {
+            Some(pressures) => {
+                let velocities = vec![0.0; setting.space.parts()[0].unknowns().len()];
+                Some(Field::new(
+                    &setting.space,
+                    [velocities, pressures].concat(),
+                )?)
+            }
+            None => undisturbed(&problem, &setting, &states)?,
+        };
+        if let Some(far) = known {
             split = Some([parts_of(&field)?, parts_of(&far)?]);
             let sums = field.values().iter().zip(far.values()).map(|(a, b)| a + b);
             field = Field::new(&setting.space, sums.collect())?;
@@ -129,7 +142,8 @@ impl<const D: usize> Flow<D> {
         self.setting.time
     }
 
-    /// The geometry. Its meshes are the problem's, or [refinements](crate::Stokes::refine) of them.
+    /// The geometry. Its meshes are the problem's, or [refinements](crate::Stokes::refine) of them. In a
+    /// periodic cell those are its [sources](Overlay::sources).
     pub fn overlay(&self) -> &Overlay<D> {
         self.setting.space.overlay()
     }
@@ -149,7 +163,8 @@ impl<const D: usize> Flow<D> {
         &self.parts[1]
     }
 
-    /// The velocity and pressure that were solved for: in a far flow, those of the disturbance.
+    /// The velocity and pressure that were solved for: in a far flow those of the disturbance, and in a
+    /// periodic cell with no mean gradient.
     pub(crate) fn solved(&self) -> &[Field<D>; 2] {
         self.split
             .as_ref()
@@ -159,6 +174,26 @@ impl<const D: usize> Flow<D> {
     /// Where each mesh is and how it moves, from the background upwards.
     pub fn states(&self) -> &[State<D>] {
         &self.states
+    }
+
+    /// The mean velocity over the whole periodic cell, with each solid at its own. It is `None` unless the
+    /// background has periodic sides.
+    ///
+    /// Along the directions in which no wall holds the fluid it is zero, and a mean pressure gradient bears the
+    /// bodies' loads.
+    #[doc(
+        alias = "superficial velocity",
+        alias = "Darcy velocity",
+        alias = "permeability"
+    )]
+    pub fn mean_velocity(&self) -> Result<Option<[f64; D]>, Error> {
+        let mean = || mean_velocity(&self.fluid, self.velocity(), &self.states);
+        self.fluid.lattice().is_periodic().then(mean).transpose()
+    }
+
+    /// The mean of ∇p along the periodic directions: the given one, or that which bears the loads.
+    pub fn pressure_gradient(&self) -> [f64; D] {
+        self.setting.gradient
     }
 
     /// The number of velocity and pressure unknowns of the active cells.

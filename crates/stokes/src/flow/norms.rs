@@ -95,7 +95,7 @@ impl<const D: usize> Flow<D> {
         for segment in &self.setting.boundary.segments {
             let outside = match &segment.data {
                 Data::Neumann(outside) => outside.clone().unwrap_or_else(|| 0.0.into()),
-                Data::Dirichlet(_) => continue,
+                Data::Dirichlet(_) | Data::Slip { .. } | Data::Periodic => continue,
             };
             let Some([missed, stress]) = self.traction_missed(exact, segment, outside) else {
                 continue;
@@ -119,7 +119,7 @@ impl<const D: usize> Flow<D> {
     fn traction_missed(
         &self,
         exact: &Exact,
-        segment: &Segment,
+        segment: &Segment<D>,
         outside: Function,
     ) -> Option<[f64; 2]> {
         let (mu, outside) = (self.problem.terms.mu, Expr::from(outside));

@@ -38,12 +38,15 @@ struct Near<const D: usize> {
 }
 
 impl<const D: usize> Flow<D> {
-    /// The flow at a point, or `None` outside the fluid. That goes by the curved walls.
+    /// The flow at a point, or `None` outside the fluid. That goes by the curved walls. Beyond a periodic
+    /// side the flow repeats, and the pressure goes on with its mean gradient.
     pub fn at(&self, point: [f64; D]) -> Option<Probe<D>> {
-        let values = self.field.in_cell(self.cell_at(point)?, point);
+        let mut images = self.overlay().wrapped(point);
+        let (cell, image) = images.find_map(|image| Some((self.cell_at(image)?, image)))?;
+        let values = self.field.in_cell(cell, image);
         Some(Probe {
             velocity: std::array::from_fn(|i| values[i]),
-            pressure: values[D],
+            pressure: values[D] + dot(self.setting.gradient, sub(point, image)),
         })
     }
 
@@ -70,17 +73,18 @@ impl<const D: usize> Flow<D> {
 
     fn curves_near(&self, point: [f64; D]) -> Vec<Near<D>> {
         let (overlay, mut patches) = (self.overlay(), Vec::new());
-        for body in self
-            .problem
-            .bodies
-            .iter()
-            .filter(|body| body.greatest_sagitta > 0.0)
-        {
-            let reach = Bounds::around(&[point]).grown(NEAR * body.greatest_sagitta);
-            let tree = overlay.mesh(body.id).rim().tree();
-            tree.for_each_meeting(&reach, |facet| {
-                patches.extend(overlay.boundary_on(body.id, FacetId(facet)))
-            });
+        for mesh in overlay.meshes() {
+            let sagitta = self.fluid.body_of(&self.problem, mesh).greatest_sagitta;
+            if sagitta > 0.0 {
+                let reach = Bounds::around(&[point]).grown(NEAR * sagitta);
+                overlay
+                    .mesh(mesh)
+                    .rim()
+                    .tree()
+                    .for_each_meeting(&reach, |facet| {
+                        patches.extend(overlay.boundary_on(mesh, FacetId(facet)))
+                    });
+            }
         }
         let near = |patch: &BoundaryPatch<D>| {
             let curve = bulge_of(overlay, patch)?;

@@ -23,19 +23,19 @@ impl Volumes {
     pub(crate) fn new<const D: usize>(problem: &Prepared<D>, overlay: &Overlay<D>) -> Self {
         let mut volumes = Self {
             fluid: overlay.volume(),
-            visible: overlay
-                .meshes()
-                .map(|mesh| overlay.visible_volume(mesh))
-                .collect(),
+            visible: vec![0.0; problem.bodies.len()],
             solids: problem
                 .bodies
                 .iter()
                 .map(|body| body.solid_volume)
                 .collect(),
         };
+        for mesh in overlay.meshes() {
+            volumes.visible[overlay.source_of(mesh).0] += overlay.visible_volume(mesh);
+        }
         for (position, patch) in overlay.boundary().iter().enumerate() {
             let sliver = Slivers::over(overlay, [position]).volume();
-            volumes.visible[overlay.active(patch.cell()).mesh().0] += sliver;
+            volumes.visible[overlay.source_of(overlay.active(patch.cell()).mesh()).0] += sliver;
             volumes.fluid += sliver;
         }
         volumes

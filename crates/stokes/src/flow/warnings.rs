@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::fmt;
 
 use multimesh_geometry::Frame;
-use multimesh_geometry::vector::{add, dot, scale};
+use multimesh_geometry::vector::{add, dot, scale, sub};
 use multimesh_overlay::MeshId;
 
 use crate::adapt::Solved;
@@ -252,12 +252,18 @@ pub(crate) fn of_geometry<const D: usize>(
     for (body, layer) in problem
         .bodies
         .iter()
-        .zip(overlay.layers())
+        .zip(overlay.sources())
         .skip(1)
         .filter(|(body, _)| left[body.id.0].is_none())
     {
-        let in_fluid = |cell| overlay.locate(layer.mesh().cell(cell).centroid()).is_some();
-        if overlay.active_in(body.id).len() == 0 && !layer.mesh().cells().any(in_fluid) {
+        let in_fluid = |cell| {
+            let mut images = overlay.wrapped(layer.mesh().cell(cell).centroid());
+            images.any(|point| overlay.locate(point).is_some())
+        };
+        let mut images = overlay.images_of(body.id);
+        if images.all(|mesh| overlay.active_in(mesh).len() == 0)
+            && !layer.mesh().cells().any(in_fluid)
+        {
             warnings.push(Warning::OutsideFluid {
                 name: body.name.clone(),
             });
@@ -273,7 +279,7 @@ pub(crate) fn of_geometry<const D: usize>(
         .iter()
         .map(|patch| patch.cells().map(|id| overlay.active(id)))
     {
-        let found = &mut coarsest[upper.mesh().0];
+        let found = &mut coarsest[overlay.source_of(upper.mesh()).0];
         *found = found.max(Frame::new(&lower.simplex()).height());
     }
     for (body, cell_size) in problem.bodies.iter().zip(coarsest) {
@@ -291,7 +297,7 @@ pub(crate) fn of_geometry<const D: usize>(
     for (position, patch) in overlay.boundary().iter().enumerate() {
         if let Some(curve) = bulge_of(overlay, patch).filter(|_| !fluid.is_curved(position)) {
             straightened
-                .entry(patch.mesh())
+                .entry(overlay.source_of(patch.mesh()))
                 .or_insert(curve.flat().centroid());
         }
     }
@@ -306,7 +312,9 @@ pub(crate) fn of_geometry<const D: usize>(
     let degree = problem.degrees[0];
     if degree > HIGHEST_UNFITTED_DEGREE {
         let cells = overlay.ghosts().iter().map(|patch| patch.cells()[0]);
-        let meshes: BTreeSet<_> = cells.map(|cell| overlay.active(cell).mesh()).collect();
+        let meshes: BTreeSet<_> = cells
+            .map(|cell| overlay.source_of(overlay.active(cell).mesh()))
+            .collect();
         for name in meshes.into_iter().map(name) {
             warnings.push(Warning::DegreeLosesDigits { name, degree });
         }
@@ -328,17 +336,22 @@ fn unresolved_gaps<const D: usize>(
     fluid: &Fluid<D>,
 ) -> BTreeMap<[MeshId; 2], (f64, f64)> {
     let overlay = &fluid.overlay;
-    let (walls, mut narrowest) = (Walls::new(overlay.layers()), BTreeMap::new());
+    let (walls, mut narrowest) = (Walls::new(overlay.sources()), BTreeMap::new());
     for patch in overlay.boundary().iter().filter(|patch| patch.mesh().0 > 0) {
-        let mesh = patch.mesh();
+        let (mesh, shift) = (
+            overlay.source_of(patch.mesh()),
+            overlay.shift_of(patch.mesh()),
+        );
         let cell_size = Frame::new(&overlay.active(patch.cell()).simplex()).height();
         for simplex in patch.simplices() {
-            walls.for_each_near(mesh, simplex, cell_size, |gap| {
-                let facet = fluid.user_facet(gap.mesh, gap.facet);
+            walls.for_each_near(mesh, &simplex.map(|x| sub(x, shift)), cell_size, |gap| {
+                let facet = fluid.facet_of_user(gap.mesh, gap.facet);
                 let middle = scale(0.5, add(gap.points[0], gap.points[1]));
                 if !problem.bodies[gap.mesh.0].is_open(facet)
                     && dot(walls.normal(&gap), patch.normal()) < FACING
-                    && overlay.locate(middle).is_some()
+                    && overlay
+                        .wrapped(middle)
+                        .any(|point| overlay.locate(point).is_some())
                 {
                     let pair = [mesh.min(gap.mesh), mesh.max(gap.mesh)];
                     let entry = narrowest.entry(pair).or_insert((gap.width, cell_size));

@@ -104,7 +104,9 @@ pub(super) fn close<'a, const D: usize>(
         component.largest_cell = component.largest_cell.max(cell.simplex().measure());
         component.has_deep_cell |= is_deep(&cell);
     }
-    for patch in overlay.boundary() {
+    let is_wall =
+        |patch: &&BoundaryPatch<D>| !overlay.mesh(patch.mesh()).is_periodic(patch.facet());
+    for patch in overlay.boundary().iter().filter(is_wall) {
         let component = &mut components[overlay.pocket_of(patch.cell())];
         let Shore { body, facet } = shore(patch);
         component.meshes.get_or_insert([body.id; 2])[1] = body.id;

@@ -107,10 +107,11 @@ pub(super) struct Coarse<const D: usize> {
 impl<const D: usize> Coarse<D> {
     /// For the cells that they bound.
     pub(super) fn for_cells(overlay: &Overlay<D>, id: MeshId, degree: usize) -> Self {
-        let (mesh, all) = (overlay.mesh(id), overlay.boundary());
-        let own = &all[all.partition_point(|patch| patch.mesh() < id)..];
+        let (mesh, all) = (overlay.sources()[id.0].mesh(), overlay.boundary());
+        let source = |patch: &BoundaryPatch<D>| overlay.source_of(patch.mesh());
+        let own = &all[all.partition_point(|patch| source(patch) < id)..];
         let (mut cells, mut wishes) = (Vec::new(), Vec::new());
-        let own = own.iter().take_while(|patch| patch.mesh() == id);
+        let own = own.iter().take_while(|patch| source(patch) == id);
         for patch in own.filter(|patch| bisection_helps(overlay, patch)) {
             let excess = bulge(overlay, patch, degree) / REFINED;
             if let Some(piece) = patch.simplices().first().filter(|_| excess > 1.0) {
@@ -122,7 +123,10 @@ impl<const D: usize> Coarse<D> {
                 };
                 let diameter = mesh.facet(patch.facet()).diameter() / shrinkage;
                 cells.push(mesh.cell_at_facet(patch.facet()));
-                wishes.push((piece.centroid(), diameter));
+                wishes.push((
+                    sub(piece.centroid(), overlay.shift_of(patch.mesh())),
+                    diameter,
+                ));
             }
         }
         Self::new(cells, wishes)

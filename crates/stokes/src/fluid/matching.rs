@@ -15,13 +15,14 @@
 
 use std::array::from_fn;
 
-use multimesh_geometry::vector::{dot, norm, scale, sub};
-use multimesh_geometry::{Bounds, BoxTree, Simplex};
+use multimesh_geometry::vector::{add, dot, norm, scale, sub};
+use multimesh_geometry::{Bounds, Simplex};
 use multimesh_overlay::Layer;
 
 use super::sizing::size_of;
 use crate::problem::condition::Kind;
 use crate::problem::prepared::Prepared;
+use crate::tiled::Tiled;
 
 /// g, in 2D and in 3D.
 const GRADING: [f64; 2] = [0.2, 0.4];
@@ -55,7 +56,7 @@ struct Wish<const D: usize> {
 
 pub(super) struct Matching<const D: usize> {
     wishes: Vec<Wish<D>>,
-    tree: BoxTree<D>,
+    tree: Tiled<D>,
     grading: f64,
     exponent: f64,
 }
@@ -90,7 +91,9 @@ impl<const D: usize> Matching<D> {
         }
         wishes.extend(on_floor(problem, layers, most));
         (!wishes.is_empty()).then(|| Self {
-            tree: BoxTree::new(wishes.len(), |i| Bounds::around(&[wishes[i].point])),
+            tree: Tiled::new(layers[0].mesh().lattice(), wishes.len(), |i| {
+                Bounds::around(&[wishes[i].point])
+            }),
             wishes,
             grading: grading(problem),
             exponent: 1.0 + [0.5, 2.0][D - 2] * root,
@@ -100,8 +103,8 @@ impl<const D: usize> Matching<D> {
     pub(super) fn is_too_large(&self, cell: &Simplex<D>) -> bool {
         let (size, centroid, grading) = (size_of(cell), cell.centroid(), self.grading);
         let near = Bounds::around(&[centroid]).grown(size / grading);
-        self.tree.any_meeting(&near, |wish| {
-            let Wish { point, size: asked } = self.wishes[wish];
+        self.tree.any_meeting(&near, |wish, shift| {
+            let (point, asked) = (add(self.wishes[wish].point, shift), self.wishes[wish].size);
             let distance = norm(sub(point, centroid));
             let is_close = || size > asked + STEEPEST * norm(sub(cell.nearest(point), point));
             let is_coarse =
@@ -128,7 +131,11 @@ fn on_floor<const D: usize>(problem: &Prepared<D>, layers: &[Layer<D>], most: f6
     let floor = &problem.bodies[0];
     let mut conditions = floor.conditions.iter().enumerate();
     let drives = conditions.any(|(index, condition)| {
-        !problem.is_far(floor.id, index) && !matches!(condition.kind, Kind::Wall { swim: None })
+        !problem.is_far(floor.id, index)
+            && !matches!(
+                condition.kind,
+                Kind::Wall { swim: None } | Kind::Slip { .. }
+            )
     });
     if !drives
         || !problem

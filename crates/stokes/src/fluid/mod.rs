@@ -24,13 +24,14 @@ mod sizing;
 mod slabs;
 mod touching;
 
+use multimesh_geometry::Lattice;
 use multimesh_mesh::FacetId;
 use multimesh_overlay::{BoundaryPatch, Layer, MeshId, Overlay};
 
-use crate::Error;
 use crate::adapt::plan::Placed;
 use crate::gaps::Walls;
-use crate::problem::prepared::Prepared;
+use crate::problem::prepared::{Prepared, PreparedBody};
+use crate::{Error, State};
 use films::Shore;
 use flatness::Coarse;
 use lifting::lifted;
@@ -89,11 +90,8 @@ impl<const D: usize> Fluid<D> {
         }
         let origins = stack.origins;
         let shore = |patch: &BoundaryPatch<D>| {
-            Shore::new(
-                problem,
-                patch.mesh(),
-                origins.of(patch.mesh(), patch.facet()),
-            )
+            let source = overlay.source_of(patch.mesh());
+            Shore::new(problem, source, origins.of(source, patch.facet()))
         };
         let (overlay, closed) = films::close(&overlay, degree, shore)?;
         Ok(Self {
@@ -114,7 +112,38 @@ impl<const D: usize> Fluid<D> {
 
     /// The facet of the user's mesh that a boundary facet of the overlay lies on.
     pub(crate) fn user_facet(&self, mesh: MeshId, facet: FacetId) -> FacetId {
-        self.origins.of(mesh, facet)
+        self.facet_of_user(self.overlay.source_of(mesh), facet)
+    }
+
+    /// The same, for a facet of a body's own refined mesh.
+    pub(crate) fn facet_of_user(&self, body: MeshId, facet: FacetId) -> FacetId {
+        self.origins.of(body, facet)
+    }
+
+    /// The body that a mesh of the overlay is an image of.
+    pub(crate) fn body_of<'a>(
+        &self,
+        problem: &'a Prepared<D>,
+        mesh: MeshId,
+    ) -> &'a PreparedBody<D> {
+        &problem.bodies[self.overlay.source_of(mesh).0]
+    }
+
+    /// The state of that image, from those of the bodies.
+    pub(crate) fn state_of(&self, mesh: MeshId, states: &[State<D>]) -> State<D> {
+        states[self.overlay.source_of(mesh).0].shifted(self.overlay.shift_of(mesh))
+    }
+
+    pub(crate) fn lattice(&self) -> Lattice<D> {
+        self.overlay.mesh(MeshId(0)).lattice()
+    }
+
+    /// Those among some patches that are corrected for their curved walls.
+    pub(crate) fn curved(
+        &self,
+        patches: impl Iterator<Item = usize>,
+    ) -> impl Iterator<Item = usize> {
+        patches.filter(|&patch| self.is_curved(patch))
     }
 
     pub(crate) fn sight<'a>(&'a self, problem: &'a Prepared<D>) -> Sight<'a, D> {
@@ -188,7 +217,12 @@ fn refined<const D: usize>(
         Overlay::new(lifted(problem, &stack.layers)).map_err(|error| named(problem, error))
     };
     if let Some(sizes) = Sizes::new(problem, &overlay, &stack.origins, slides) {
-        let active = |id| overlay.active_in(id).map(|cell| cell.cell()).collect();
+        let active = |id| {
+            let cells = overlay
+                .images_of(id)
+                .flat_map(|mesh| overlay.active_in(mesh));
+            cells.map(|cell| cell.cell()).collect()
+        };
         if stack.refine(problem, active, |id, cell| sizes.is_too_large(id, cell))? {
             overlay = rebuilt(stack)?;
         }
@@ -198,9 +232,8 @@ fn refined<const D: usize>(
         .iter()
         .any(|layer| layer.mesh().is_curved());
     for _ in (0..FLATTENINGS).filter(|_| is_curved) {
-        let coarse: Vec<_> = overlay
-            .meshes()
-            .map(|id| Coarse::for_cells(&overlay, id, problem.degrees[0]))
+        let coarse: Vec<_> = (problem.bodies.iter())
+            .map(|body| Coarse::for_cells(&overlay, body.id, problem.degrees[0]))
             .collect();
         if !bisect(problem, stack, &coarse)? {
             break;
@@ -224,7 +257,7 @@ fn overlay_of<const D: usize>(
             Err(error) => error,
         };
         let multimesh_overlay::Error::OpenWall { mesh, .. } = error else {
-            return Err(error.into());
+            return Err(named(problem, error));
         };
         if let Some(first) = first_errors[mesh].replace(error) {
             return Err(named(problem, first));
@@ -235,7 +268,8 @@ fn overlay_of<const D: usize>(
 
 fn named<const D: usize>(problem: &Prepared<D>, error: multimesh_overlay::Error) -> Error {
     match error {
-        multimesh_overlay::Error::OpenWall { mesh, .. } => problem.bodies[mesh].error(error),
+        multimesh_overlay::Error::OpenWall { mesh, .. }
+        | multimesh_overlay::Error::TooManyImages { mesh, .. } => problem.bodies[mesh].error(error),
         error => error.into(),
     }
 }

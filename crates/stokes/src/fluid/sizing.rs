@@ -25,8 +25,8 @@
 
 use std::cmp::Ordering;
 
-use multimesh_geometry::vector::{norm, scale, sub};
-use multimesh_geometry::{Bounds, BoxTree, Simplex};
+use multimesh_geometry::vector::{add, norm, scale, sub};
+use multimesh_geometry::{Bounds, Lattice, Simplex};
 use multimesh_mesh::FacetId;
 use multimesh_overlay::{MeshId, Overlay};
 use rayon::prelude::*;
@@ -36,6 +36,7 @@ use super::refining::Origins;
 use super::sight::Sight;
 use crate::gaps::Walls;
 use crate::problem::prepared::{Prepared, PreparedBody};
+use crate::tiled::Tiled;
 
 // The factors were set by the random flows of `cargo xtask robustness`, whose worst load or flux they
 // keep within about 1% of a fine background's. Halving any of them takes up to 2^D times the cells.
@@ -80,7 +81,8 @@ struct Request<const D: usize> {
 
 pub(super) struct Sizes<const D: usize> {
     requests: Vec<Request<D>>,
-    tree: BoxTree<D>,
+    tree: Tiled<D>,
+    lattice: Lattice<D>,
     least: f64,
     has_solid: Vec<bool>,
 }
@@ -97,7 +99,11 @@ impl<const D: usize> Sizes<D> {
             return None;
         }
         let wetted = overlay.boundary().iter();
-        let mut facets: Vec<_> = wetted.map(|patch| (patch.mesh(), patch.facet())).collect();
+        let mut facets: Vec<_> = wetted
+            .map(|patch| (overlay.source_of(patch.mesh()), patch.facet()))
+            .collect();
+        facets.retain(|&(mesh, facet)| !overlay.sources()[mesh.0].mesh().is_periodic(facet));
+        facets.sort_unstable();
         facets.dedup();
         let features = Features::new(problem, overlay, origins, slides);
         let requests: Vec<_> = facets
@@ -105,12 +111,16 @@ impl<const D: usize> Sizes<D> {
             .filter_map(|&(mesh, facet)| features.request(mesh, facet))
             .collect();
         let sizes = requests.iter().map(|asked| asked.below.min(asked.on_top));
+        let lattice = overlay.mesh(MeshId(0)).lattice();
         Some(Self {
+            lattice,
             least: sizes.reduce(f64::min)?,
-            tree: BoxTree::new(requests.len(), |i| Bounds::around(&[requests[i].point])),
+            tree: Tiled::new(lattice, requests.len(), |i| {
+                Bounds::around(&[requests[i].point])
+            }),
             requests,
             has_solid: overlay
-                .layers()
+                .sources()
                 .iter()
                 .map(|layer| !layer.wall().is_empty())
                 .collect(),
@@ -124,11 +134,15 @@ impl<const D: usize> Sizes<D> {
         }
         let (centroid, is_cover) = (cell.centroid(), mesh.0 > 0 && !self.has_solid[mesh.0]);
         let reach = size / if is_cover { GRADING_ON_TOP } else { GRADING };
-        self.tree
-            .any_meeting(&Bounds::around(&[centroid]).grown(reach), |request| {
+        self.tree.any_meeting(
+            &Bounds::around(&[centroid]).grown(reach),
+            |request, shift| {
                 let asked = &self.requests[request];
-                let distance = norm(sub(asked.point, centroid));
-                let (allowed, grading) = match mesh.cmp(&asked.mesh) {
+                let distance = norm(sub(add(asked.point, shift), centroid));
+                // The images of one mesh lie on each other in the order of their steps.
+                let order = (mesh, [0; D]).cmp(&(asked.mesh, self.lattice.steps(shift)));
+                let (allowed, grading) = match order {
+                    _ if mesh.0 == 0 && asked.mesh.0 == 0 => return false,
                     Ordering::Equal => return false,
                     Ordering::Less if mesh.0 == 0 && distance > asked.reach => return false,
                     Ordering::Less => (asked.below, GRADING),
@@ -136,7 +150,8 @@ impl<const D: usize> Sizes<D> {
                     Ordering::Greater => (asked.above, GRADING),
                 };
                 size > allowed && size > grading * distance
-            })
+            },
+        )
     }
 }
 
@@ -153,7 +168,10 @@ fn rim_of<const D: usize>(
     if body.layer.wall().is_empty() {
         return Vec::new();
     }
-    let (mesh, ground) = (overlay.mesh(body.id), overlay.mesh(MeshId(0)).outline());
+    let (mesh, ground) = (
+        overlay.sources()[body.id.0].mesh(),
+        overlay.mesh(MeshId(0)).outline(),
+    );
     let is_on_ground = |shape: Simplex<D>| {
         !body.layer.has_closed_solid()
             && shortest(shape.centroid(), ground, |_| true) < ON_GROUND * shape.diameter()
@@ -197,7 +215,7 @@ impl<'a, const D: usize> Features<'a, D> {
             overlay,
             origins,
             slides,
-            walls: Walls::new(overlay.layers()),
+            walls: Walls::new(overlay.sources()),
             sight: Sight::new(problem, overlay, origins),
             extents,
             rims: problem
@@ -209,7 +227,10 @@ impl<'a, const D: usize> Features<'a, D> {
     }
 
     fn request(&self, id: MeshId, facet: FacetId) -> Option<Request<D>> {
-        let (body, mesh) = (&self.problem.bodies[id.0], self.overlay.mesh(id));
+        let (body, mesh) = (
+            &self.problem.bodies[id.0],
+            self.overlay.sources()[id.0].mesh(),
+        );
         let shape = mesh.facet(facet);
         let backwards = Ray {
             origin: shape.centroid(),
@@ -218,7 +239,7 @@ impl<'a, const D: usize> Features<'a, D> {
         let first = mesh.outline_facets().start;
         let has_condition = |i| {
             body.condition_on(self.origins.of(id, FacetId(first + i)))
-                .is_some()
+                .is_some_and(|_| !mesh.is_periodic(FacetId(first + i)))
         };
         let extent = self.extents[id.0];
         let thickness =

@@ -159,7 +159,7 @@ fn named_as<const D: usize>(
         }
         mesh = mesh.with_boundary(name, &vertices).ok()?;
     }
-    Some((mesh, parents))
+    Some((mesh.with_periodic_of(original, &children)?, parents))
 }
 
 fn is_same(a: f64, b: f64) -> bool {

@@ -5,18 +5,27 @@ use multimesh_form::Function;
 use crate::Timed;
 
 /// What holds on a boundary. Where boundaries meet or overlap, a wall wins over a given velocity,
-/// and that over an open boundary.
+/// that over slip, and that over an open boundary.
 #[derive(Clone, Debug)]
 pub struct Condition(pub(crate) Kind);
 
 #[derive(Clone, Debug)]
 pub(crate) enum Kind {
     /// Neumann, with the pressure outside unless that is zero.
-    Open { pressure: Option<Timed<Function>> },
+    Open {
+        pressure: Option<Timed<Function>>,
+    },
     /// Dirichlet, in the fixed axes.
     Velocity(Timed<Function>),
     /// Dirichlet, relative to the body: a swimmer's slip, or zero.
-    Wall { swim: Option<Timed<Function>> },
+    Wall {
+        swim: Option<Timed<Function>>,
+    },
+    /// Navier's condition. With free slip the length is infinite.
+    Slip {
+        length: f64,
+    },
+    Periodic,
 }
 
 impl Condition {
@@ -41,6 +50,28 @@ impl Condition {
         })
     }
 
+    /// No flow through the wall, and no shear stress on it. It is also a plane of symmetry.
+    #[doc(alias = "symmetry", alias = "free slip")]
+    pub fn slip() -> Self {
+        Self::slip_length(f64::INFINITY)
+    }
+
+    /// No flow through the wall. Along it, the velocity relative to the wall is this length times the shear
+    /// stress over μ.
+    #[doc(alias = "Navier")]
+    pub fn slip_length(length: f64) -> Self {
+        if length == 0.0 {
+            return Self::wall();
+        }
+        Self(Kind::Slip { length })
+    }
+
+    /// The flow goes on from another boundary of the background that has this condition, and is this one
+    /// translated. Bodies may lie across the two, and move through them.
+    pub fn periodic() -> Self {
+        Self(Kind::Periodic)
+    }
+
     /// μ ∂u/∂n − p n = 0.
     #[doc(alias = "do-nothing")]
     pub fn outflow() -> Self {
@@ -61,8 +92,10 @@ impl Kind {
     pub(crate) fn precedence(&self) -> u8 {
         match self {
             Self::Open { .. } => 0,
-            Self::Velocity(_) => 1,
-            Self::Wall { .. } => 2,
+            Self::Slip { .. } => 1,
+            Self::Velocity(_) => 2,
+            Self::Wall { .. } => 3,
+            Self::Periodic => 4,
         }
     }
 
@@ -70,15 +103,19 @@ impl Kind {
     pub(crate) fn is_open(&self) -> bool {
         match self {
             Self::Open { .. } => true,
-            Self::Velocity(_) | Self::Wall { .. } => false,
+            Self::Velocity(_) | Self::Wall { .. } | Self::Slip { .. } | Self::Periodic => false,
         }
+    }
+
+    pub(crate) fn is_free_slip(&self) -> bool {
+        matches!(self, Self::Slip { length } if length.is_infinite())
     }
 
     /// Whether the condition follows its body's motion.
     pub(crate) fn moves_with_body(&self) -> bool {
         match self {
-            Self::Wall { .. } => true,
-            Self::Open { .. } | Self::Velocity(_) => false,
+            Self::Wall { .. } | Self::Slip { .. } => true,
+            Self::Open { .. } | Self::Velocity(_) | Self::Periodic => false,
         }
     }
 }

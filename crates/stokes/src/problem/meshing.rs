@@ -78,8 +78,13 @@ fn far<const D: usize>(problem: &Stokes<D>, has_floor: bool) -> Result<f64, Body
     let by_accuracy =
         |accuracy: f64| (FAR_BY_ACCURACY / accuracy.sqrt()).clamp(FAR_ELSEWHERE, FURTHEST);
     let elsewhere = problem.accuracy.map_or(FAR_ELSEWHERE, by_accuracy);
-    Ok(match D == 3 && !has_floor {
+    let mut conditions = problem.bodies[0].conditions.iter();
+    let slips = conditions.any(|(_, condition)| condition.0.is_free_slip());
+    Ok(match D == 3 && (!has_floor || slips) {
         true => {
+            // The bodies' mirror images count too.
+            let origin = Bounds::around(&[problem.bodies[0].pose.translation]);
+            let all = if slips { all.union(&origin) } else { all };
             let by_degree =
                 FAR_IN_SPACE * FURTHER.powi(problem.degrees()[0].clamp(2, 4) as i32 - 2);
             let by_accuracy =

@@ -1,6 +1,7 @@
 //! Stating a problem.
 
 pub(crate) mod body;
+mod boundaries;
 pub(crate) mod choices;
 pub(crate) mod condition;
 pub(crate) mod faceting;
@@ -33,6 +34,7 @@ pub struct Stokes<const D: usize> {
     pressure_degree: Option<usize>,
     viscosity: f64,
     pub(crate) force: Option<Timed<Function>>,
+    pub(crate) pressure_gradient: Option<Timed<[f64; D]>>,
     pub(crate) wall_velocity: Option<Timed<Function>>,
     formulation: Formulation,
     options: Options,
@@ -50,6 +52,7 @@ impl<const D: usize> Stokes<D> {
             pressure_degree: None,
             viscosity: 1.0,
             force: None,
+            pressure_gradient: None,
             wall_velocity: None,
             formulation: Formulation::robust(),
             options: Options::default(),
@@ -137,6 +140,27 @@ impl<const D: usize> Stokes<D> {
     pub fn force(self, force: impl Into<Timed<Function>>) -> Self {
         Self {
             force: Some(force.into()),
+            ..self
+        }
+    }
+
+    /// Sets the mean of ∇p along the [periodic](crate::Condition::periodic) directions. Pressures and loads
+    /// include it.
+    ///
+    /// ```
+    /// use multimesh_mesh::Mesh;
+    /// use multimesh_stokes::{Body, Condition, Stokes};
+    ///
+    /// let channel = Body::new(Mesh::cuboid([0.0, 0.0], [1.0, 1.0], [3, 3])?)
+    ///     .boundary("xmin", Condition::periodic())
+    ///     .boundary("xmax", Condition::periodic());
+    /// let flow = Stokes::new(channel).pressure_gradient([-12.0, 0.0]).solve()?;
+    /// assert!((flow.mean_velocity()?.unwrap()[0] - 1.0).abs() < 1e-12);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn pressure_gradient(self, gradient: impl Into<Timed<[f64; D]>>) -> Self {
+        Self {
+            pressure_gradient: Some(gradient.into()),
             ..self
         }
     }

@@ -11,6 +11,7 @@ use multimesh_solver::Options;
 use rayon::prelude::*;
 
 use super::body::Source;
+use super::boundaries::{FAR, conditions_of, require_sound_slip, with_periodic_sides};
 use super::condition::Kind;
 use super::faceting::sagitta;
 use super::meshing::mesh_of;
@@ -18,12 +19,7 @@ use super::state::axial;
 use super::terms::Terms;
 use super::unbounded::Unbounded;
 use crate::curved::true_solid;
-use crate::{Body, BodyError, BoundaryName, Condition, Error, Motion, Pose, State, Stokes, Timed};
-
-/// The boundaries that shapes give their meshes.
-const BODY: &str = "body";
-const FAR: &str = "far";
-const WALL: &str = "wall";
+use crate::{BodyError, BoundaryName, Error, Motion, Pose, State, Stokes, Timed};
 
 #[derive(Debug)]
 pub(crate) struct Prepared<const D: usize> {
@@ -31,6 +27,7 @@ pub(crate) struct Prepared<const D: usize> {
     pub(crate) degrees: [usize; 2],
     pub(crate) terms: Terms,
     pub(crate) force: Option<Timed<Function>>,
+    pub(crate) pressure_gradient: Option<Timed<[f64; D]>>,
     pub(crate) wall_velocity: Option<Timed<Function>>,
     pub(crate) options: Options,
     pub(crate) refines: bool,
@@ -103,6 +100,7 @@ impl<const D: usize> Prepared<D> {
             degrees,
             terms,
             force: problem.force.clone(),
+            pressure_gradient: problem.pressure_gradient.clone(),
             wall_velocity: problem.wall_velocity.clone(),
             options: problem.options.clone(),
             refines: problem.refines,
@@ -151,63 +149,24 @@ fn unbounded_fluid<const D: usize>(
             match kind {
                 Kind::Velocity(given) if is_far => velocity = Some(given.clone()),
                 Kind::Velocity(_) | Kind::Wall { swim: None } => {}
-                Kind::Wall { swim: Some(_) } if !is_far => {}
-                Kind::Wall { .. } | Kind::Open { .. } => {
+                Kind::Wall { swim: Some(_) } | Kind::Slip { .. } if !is_far => {}
+                Kind::Wall { .. } | Kind::Open { .. } | Kind::Slip { .. } | Kind::Periodic => {
                     return Err(body.error(BodyError::OpenInUnboundedFluid));
                 }
             }
         }
     }
+    let floor = || bodies[0].conditions.iter().map(|condition| &condition.kind);
+    let is_free = floor().any(Kind::is_free_slip);
+    let slips = floor().any(|kind| matches!(kind, Kind::Slip { .. }));
+    if (slips && velocity.is_some()) || (is_free && D == 2) {
+        return Err(bodies[0].error(BodyError::SlippingFloor));
+    }
     Ok(Unbounded {
         has_floor,
+        is_gripped: has_floor && !is_free,
         velocity,
     })
-}
-
-/// A body's conditions, and which holds on each facet. What is not listed is a wall on the background
-/// and on a shape, and an interface on any other mesh.
-fn conditions_of<const D: usize>(
-    body: &Body<D>,
-    mesh: &Mesh<D>,
-    is_background: bool,
-) -> Result<(Vec<NamedCondition>, Vec<Option<usize>>), multimesh_mesh::Error> {
-    let mut listed = body.conditions.clone();
-    let whole = match body.source {
-        Source::Solid(_) => Some(BODY),
-        Source::Mesh(_) | Source::Container(_) => body.unbounded().map(|_| FAR),
-    };
-    if let Some(whole) = whole.filter(|&whole| listed.iter().all(|(name, _)| name != whole)) {
-        listed.push((whole.into(), Condition::wall()));
-    }
-    // It may be a whole surface, of which the other boundaries are parts.
-    let yielding = whole.or(mesh.immersed().map(|_| WALL));
-    let rank = |index: usize| {
-        let (name, condition) = &listed[index];
-        (Some(name.as_str()) != yielding, condition.0.precedence())
-    };
-    let mut governing = vec![None; mesh.facet_count()];
-    for (index, (name, _)) in listed.iter().enumerate() {
-        for facet in mesh.boundary(name)? {
-            if governing[facet.0].is_none_or(|other| rank(other) <= rank(index)) {
-                governing[facet.0] = Some(index);
-            }
-        }
-    }
-    let named = |(name, condition): (String, Condition)| NamedCondition {
-        name: Some(name),
-        kind: condition.0,
-    };
-    let mut conditions: Vec<_> = listed.into_iter().map(named).collect();
-    if is_background {
-        for condition in &mut governing[mesh.outline_facets()] {
-            condition.get_or_insert(conditions.len());
-        }
-        conditions.push(NamedCondition {
-            name: None,
-            kind: Kind::Wall { swim: None },
-        });
-    }
-    Ok((conditions, governing))
 }
 
 impl<const D: usize> PreparedBody<D> {
@@ -225,11 +184,13 @@ impl<const D: usize> PreparedBody<D> {
             _ => Err(error(BodyError::TooManyCells)),
         };
         require_room(0)?;
-        let mesh = &mesh_of(problem, id.0).map_err(error)?;
+        let mesh = mesh_of(problem, id.0).map_err(error)?;
+        let mesh = &with_periodic_sides(body, &mesh, background).map_err(error)?;
         let is_generated = !matches!(body.source, Source::Mesh(_));
         require_room(if is_generated { mesh.cell_count() } else { 0 })?;
         let (conditions, governing) =
             conditions_of(body, mesh, background).map_err(|cause| error(cause.into()))?;
+        require_sound_slip(body, mesh, &conditions, &governing).map_err(error)?;
         let walls = conditions.iter().filter(|_| !background);
         let walls = walls.filter_map(|wall| wall.name.as_ref());
         let layer = Layer::with_solid(mesh.clone(), walls).map_err(|cause| error(cause.into()))?;
@@ -308,8 +269,8 @@ impl<const D: usize> PreparedBody<D> {
     pub(crate) fn moves_on(&self, facet: FacetId) -> bool {
         match self.condition_on(facet) {
             Some(Kind::Velocity(_) | Kind::Wall { swim: Some(_) }) => true,
-            Some(Kind::Wall { swim: None }) => self.has_motion,
-            Some(Kind::Open { .. }) | None => false,
+            Some(Kind::Wall { swim: None } | Kind::Slip { .. }) => self.has_motion,
+            Some(Kind::Open { .. } | Kind::Periodic) | None => false,
         }
     }
 

@@ -56,6 +56,14 @@ pub struct State<const D: usize> {
 }
 
 impl<const D: usize> State<D> {
+    /// That of the body's periodic image.
+    pub(crate) fn shifted(&self, shift: [f64; D]) -> Self {
+        Self {
+            centre: add(self.centre, shift),
+            ..*self
+        }
+    }
+
     /// The velocity of the body's rigid motion at a point.
     #[inline]
     pub fn velocity_at(&self, point: [f64; D]) -> [f64; D] {

@@ -134,7 +134,12 @@ impl Terms {
     /// A wall's flux comes from one cell and not two, and a ghost penalty controls that cell less than
     /// an overlap would. Each doubles the penalty that it needs.
     pub(crate) fn wall_penalty(&self) -> Expr {
-        4.0 * self.mu * self.beta0 / THICKNESS
+        self.penalty_at(1.0) / THICKNESS
+    }
+
+    /// That penalty in a cell of some thickness.
+    pub(crate) fn penalty_at(&self, thickness: f64) -> f64 {
+        4.0 * self.mu * self.beta0 / thickness
     }
 
     /// An approximation of the pressure's Schur complement, without the stabilisation.

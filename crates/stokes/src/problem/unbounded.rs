@@ -31,6 +31,8 @@ pub(crate) const ROOM: f64 = 0.05;
 #[derive(Debug)]
 pub(crate) struct Unbounded {
     pub(crate) has_floor: bool,
+    /// Whether it has a floor that bears the bodies' forces, as all do but one with free slip.
+    pub(crate) is_gripped: bool,
     /// U, unless it is zero.
     pub(crate) velocity: Option<Timed<Function>>,
 }

@@ -23,17 +23,17 @@
 use std::f64::consts::FRAC_1_SQRT_2;
 
 use multimesh_form::{Expr, Form, NORMAL, OFFSET, component, dot, grad, inner, test};
-use multimesh_geometry::vector::{add, scale, sub};
+use multimesh_geometry::vector::{scale, sub};
 use rayon::prelude::*;
 
-use super::boundary::{Data, Patches, shaped};
+use super::boundary::{Data, Patches, Segment};
 use super::free_body::{FreeBodies, FreeBody, Mode, unit};
 use super::rows::Entry;
 use super::setting::Setting;
 use crate::Error;
 use crate::curved::Slivers;
 use crate::problem::prepared::Prepared;
-use crate::problem::state::axial;
+use crate::problem::state::{axial, cross, widen};
 use crate::problem::terms::{Terms, Wall};
 
 /// What is added to each block. Modes are numbered after the velocity's nodes, and multipliers after
@@ -46,10 +46,20 @@ pub(super) struct Border<const D: usize> {
     /// The flux of S w − w through the facets of curved walls.
     pub(super) to_curves: Vec<Entry<D>>,
     pub(super) schur: Vec<Entry<1>>,
-    /// The right-hand side of each mode.
-    pub(super) loads: Vec<[f64; D]>,
+    /// That of K.
+    pub(super) coupling: Vec<Coupling<D>>,
+    /// What the right-hand sides of some nodes and modes gain, and those of some pressures.
+    pub(super) loads: Vec<(usize, [f64; D])>,
+    pub(super) fluxes: Vec<(usize, f64)>,
     /// The right-hand side of each contact's multiplier. Those come last.
     pub(super) closing_speeds: Vec<f64>,
+}
+
+/// An entry between all components of two nodes or modes.
+pub(super) struct Coupling<const D: usize> {
+    pub(super) row: usize,
+    pub(super) column: usize,
+    pub(super) values: [[f64; D]; D],
 }
 
 impl<const D: usize> Border<D> {
@@ -61,27 +71,107 @@ impl<const D: usize> Border<D> {
         let of_body = |body: &FreeBody<D>| -> Result<Self, Error> {
             let mut border = Self::default();
             border.add_solid(problem.terms.mu, body);
-            let mut patches = Patches::default();
-            for segment in setting.boundary.of(body.mesh) {
-                patches.extend_weak(&segment.patches);
+            border.add_applied(problem, setting, body);
+            for segments in setting
+                .boundary
+                .of(body.mesh)
+                .chunk_by(|a, b| a.shift == b.shift)
+            {
+                let (image, mut patches) = (body.shifted(segments[0].shift), Patches::default());
+                for own in segments.iter().filter_map(Segment::dirichlet) {
+                    patches.extend_weak(own);
+                }
+                for wall in patches.weak(&problem.terms) {
+                    border.add_weak_wall(&problem.terms, setting, &image, &wall)?;
+                }
+                if let Some(f) = &setting.force {
+                    let slivers = Slivers::over(setting.space.overlay(), patches.curved);
+                    let (force, torque) = slivers.load(f, image.centre)?;
+                    border.add_load(body, force, torque);
+                }
+                for segment in segments {
+                    border.add_given(&problem.terms, setting, &image, segment)?;
+                }
             }
-            for wall in patches.weak(&problem.terms) {
-                border.add_weak_wall(&problem.terms, setting, body, &wall)?;
-            }
-            border.loads = loads(problem, setting, body)?;
             Ok(border)
         };
         let borders: Vec<_> = free.bodies.par_iter().map(of_body).collect();
         let mut all = Self::default();
         for border in borders {
-            let border = border?;
-            all.scalar.extend(border.scalar);
-            all.gradient.extend(border.gradient);
-            all.to_curves.extend(border.to_curves);
-            all.schur.extend(border.schur);
-            all.loads.extend(border.loads);
+            all.append(border?);
         }
         Ok(all)
+    }
+
+    pub(super) fn append(&mut self, other: Self) {
+        self.scalar.extend(other.scalar);
+        self.gradient.extend(other.gradient);
+        self.to_curves.extend(other.to_curves);
+        self.schur.extend(other.schur);
+        self.coupling.extend(other.coupling);
+        self.loads.extend(other.loads);
+        self.fluxes.extend(other.fluxes);
+        self.closing_speeds.extend(other.closing_speeds);
+    }
+
+    fn add_load(&mut self, body: &FreeBody<D>, force: [f64; D], torque: [f64; 3]) {
+        let share = |(row, mode)| (row, body.share_of(mode, force, torque));
+        self.loads.extend(body.modes().map(share));
+    }
+
+    /// The given force and torque, and those of the mean pressure gradient on the solid.
+    fn add_applied(&mut self, problem: &Prepared<D>, setting: &Setting<D>, body: &FreeBody<D>) {
+        let motion = &problem.bodies[body.mesh.0].motion;
+        let torque = axial::<D>(motion.rotation.value.at(setting.time));
+        self.add_load(body, motion.translation.value.at(setting.time), torque);
+        if setting.gradient != [0.0; D] {
+            let centroid = setting.space.overlay().sources()[body.mesh.0].centre();
+            let force = scale(-body.volume, setting.gradient);
+            self.add_load(
+                body,
+                force,
+                cross(widen(sub(centroid, body.centre)), widen(force)),
+            );
+        }
+    }
+
+    /// The work of a given velocity g on each component of each mode: β_W (g, S w′)_W + μ (∇w′ᵀ n, g).
+    fn add_given(
+        &mut self,
+        terms: &Terms,
+        setting: &Setting<D>,
+        body: &FreeBody<D>,
+        segment: &Segment<D>,
+    ) -> Result<(), Error> {
+        let Data::Dirichlet(Some(g)) = &segment.data else {
+            return Ok(());
+        };
+        let (weak, fitted) = (
+            segment.patches.weak(terms),
+            terms.wall(segment.patches.fitted.clone(), false),
+        );
+        let mut forms = Vec::new();
+        for (_, mode) in body.modes() {
+            for c in 0..D {
+                let mut work = Form::default();
+                for wall in &weak {
+                    let penalty = terms.wall_penalty() * wall.shift(body.shape(mode));
+                    work = work + penalty * component(wall.given(g), c) * wall.ds.clone();
+                }
+                if let Mode::Linear(axis) = mode {
+                    for wall in weak.iter().chain([&fitted]) {
+                        let slope = terms.mu / body.radius * component(NORMAL, c);
+                        work = work + slope * component(wall.given(g), axis) * wall.ds.clone();
+                    }
+                }
+                forms.push(work);
+            }
+        }
+        let works = Form::values(&forms, setting.space.overlay())?;
+        for ((row, _), &work) in body.modes().zip(works.as_chunks().0) {
+            self.loads.push((row, scale(-1.0, work)));
+        }
+        Ok(())
     }
 
     /// The terms over the solid, in which ∂w/∂xₐ = wₐ/R.
@@ -178,63 +268,4 @@ impl<const D: usize> Border<D> {
 /// The components [a, b] of the strain, in the order of their multipliers.
 pub(super) fn strain_components<const D: usize>() -> impl Iterator<Item = [usize; 2]> {
     (0..D).flat_map(|a| (a..D).map(move |b| [a, b]))
-}
-
-/// The right-hand side of each of a body's modes.
-fn loads<const D: usize>(
-    problem: &Prepared<D>,
-    setting: &Setting<D>,
-    body: &FreeBody<D>,
-) -> Result<Vec<[f64; D]>, Error> {
-    let (terms, motion) = (&problem.terms, &problem.bodies[body.mesh.0].motion);
-    let mut force = motion.translation.value.at(setting.time);
-    let mut torque = axial::<D>(motion.rotation.value.at(setting.time));
-    let segments = setting.boundary.of(body.mesh).iter();
-    let mut curved = segments
-        .flat_map(|segment| &segment.patches.curved)
-        .copied()
-        .peekable();
-    if let Some(f) = &problem.force
-        && curved.peek().is_some()
-    {
-        let f = shaped(f.at(setting.time), 1, "the force")?;
-        let on_slivers = Slivers::over(setting.space.overlay(), curved).load(&f, body.centre)?;
-        (force, torque) = (add(force, on_slivers.0), add(torque, on_slivers.1));
-    }
-    let applied = |(_, mode)| body.share_of(mode, force, torque);
-    let mut loads: Vec<[f64; D]> = body.modes().map(applied).collect();
-
-    for segment in setting.boundary.of(body.mesh) {
-        let g = match &segment.data {
-            Data::Dirichlet(Some(g)) => g,
-            Data::Dirichlet(None) | Data::Neumann(_) => continue,
-        };
-        // The work of g on each component of each mode: β_W (g, S w′)_W + μ (∇w′ᵀ n, g).
-        let (weak, fitted) = (
-            segment.patches.weak(terms),
-            terms.wall(segment.patches.fitted.clone(), false),
-        );
-        let mut forms = Vec::new();
-        for (_, mode) in body.modes() {
-            for c in 0..D {
-                let mut work = Form::default();
-                for wall in &weak {
-                    let penalty = terms.wall_penalty() * wall.shift(body.shape(mode));
-                    work = work + penalty * component(wall.given(g), c) * wall.ds.clone();
-                }
-                if let Mode::Linear(axis) = mode {
-                    for wall in weak.iter().chain([&fitted]) {
-                        let slope = terms.mu / body.radius * component(NORMAL, c);
-                        work = work + slope * component(wall.given(g), axis) * wall.ds.clone();
-                    }
-                }
-                forms.push(work);
-            }
-        }
-        let works = Form::values(&forms, setting.space.overlay())?;
-        for (load, &work) in loads.iter_mut().zip(works.as_chunks().0) {
-            *load = sub(*load, work);
-        }
-    }
-    Ok(loads)
 }

@@ -4,6 +4,8 @@
 //! Dirichlet:   u = g
 //! Neumann:     μ ∂u/∂n − p n = −P n     (the do-nothing condition, if P = 0)
 //! ```
+//!
+//! [Slip](crate::slip) has its own terms, and periodic sides need none.
 
 use std::array::from_fn;
 use std::ops::Range;
@@ -19,10 +21,10 @@ use crate::problem::prepared::Prepared;
 use crate::problem::terms::{Terms, Wall};
 use crate::{Error, State, Timed};
 
-/// One segment for each condition of each body, in order.
+/// One segment for each condition of each image of each body, in order.
 #[derive(Debug)]
-pub(crate) struct Boundary {
-    pub(crate) segments: Vec<Segment>,
+pub(crate) struct Boundary<const D: usize> {
+    pub(crate) segments: Vec<Segment<D>>,
     /// Where each body's segments start, and where the last one's end.
     starts: Vec<usize>,
     /// The segment of each patch.
@@ -31,8 +33,10 @@ pub(crate) struct Boundary {
 
 /// The part of the fluid's boundary on which one condition holds.
 #[derive(Debug)]
-pub(crate) struct Segment {
+pub(crate) struct Segment<const D: usize> {
+    /// The body, and the way from it to the periodic image that this is of.
     pub(crate) mesh: MeshId,
+    pub(crate) shift: [f64; D],
     /// The place of the condition among those of its body.
     pub(crate) condition: usize,
     pub(crate) data: Data,
@@ -85,9 +89,31 @@ pub(crate) enum Data {
     Dirichlet(Option<Function>),
     /// The pressure P outside.
     Neumann(Option<Function>),
+    /// The wall's own velocity, which is taken like g, and the slip length.
+    Slip {
+        velocity: Option<Function>,
+        length: f64,
+    },
+    Periodic,
 }
 
-impl Segment {
+impl<const D: usize> Segment<D> {
+    /// What its condition gives when the bodies are in these states, as they are once a solve has found them.
+    pub(crate) fn data_in(
+        &self,
+        problem: &Prepared<D>,
+        states: &[State<D>],
+        time: f64,
+    ) -> Result<Data, Error> {
+        let state = states[self.mesh.0].shifted(self.shift);
+        Data::new(problem, self.mesh, self.condition, &state, time)
+    }
+
+    /// Its patches, if it has a Dirichlet condition.
+    pub(crate) fn dirichlet(&self) -> Option<&Patches> {
+        matches!(self.data, Data::Dirichlet(_)).then_some(&self.patches)
+    }
+
     pub(crate) fn patches(&self) -> impl Iterator<Item = usize> {
         let Patches {
             fitted,
@@ -103,33 +129,35 @@ impl Segment {
     }
 }
 
-impl Boundary {
-    pub(crate) fn new<const D: usize>(
+impl<const D: usize> Boundary<D> {
+    pub(crate) fn new(
         problem: &Prepared<D>,
         fluid: &Fluid<D>,
         states: &[State<D>],
         time: f64,
     ) -> Result<Self, Error> {
-        let (mut segments, mut starts) = (Vec::new(), vec![0]);
-        for (body, state) in problem.bodies.iter().zip(states) {
-            for condition in 0..body.conditions.len() {
-                segments.push(Segment {
-                    mesh: body.id,
-                    condition,
-                    data: Data::new(problem, body.id, condition, state, time)?,
-                    patches: Patches::default(),
-                });
+        let (mut segments, mut starts, mut firsts) = (Vec::new(), vec![0], Vec::new());
+        for body in &problem.bodies {
+            for image in fluid.overlay.images_of(body.id) {
+                let state = fluid.state_of(image, states);
+                firsts.push(segments.len());
+                for condition in 0..body.conditions.len() {
+                    segments.push(Segment {
+                        mesh: body.id,
+                        shift: fluid.overlay.shift_of(image),
+                        condition,
+                        data: Data::new(problem, body.id, condition, &state, time)?,
+                        patches: Patches::default(),
+                    });
+                }
             }
             starts.push(segments.len());
         }
         let mut owners = Vec::new();
         for (position, patch) in fluid.overlay.boundary().iter().enumerate() {
-            let (mesh, facet) = (
-                patch.mesh().0,
-                fluid.user_facet(patch.mesh(), patch.facet()),
-            );
-            let condition = problem.bodies[mesh].governing[facet.0];
-            owners.push(starts[mesh] + condition.expect("a wall has a condition"));
+            let facet = fluid.user_facet(patch.mesh(), patch.facet());
+            let condition = fluid.body_of(problem, patch.mesh()).governing[facet.0];
+            owners.push(firsts[patch.mesh().0] + condition.expect("a wall has a condition"));
             segments[owners[position]].patches.add(fluid, position);
         }
         Ok(Self {
@@ -140,12 +168,12 @@ impl Boundary {
     }
 
     /// The segment that a patch belongs to.
-    pub(crate) fn segment_of(&self, patch: usize) -> &Segment {
+    pub(crate) fn segment_of(&self, patch: usize) -> &Segment<D> {
         &self.segments[self.owners[patch]]
     }
 
     /// The segments of one body.
-    pub(crate) fn of(&self, mesh: MeshId) -> &[Segment] {
+    pub(crate) fn of(&self, mesh: MeshId) -> &[Segment<D>] {
         &self.segments[self.range(mesh)]
     }
 
@@ -161,7 +189,7 @@ impl Boundary {
 
 impl Data {
     /// What one condition of a body gives at a time, when the body is in this state.
-    pub(crate) fn new<const D: usize>(
+    fn new<const D: usize>(
         problem: &Prepared<D>,
         mesh: MeshId,
         condition: usize,
@@ -172,6 +200,10 @@ impl Data {
         Ok(match (given, far_velocity(problem, time)?) {
             (_, Some(_)) if problem.is_far(mesh, condition) => Self::Dirichlet(None),
             (Self::Dirichlet(g), Some(far)) => Self::Dirichlet(Some(disturbance::<D>(g, far)?)),
+            (Self::Slip { velocity, length }, Some(far)) => Self::Slip {
+                velocity: Some(disturbance::<D>(velocity, far)?),
+                length,
+            },
             (given, _) => given,
         })
     }
@@ -191,6 +223,11 @@ impl Data {
             Kind::Open {
                 pressure: Some(pressure),
             } => Self::Neumann(Some(shaped(pressure.at(time), 0, &name("pressure"))?)),
+            Kind::Periodic => Self::Periodic,
+            &Kind::Slip { length } => Self::Slip {
+                velocity: rigid_velocity(state),
+                length,
+            },
             Kind::Velocity(given) => Self::Dirichlet(Some(velocity(given)?)),
             Kind::Wall { swim: None } => match &problem.wall_velocity {
                 Some(given) if !body.motion.is_free() => Self::Dirichlet(Some(velocity(given)?)),
@@ -215,7 +252,11 @@ pub(crate) fn is_rigid<const D: usize>(
     let body = &problem.bodies[mesh.0];
     match body.conditions[condition].kind {
         Kind::Wall { swim: None } => problem.wall_velocity.is_none() || body.motion.is_free(),
-        Kind::Wall { swim: Some(_) } | Kind::Velocity(_) | Kind::Open { .. } => false,
+        Kind::Wall { swim: Some(_) }
+        | Kind::Velocity(_)
+        | Kind::Open { .. }
+        | Kind::Slip { .. }
+        | Kind::Periodic => false,
     }
 }
 

@@ -3,16 +3,20 @@
 //! There are two conditions.
 //!
 //! - **It is held.** Some Dirichlet boundary does not move with the flow. Otherwise any constant
-//!   could be added to the velocity.
+//!   could be added to the velocity. Walls with free slip hold it [in some directions](super::unresisted),
+//!   and along periodic ones it [may drift](super::periodic).
 //! - **It is balanced.** If it has no Neumann boundary, then div u = 0 needs ∫ g·n = 0.
 
-use multimesh_overlay::Overlay;
+use multimesh_geometry::vector::norm;
+use multimesh_overlay::{MeshId, Overlay};
 use rayon::prelude::*;
 
 use super::boundary::{Boundary, Data};
 use super::flux::Flux;
+use super::unresisted::{Resisting, parts};
 use crate::fluid::Fluid;
 use crate::problem::prepared::Prepared;
+use crate::problem::state::narrow;
 use crate::{BoundaryName, Error};
 
 /// A net flux below this share of ∫|g| is put down to the facets that stand in for a curved wall,
@@ -38,6 +42,9 @@ const BISECTIONS: usize = 7;
 /// A refusal names the boundaries with at least this share of the greatest flux through any.
 const NAMED_SHARE: f64 = 0.01;
 
+/// An unresisted motion of unit size has a part if that is above this.
+const ASKEW: f64 = 1e-3;
+
 /// Patches for one task: enough work to pay for waking a thread.
 const PATCHES_PER_TASK: usize = 64;
 
@@ -46,7 +53,7 @@ pub(super) struct Components<'a, const D: usize> {
     problem: &'a Prepared<D>,
     fluid: &'a Fluid<D>,
     overlay: &'a Overlay<D>,
-    boundary: &'a Boundary,
+    boundary: &'a Boundary<D>,
     /// Whether each has a Neumann boundary.
     open: Vec<bool>,
     /// Whether each has that, or reaches to infinity.
@@ -74,7 +81,7 @@ impl<'a, const D: usize> Components<'a, D> {
     pub(super) fn new(
         problem: &'a Prepared<D>,
         fluid: &'a Fluid<D>,
-        boundary: &'a Boundary,
+        boundary: &'a Boundary<D>,
     ) -> Self {
         let overlay = &fluid.overlay;
         let mut components = Self {
@@ -92,7 +99,9 @@ impl<'a, const D: usize> Components<'a, D> {
                 let component = components.beside(patch);
                 match segment.data {
                     Data::Neumann(_) => components.open[component] = true,
-                    Data::Dirichlet(_) => components.held[component] |= !drifts,
+                    Data::Slip { length, .. } if length.is_infinite() => {}
+                    Data::Dirichlet(_) | Data::Slip { .. } => components.held[component] |= !drifts,
+                    Data::Periodic => {}
                 }
                 components.has_way_out[component] |=
                     components.open[component] || problem.is_far(segment.mesh, segment.condition);
@@ -106,13 +115,50 @@ impl<'a, const D: usize> Components<'a, D> {
         &self.open
     }
 
-    pub(super) fn require_held(&self) -> Result<(), Error> {
-        match self.held.iter().position(|held| !held) {
-            Some(component) => Err(Error::NoWall {
-                near: self.point_in(component),
-            }),
-            None => Ok(()),
+    /// The periodic directions in which nothing holds the fluid. Any other unresisted motion is refused.
+    pub(super) fn drift(&self) -> Result<Vec<[f64; D]>, Error> {
+        let Some(loose) = self.held.iter().position(|held| !held) else {
+            return Ok(Vec::new());
+        };
+        let (bounds, lattice) = (self.overlay.mesh(MeshId(0)).bounds(), self.fluid.lattice());
+        let mut resisting = Resisting::new(bounds.centre(), 0.5 * bounds.size());
+        (lattice.periods().iter()).for_each(|&period| resisting.hold_spin_across(period));
+        for segment in &self.boundary.segments {
+            let motion = &self.problem.bodies[segment.mesh.0].motion;
+            for patch in segment
+                .patches()
+                .filter(|&patch| !self.held[self.beside(patch)])
+            {
+                match segment.data {
+                    Data::Periodic => {}
+                    Data::Slip { .. } if !motion.translation.free => {
+                        resisting.add_wall(self.fluid, patch, [0.0; D])
+                    }
+                    Data::Slip { length, .. } if length.is_infinite() => {}
+                    Data::Dirichlet(_) | Data::Slip { .. } if motion.rotation.free => {}
+                    // The do-nothing condition resists a turn.
+                    _ => resisting.hold_spin_across([0.0; D]),
+                }
+            }
         }
+        let motions: Vec<_> = resisting.unresisted().into_iter().map(parts).collect();
+        let is_periodic =
+            |[velocity, _]: &[[f64; 3]; 2]| norm(lattice.across(narrow(*velocity))) < ASKEW;
+        let turns = |[_, spin]: &[[f64; 3]; 2]| norm(*spin) > ASKEW;
+        if motions
+            .iter()
+            .any(|motion| !turns(motion) && !is_periodic(motion))
+            || (!motions.is_empty() && self.held.contains(&true))
+        {
+            let near = self.point_in(loose);
+            return Err(Error::NoWall { near });
+        } else if motions.iter().any(turns) {
+            return Err(Error::FluidTurnsFreely);
+        }
+        Ok(motions
+            .into_iter()
+            .map(|[velocity, _]| narrow(velocity))
+            .collect())
     }
 
     /// The largest net flux that is let pass although quadrature does not explain it, as a share of
@@ -182,8 +228,12 @@ impl<'a, const D: usize> Components<'a, D> {
         let mut balances = vec![Balance::default(); self.open.len()];
         for (index, segment) in self.boundary.segments.iter().enumerate() {
             let velocity = match &segment.data {
-                Data::Dirichlet(Some(velocity)) => velocity,
-                Data::Dirichlet(None) | Data::Neumann(_) => continue,
+                Data::Dirichlet(Some(velocity))
+                | Data::Slip {
+                    velocity: Some(velocity),
+                    ..
+                } => velocity,
+                _ => continue,
             };
             let is_sealed = |&patch: &usize| !self.has_way_out[self.beside(patch)];
             let patches: Vec<_> = segment.patches().filter(is_sealed).collect();
@@ -218,7 +268,7 @@ impl<'a, const D: usize> Components<'a, D> {
             let component = self.beside(position);
             if balances[component].sliding_speed > 0.0 {
                 let facet = self.fluid.user_facet(patch.mesh(), patch.facet());
-                let sagitta = self.problem.bodies[patch.mesh().0].sagittas()[facet.0];
+                let sagitta = self.fluid.body_of(self.problem, patch.mesh()).sagittas()[facet.0];
                 sagittas[component] = sagittas[component].max(sagitta);
                 areas[component] += patch.measure();
             }

@@ -1,10 +1,13 @@
 //! The velocity's constraints, u = T x + g.
 //!
 //! Each node of a fitted Dirichlet boundary has u = g there, and on a free body u = w + g, where w
-//! is a combination of the body's modes. All other nodes, and the modes, are free.
+//! is a combination of the body's modes. Its periodic twins have the same value. Of any other twins the first is
+//! free, as are all other nodes and the modes.
 
 use std::cmp::Reverse;
+use std::collections::HashMap;
 
+use multimesh_geometry::vector::sub;
 use multimesh_space::{AffineConstraint, ConstraintMap};
 
 use super::boundary::{Data, Segment, vectors_at};
@@ -19,7 +22,7 @@ pub(super) fn constraints<const D: usize>(
     free: &FreeBodies<D>,
 ) -> Result<ConstraintMap<D>, Error> {
     let (nodes, patches) = (setting.velocity_nodes(), setting.space.overlay().boundary());
-    let precedence = |segment: &Segment| {
+    let precedence = |segment: &Segment<D>| {
         let conditions = &problem.bodies[segment.mesh.0].conditions;
         conditions[segment.condition].kind.precedence()
     };
@@ -27,11 +30,16 @@ pub(super) fn constraints<const D: usize>(
     let mut segments: Vec<_> = setting.boundary.segments.iter().collect();
     segments.sort_by_key(|segment| Reverse(precedence(segment)));
 
+    let sets = setting.twins.iter();
+    let sets: HashMap<_, _> = sets
+        .flat_map(|set| set.iter().map(move |&node| (node, set)))
+        .collect();
+    let with_twins = |node: usize| sets.get(&node).map_or(vec![node], |set| set.to_vec());
+
     let (mut is_taken, mut constraints) = (vec![false; nodes.count()], Vec::new());
     for segment in segments {
-        let velocity = match &segment.data {
-            Data::Dirichlet(velocity) => velocity,
-            Data::Neumann(_) => continue,
+        let Data::Dirichlet(velocity) = &segment.data else {
+            continue;
         };
         let (mut own, mut points) = (Vec::new(), Vec::new());
         for node in segment
@@ -41,7 +49,9 @@ pub(super) fn constraints<const D: usize>(
             .flat_map(|&patch| nodes.on(&patches[patch]))
         {
             if !is_taken[node] {
-                is_taken[node] = true;
+                with_twins(node)
+                    .into_iter()
+                    .for_each(|twin| is_taken[twin] = true);
                 own.push(node);
                 points.push(nodes.position(node));
             }
@@ -52,14 +62,21 @@ pub(super) fn constraints<const D: usize>(
         };
         let body = free.of(segment.mesh);
         for i in 0..own.len() {
-            let mut constraint = AffineConstraint::new(own[i], values[i]);
-            if let Some(body) = body {
-                for (dof, mode) in body.modes() {
-                    constraint = constraint.plus(body.shape_at(mode, points[i]), dof);
+            for node in with_twins(own[i]) {
+                let mut constraint = AffineConstraint::new(node, values[i]);
+                if let Some(body) = body {
+                    for (dof, mode) in body.modes() {
+                        let shape = body.shape_at(mode, sub(points[i], segment.shift));
+                        constraint = constraint.plus(shape, dof);
+                    }
                 }
+                constraints.push(constraint);
             }
-            constraints.push(constraint);
         }
+    }
+    for set in setting.twins.iter().filter(|set| !is_taken[set[0]]) {
+        let tie = |&node: &usize| AffineConstraint::new(node, [0.0; D]).plus(1.0, set[0]);
+        constraints.extend(set[1..].iter().map(tie));
     }
     Ok(ConstraintMap::new(free.velocity_count, constraints)?)
 }

@@ -7,7 +7,7 @@ use multimesh_solver::{Csr, Options, Report, Saddle};
 use multimesh_space::{ConstraintMap, Nodes};
 
 use super::border::strain_components;
-use super::boundary::Segment;
+use super::boundary::{Data, Segment};
 use super::free_body::{FreeBodies, Surroundings};
 use super::reduced::Reduced;
 use super::setting::Setting;
@@ -23,10 +23,19 @@ impl Engine {
     pub(super) fn new<const D: usize>(
         reduced: Reduced<D>,
         setting: &Setting<D>,
-        map: &ConstraintMap<D>,
+        (map, pressure_map): (&ConstraintMap<D>, &ConstraintMap<1>),
         free: &FreeBodies<D>,
     ) -> Result<Self, Error> {
-        let null_vectors = null_vectors(setting, free);
+        let solved_for = |group: Vec<u32>| {
+            let places = group
+                .into_iter()
+                .map(|node| pressure_map.free().binary_search(&node));
+            places.flatten().map(|place| place as u32).collect()
+        };
+        let null_vectors: Vec<_> = null_vectors(setting, free)
+            .into_iter()
+            .map(solved_for)
+            .collect();
         require_enough_velocities(&reduced, null_vectors.len())?;
         let nodes = setting.velocity_nodes();
         let mut saddle = Saddle::new(reduced.scalar, reduced.gradient, reduced.schur)?
@@ -34,9 +43,12 @@ impl Engine {
             .floating(null_vectors)
             .multipliers(free.pressure_count - setting.pressure_nodes().count())
             .coupled(strongly_coupled(setting, map))
-            .volumes(lumped_volumes(nodes, map));
+            .volumes(lumped_volumes(setting, map));
         if let Some(cross_terms) = reduced.cross_terms {
-            saddle = saddle.cross_terms(cross_terms);
+            saddle = match reduced.has_slip {
+                true => saddle.strong_cross_terms(cross_terms),
+                false => saddle.cross_terms(cross_terms),
+            };
         }
         if let Some(divergence) = reduced.divergence {
             saddle = saddle.divergence(divergence);
@@ -124,6 +136,9 @@ fn strongly_coupled<const D: usize>(setting: &Setting<D>, map: &ConstraintMap<D>
             }
         }
     }
+    for set in &setting.twins {
+        is_coupled[set[0]] = set.iter().any(|&node| is_coupled[node]);
+    }
     let free = (0..).zip(map.free());
     let coupled = free.filter(|&(_, &dof)| is_coupled[dof as usize]);
     coupled.map(|(index, _)| index).collect()
@@ -137,8 +152,13 @@ fn cells_with_penalties<const D: usize>(setting: &Setting<D>) -> Vec<bool> {
             has_penalty[cell.0] = true;
         }
     }
-    for Segment { patches, .. } in &setting.boundary.segments {
-        for &patch in patches.unfitted.iter().chain(&patches.curved) {
+    for Segment { patches, data, .. } in &setting.boundary.segments {
+        let fitted = match data {
+            Data::Periodic => continue,
+            Data::Slip { .. } => &patches.fitted[..],
+            Data::Dirichlet(_) | Data::Neumann(_) => &[],
+        };
+        for &patch in patches.unfitted.iter().chain(&patches.curved).chain(fitted) {
             has_penalty[overlay.boundary()[patch].cell().0] = true;
         }
     }
@@ -147,13 +167,24 @@ fn cells_with_penalties<const D: usize>(setting: &Setting<D>) -> Vec<bool> {
 
 /// For each entry of x, its share of the cells round it. A mode has no cells, and gets the least
 /// share of any node.
-fn lumped_volumes<const D: usize>(nodes: &Nodes<D>, map: &ConstraintMap<D>) -> Vec<f64> {
+fn lumped_volumes<const D: usize>(setting: &Setting<D>, map: &ConstraintMap<D>) -> Vec<f64> {
+    let nodes = setting.velocity_nodes();
     let mut of_nodes = vec![0.0; nodes.count()];
     for cell in nodes.overlay().active_cells() {
         let share = cell.simplex().measure() / nodes.element().node_count() as f64;
         for &node in nodes.of(cell.id()) {
             of_nodes[node as usize] += share;
         }
+    }
+    for set in &setting.twins {
+        let is_background = nodes.overlay().active(nodes.home(set[0]).0).mesh().0 == 0;
+        // The twins of a collar's node have the same cells, in part.
+        let shares = set.iter().map(|&node| of_nodes[node]);
+        of_nodes[set[0]] = if is_background {
+            shares.sum()
+        } else {
+            shares.fold(0.0, f64::max)
+        };
     }
     let of_free_nodes = map
         .free()

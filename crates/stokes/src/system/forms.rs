@@ -37,6 +37,9 @@ impl Forms {
             Some(force) => terms.body_force(force),
             None => Form::default(),
         };
+        if setting.gradient != [0.0; D] {
+            linear = linear + terms.body_force(&setting.gradient.map(|slope| -slope).into());
+        }
         let mut walls = Patches::default();
         for segment in &setting.boundary.segments {
             match &segment.data {
@@ -51,7 +54,7 @@ impl Forms {
                 Data::Neumann(Some(pressure)) => {
                     linear = linear + terms.outside_pressure(pressure, segment.ds());
                 }
-                Data::Neumann(None) => {}
+                Data::Neumann(None) | Data::Slip { .. } | Data::Periodic => {}
             }
         }
         let mut schur = terms.pressure_mass();

@@ -42,6 +42,7 @@ pub(super) enum Surroundings {
     Several,
 }
 
+#[derive(Clone)]
 pub(super) struct FreeBody<const D: usize> {
     pub(super) mesh: MeshId,
     /// The constant comes first.
@@ -96,7 +97,7 @@ impl<const D: usize> FreeBodies<D> {
             multipliers: self.pressure_count..self.pressure_count + strains,
             centre: state.centre,
             radius: body.radius,
-            volume: setting.space.overlay().layers()[body.id.0].solid_volume(),
+            volume: setting.space.overlay().sources()[body.id.0].solid_volume(),
             modes,
             surroundings: surroundings(body.id, setting),
         };
@@ -113,6 +114,14 @@ impl<const D: usize> FreeBodies<D> {
 }
 
 impl<const D: usize> FreeBody<D> {
+    /// The body's periodic image, which has the same modes.
+    pub(super) fn shifted(&self, shift: [f64; D]) -> Self {
+        Self {
+            centre: add(self.centre, shift),
+            ..self.clone()
+        }
+    }
+
     /// Each mode, with its number among the velocity's nodes and modes.
     pub(super) fn modes(&self) -> impl Iterator<Item = (usize, Mode)> {
         (self.first_mode..).zip(self.modes.iter().copied())

@@ -8,17 +8,19 @@
 //! ⎣     B       −C ⎦ ⎣p⎦ = ⎣f_p⎦      with u = T x + g.
 //! ```
 //!
-//! A is one scalar matrix for all components, and K is whatever couples them: nothing, for the
-//! viscous term μ(∇u, ∇v). The map u = T x + g holds the Dirichlet values on fitted walls, and makes
-//! the nodes on a free body's wall follow the body.
+//! A is one scalar matrix for all components, and K is whatever couples them: nothing, unless a wall
+//! slips. The map u = T x + g holds the Dirichlet values on fitted walls, makes the nodes on a free
+//! body's wall follow the body, and ties the nodes across periodic sides.
 //!
 //! | Step | File |
 //! | --- | --- |
 //! | Find where each boundary condition holds | [`boundary`] |
 //! | Check that the problem has a solution, and find the pressure's null space | [`components`], [`flux`], [`far_field`], [`null_space`] |
+//! | Find the mean pressure gradient, and the motions that nothing resists | [`periodic`], [`unresisted`] |
 //! | Write the forms | [`forms`] |
 //! | Assemble them over all nodes | [`blocks`] |
 //! | Add the free bodies' rows and columns | [`free_body`], [`border`], [`contacts`] |
+//! | Add the entries of slipping walls | [`slipping`] |
 //! | Build the map u = T x + g | [`dirichlet`] |
 //! | Eliminate the constraints | [`reduced`] |
 //! | Hand the matrices to the solver | [`engine`] |
@@ -36,13 +38,16 @@ pub(crate) mod flux;
 mod forms;
 mod free_body;
 mod null_space;
+pub(crate) mod periodic;
 mod reactions;
 mod reduced;
 mod rows;
 mod setting;
+mod slipping;
 mod solve;
 #[cfg(test)]
 mod tests;
+mod unresisted;
 
 pub(crate) use blocks::Assemblers;
 pub(crate) use setting::{Setting, is_wetted};

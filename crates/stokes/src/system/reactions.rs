@@ -10,12 +10,12 @@
 
 use std::collections::BTreeMap;
 
-use multimesh_form::Matrix;
 use multimesh_geometry::vector::{add, dot, scale};
 use multimesh_solver::Csr;
 use multimesh_space::ConstraintMap;
 
 use super::rows::{Bordered, entries_of};
+use super::setting::Setting;
 use crate::Error;
 
 /// The momentum equations of the constrained nodes. They are copied out, so that the blocks need not
@@ -33,7 +33,7 @@ impl<const D: usize> WallEquations<D> {
     pub(super) fn new(
         map: &ConstraintMap<D>,
         scalar: &Bordered<1>,
-        coupling: Option<&Matrix>,
+        coupling: Option<&Csr>,
         gradient: &Bordered<D>,
         loads: &[[f64; D]],
     ) -> Result<Self, Error> {
@@ -42,7 +42,7 @@ impl<const D: usize> WallEquations<D> {
         if let Some(coupling) = coupling {
             for &node in &nodes {
                 let (columns, values) = coupling.row(node);
-                coupling_rows.push((columns.collect(), values.to_vec()));
+                coupling_rows.push((columns.to_vec(), values.to_vec()));
             }
         }
         Ok(Self {
@@ -75,5 +75,40 @@ impl<const D: usize> WallEquations<D> {
             reactions.insert(node, residual);
         }
         reactions
+    }
+}
+
+/// Periodic twins have one equation. Its residual is shared evenly among those that are on a wall's facet.
+pub(super) fn share_among_twins<const D: usize>(
+    setting: &Setting<D>,
+    reactions: &mut BTreeMap<usize, [f64; D]>,
+) {
+    if setting.twins.is_empty() {
+        return;
+    }
+    let (nodes, all) = (setting.velocity_nodes(), setting.space.overlay().boundary());
+    let mut is_on_wall = vec![false; nodes.count()];
+    for patches in setting
+        .boundary
+        .segments
+        .iter()
+        .filter_map(|own| own.dirichlet())
+    {
+        for node in patches
+            .fitted
+            .iter()
+            .flat_map(|&patch| nodes.on(&all[patch]))
+        {
+            is_on_wall[node] = true;
+        }
+    }
+    for set in &setting.twins {
+        let sum = set
+            .iter()
+            .filter_map(|node| reactions.remove(node))
+            .fold([0.0; D], add);
+        let bearers = || set.iter().filter(|&&node| is_on_wall[node]);
+        let count = bearers().count() as f64;
+        reactions.extend(bearers().map(|&node| (node, scale(1.0 / count, sum))));
     }
 }

@@ -6,16 +6,18 @@
 //! ⎡ Tᵀ(A ⊗ I + K)T    TᵀG ⎤ ⎡x⎤   ⎡ Tᵀ(f − (A ⊗ I + K) g) ⎤
 //! ⎣       B T         −C  ⎦ ⎣p⎦ = ⎣       f_p − B g       ⎦
 //! ```
+//!
+//! On periodic sides the pressure has such a map too, with no g.
 
 use std::array::from_fn;
 
 use multimesh_form::{Matrix, reduce};
-use multimesh_geometry::vector::dot;
+use multimesh_geometry::vector::{add, dot};
 use multimesh_solver::Csr;
 use multimesh_space::ConstraintMap;
 
 use super::blocks::Blocks;
-use super::border::Border;
+use super::border::{Border, Coupling};
 use super::free_body::{FreeBodies, Surroundings};
 use super::reactions::WallEquations;
 use super::rows::{Bordered, Entry, entries_of};
@@ -26,6 +28,8 @@ pub(super) struct Reduced<const D: usize> {
     pub(super) scalar: Csr,
     /// TᵀK T. The means of its diagonals have been moved to `scalar`.
     pub(super) cross_terms: Option<Csr>,
+    /// Whether those have the penalty of a slipping wall.
+    pub(super) has_slip: bool,
     pub(super) gradient: Csr,
     /// (B T)ᵀ, unless it is `gradient`.
     pub(super) divergence: Option<Csr>,
@@ -41,6 +45,7 @@ pub(super) struct Reduced<const D: usize> {
 struct OffDiagonal {
     gradient: Csr,
     divergence: Option<Csr>,
+    pressure_rhs: Vec<f64>,
 }
 
 impl<const D: usize> Reduced<D> {
@@ -48,7 +53,7 @@ impl<const D: usize> Reduced<D> {
     pub(super) fn new(
         blocks: Blocks<D>,
         border: Border<D>,
-        map: &ConstraintMap<D>,
+        (map, pressure_map): (&ConstraintMap<D>, &ConstraintMap<1>),
         free: &FreeBodies<D>,
     ) -> Result<(Self, WallEquations<D>), Error> {
         let (n, m) = (free.velocity_count, free.pressure_count);
@@ -61,10 +66,20 @@ impl<const D: usize> Reduced<D> {
         let gradient = Bordered::new(blocks.gradient, border.gradient, [n, m])?;
         let scalar = Bordered::new(blocks.scalar, border.scalar, [n, n])?;
         let (mut loads, mut pressure_rhs) = (blocks.velocity_load, blocks.pressure_load);
-        loads.extend(border.loads);
+        loads.resize(n, [0.0; D]);
+        for (row, load) in border.loads {
+            loads[row] = add(loads[row], load);
+        }
         pressure_rhs.resize(m - border.closing_speeds.len(), 0.0);
         pressure_rhs.extend(border.closing_speeds);
-        let coupling = blocks.coupling;
+        for (row, flux) in border.fluxes {
+            pressure_rhs[row] += flux;
+        }
+        let has_slip = !border.coupling.is_empty();
+        let coupling = match D {
+            2 => coupling::<D, 4>(blocks.coupling, border.coupling, n)?,
+            _ => coupling::<D, 9>(blocks.coupling, border.coupling, n)?,
+        };
         let walls = WallEquations::new(map, &scalar, coupling.as_ref(), &gradient, &loads)?;
 
         let mut velocity_rhs = map.restrict(&loads);
@@ -73,28 +88,61 @@ impl<const D: usize> Reduced<D> {
                 2 => velocity_block::<D, 4>(scalar, coupling, map, &mut velocity_rhs),
                 _ => velocity_block::<D, 9>(scalar, coupling, map, &mut velocity_rhs),
             },
-            || OffDiagonal::new(gradient, divergence, map, &mut pressure_rhs),
+            || OffDiagonal::new(gradient, divergence, (map, pressure_map), pressure_rhs),
         );
         let ((scalar, cross_terms), off_diagonal) = (velocity?, off_diagonal?);
         let divergence = off_diagonal
             .divergence
-            .map(|block| on_rigid_motions(block, map, free));
+            .map(|block| on_rigid_motions(block, (map, pressure_map), free));
 
         let pressure = Bordered::<1>::new(blocks.pressure, Vec::new(), [m, m])?;
         let schur = Bordered::new(blocks.schur, border.schur, [m, m])?;
         let c_row = |i| pressure.row(i).map(|(j, [value])| (j, [-value]));
+        let schur_row = |i| schur.row(i).chain(c_row(i));
+        // No pressure is given, so nothing comes off this.
+        let unused = &mut vec![[0.0]; pressure_map.free().len()];
         let reduced = Self {
             scalar,
+            has_slip,
             cross_terms,
-            gradient: on_rigid_motions(off_diagonal.gradient, map, free)?,
+            gradient: on_rigid_motions(off_diagonal.gradient, (map, pressure_map), free)?,
             divergence: divergence.transpose()?,
-            stabilisation: Csr::from_fn(m, m, |i, row| row.extend(c_row(i)))?,
-            schur: Csr::from_fn(m, m, |i, row| row.extend(schur.row(i).chain(c_row(i))))?,
+            stabilisation: reduce(pressure_map, pressure_map, c_row, unused)?,
+            schur: reduce(pressure_map, pressure_map, schur_row, unused)?,
             velocity_rhs,
-            pressure_rhs,
+            pressure_rhs: off_diagonal.pressure_rhs,
         };
         Ok((reduced, walls))
     }
+}
+
+/// K with its border, unless it is zero. Its entries have `W` = D² values.
+fn coupling<const D: usize, const W: usize>(
+    block: Option<Matrix>,
+    mut border: Vec<Coupling<D>>,
+    size: usize,
+) -> Result<Option<Csr>, Error> {
+    if block.is_none() && border.is_empty() {
+        return Ok(None);
+    }
+    border.sort_by_key(|entry| entry.row);
+    let fill = |i: usize, row: &mut Vec<(u32, [f64; W])>| {
+        if let Some((columns, values)) = block
+            .as_ref()
+            .filter(|block| i < block.rows())
+            .map(|block| block.row(i))
+        {
+            row.extend(columns.zip(values.as_chunks().0.iter().copied()));
+        }
+        let rest = &border[border.partition_point(|entry| entry.row < i)..];
+        for entry in rest.iter().take_while(|entry| entry.row == i) {
+            row.push((
+                entry.column as u32,
+                from_fn(|at| entry.values[at / D][at % D]),
+            ));
+        }
+    };
+    Ok(Some(Csr::from_fn(size, size, fill)?))
 }
 
 /// TᵀA T and TᵀK T, whose entries have `W` = D² values. Their products with g come off `rhs`.
@@ -104,21 +152,20 @@ impl<const D: usize> Reduced<D> {
 /// good preconditioner.
 fn velocity_block<const D: usize, const W: usize>(
     scalar: Bordered<1>,
-    coupling: Option<Matrix>,
+    coupling: Option<Csr>,
     map: &ConstraintMap<D>,
     rhs: &mut [[f64; D]],
 ) -> Result<(Csr, Option<Csr>), Error> {
     let Some(coupling) = coupling else {
         return Ok((reduce(map, map, |i| scalar.row(i), rhs)?, None));
     };
-    let coupling = Bordered::<W>::new(coupling, Vec::new(), [map.size(); 2])?;
     let mean = |block: [f64; W]| (0..D).map(|c| block[c * D + c]).sum::<f64>() / D as f64;
     let scalar_row = |i| {
-        let means = coupling.row(i).map(|(j, block)| (j, [mean(block)]));
+        let means = entries_of::<W>(&coupling, i).map(|(j, block)| (j, [mean(block)]));
         scalar.row(i).chain(means)
     };
     let cross_row = |i| {
-        coupling.row(i).map(|(j, mut block)| {
+        entries_of::<W>(&coupling, i).map(|(j, mut block)| {
             let mean = mean(block);
             (0..D).for_each(|c| block[c * D + c] -= mean);
             (j, block)
@@ -133,26 +180,25 @@ impl OffDiagonal {
     fn new<const D: usize>(
         gradient: Bordered<D>,
         divergence: Option<Bordered<D>>,
-        map: &ConstraintMap<D>,
-        pressure_rhs: &mut [f64],
+        (map, pressure_map): (&ConstraintMap<D>, &ConstraintMap<1>),
+        mut rhs: Vec<f64>,
     ) -> Result<Self, Error> {
-        let identity = ConstraintMap::<1>::new(pressure_rhs.len(), [])?;
-        let divergence = if let Some(divergence) = divergence {
-            let rhs = pressure_rhs.as_chunks_mut().0;
-            Some(reduce(&identity, map, |i| divergence.row(i), rhs)?.transpose())
-        } else {
+        if divergence.is_none() {
             for (node, g) in map.constrained() {
                 for (j, entry) in gradient.row(node) {
-                    pressure_rhs[j as usize] -= dot(entry, g);
+                    rhs[j as usize] -= dot(entry, g);
                 }
             }
-            None
-        };
+        }
+        let mut rhs = pressure_map.restrict(rhs.as_chunks().0);
+        let divergence =
+            divergence.map(|block| reduce(pressure_map, map, |i| block.row(i), &mut rhs));
         // No pressure is given, so nothing comes off this.
         let mut unused = vec![[0.0; D]; map.free().len()];
         Ok(Self {
-            gradient: reduce(map, &identity, |i| gradient.row(i), &mut unused)?,
-            divergence,
+            divergence: divergence.transpose()?.map(|block| block.transpose()),
+            gradient: reduce(map, pressure_map, |i| gradient.row(i), &mut unused)?,
+            pressure_rhs: rhs.into_flattened(),
         })
     }
 }
@@ -166,7 +212,7 @@ impl OffDiagonal {
 /// them, because it gives the Schur complement eigenvalues that grow as 1/h.
 fn on_rigid_motions<const D: usize>(
     gradient: Csr,
-    map: &ConstraintMap<D>,
+    (map, pressure_map): (&ConstraintMap<D>, &ConstraintMap<1>),
     free: &FreeBodies<D>,
 ) -> Result<Csr, Error> {
     // The modes are free, and come last.
@@ -181,7 +227,8 @@ fn on_rigid_motions<const D: usize>(
     if linear_rows.is_empty() {
         return Ok(gradient);
     }
-    let first_multiplier = free.bodies[0].multipliers.start as u32;
+    let first_multiplier =
+        (free.bodies[0].multipliers.start - pressure_map.constrained().len()) as u32;
     let fill = |i: usize, row: &mut Vec<(u32, [f64; D])>| {
         let body = linear_rows.get(linear_rows.partition_point(|rows| rows[D - 1] < i));
         let Some(rows) = body.filter(|rows| rows[0] <= i) else {

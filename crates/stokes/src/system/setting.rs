@@ -1,13 +1,14 @@
 //! All that one position of the bodies settles before anything is assembled.
 
 use multimesh_form::Function;
-use multimesh_overlay::MeshId;
+use multimesh_overlay::{ActiveId, MeshId};
 use multimesh_space::{Nodes, Space};
 
 use super::boundary::{Boundary, shaped};
 use super::components::Components;
 use super::far_field::require_decay;
 use super::null_space::NullSpace;
+use super::periodic::mean_gradient;
 use crate::fluid::Fluid;
 use crate::problem::prepared::{Prepared, PreparedBody};
 use crate::{BodyError, Error, State};
@@ -23,7 +24,13 @@ pub(crate) struct Setting<const D: usize> {
     /// The velocity is part 0, and the pressure part 1.
     pub(crate) space: Space<D>,
     pub(crate) force: Option<Function>,
-    pub(crate) boundary: Boundary,
+    pub(crate) boundary: Boundary<D>,
+    /// The mean pressure gradient along periodic directions. The pressure that is solved for lacks it.
+    pub(crate) gradient: [f64; D],
+    /// The periodic directions in which no wall holds the fluid. They are orthonormal.
+    pub(crate) drift: Vec<[f64; D]>,
+    /// The sets of the velocity's nodes that are one across periodic sides.
+    pub(super) twins: Vec<Vec<usize>>,
     pub(crate) null_space: NullSpace,
     /// The largest net flux into sealed fluid that was let pass, as a share of ∫|g| round it.
     pub(crate) flux_mismatch: f64,
@@ -44,11 +51,14 @@ impl<const D: usize> Setting<D> {
             }
         }
         let components = Components::new(problem, fluid, &boundary);
-        components.require_held()?;
+        let drift = components.drift()?;
         let flux_mismatch = components.require_balanced()?;
         let null_space = NullSpace::new(space.parts()[1].nodes(), components.are_open());
-        let setting = Self {
+        let mut setting = Self {
             time,
+            gradient: [0.0; D],
+            drift,
+            twins: space.parts()[0].nodes().periodic_sets(),
             space,
             force: problem
                 .force
@@ -59,6 +69,7 @@ impl<const D: usize> Setting<D> {
             null_space,
             flux_mismatch,
         };
+        setting.gradient = mean_gradient(problem, fluid, &setting, states)?;
         if problem.unbounded.is_some() {
             require_decay(problem, &setting, states)?;
         }
@@ -67,6 +78,13 @@ impl<const D: usize> Setting<D> {
 
     pub(crate) fn velocity_nodes(&self) -> &Nodes<D> {
         self.space.parts()[0].nodes()
+    }
+
+    /// Where the velocity's nodes of one cell are.
+    pub(crate) fn positions_in(&self, cell: ActiveId) -> Vec<[f64; D]> {
+        let nodes = self.velocity_nodes();
+        let own = nodes.of(cell).iter();
+        own.map(|&node| nodes.position(node as usize)).collect()
     }
 
     pub(crate) fn pressure_nodes(&self) -> &Nodes<D> {
@@ -78,7 +96,7 @@ impl<const D: usize> Setting<D> {
 fn require_wetted<const D: usize>(
     body: &PreparedBody<D>,
     fluid: &Fluid<D>,
-    boundary: &Boundary,
+    boundary: &Boundary<D>,
 ) -> Result<(), Error> {
     if !is_wetted(fluid, body.id, boundary.patches_of(body.id)) {
         return Err(body.error(BodyError::FreeOutsideFluid));
@@ -92,7 +110,7 @@ pub(crate) fn is_wetted<const D: usize>(
     mesh: MeshId,
     patches: impl Iterator<Item = usize>,
 ) -> bool {
-    let (all, layer) = (fluid.overlay.boundary(), &fluid.overlay.layers()[mesh.0]);
+    let (all, layer) = (fluid.overlay.boundary(), &fluid.overlay.sources()[mesh.0]);
     let wetted: f64 = patches.map(|patch| all[patch].measure()).sum();
     let areas = layer
         .wall()

@@ -3,6 +3,7 @@
 use std::array::from_fn;
 use std::collections::BTreeMap;
 
+use multimesh_overlay::MeshId;
 use multimesh_solver::{Options, Report};
 use multimesh_space::{ConstraintMap, Field};
 
@@ -13,9 +14,13 @@ use super::dirichlet;
 use super::engine::Engine;
 use super::forms::Forms;
 use super::free_body::{FreeBodies, FreeBody, unit};
-use super::reactions::WallEquations;
+use super::periodic::pressure_map;
+use super::reactions::{WallEquations, share_among_twins};
 use super::reduced::Reduced;
 use super::setting::Setting;
+use super::slipping::add_slip;
+use super::unresisted::add_springs;
+use crate::fluid::Fluid;
 use crate::problem::prepared::Prepared;
 use crate::problem::state::widen;
 use crate::touch::Touch;
@@ -32,6 +37,8 @@ pub(crate) struct System<const D: usize> {
     free: FreeBodies<D>,
     map: ConstraintMap<D>,
     touches: Vec<Touch<D>>,
+    /// A free body with a motion that nothing resists.
+    pub(crate) unresisted: Option<MeshId>,
 }
 
 /// A flow to start the iteration from.
@@ -76,11 +83,13 @@ struct Constrained<const D: usize> {
     walls: WallEquations<D>,
     free: FreeBodies<D>,
     map: ConstraintMap<D>,
+    pressure_map: ConstraintMap<1>,
 }
 
 impl<const D: usize> System<D> {
     pub(crate) fn assemble(
         problem: &Prepared<D>,
+        fluid: &Fluid<D>,
         setting: &Setting<D>,
         states: &[State<D>],
         assemblers: &mut Assemblers<D>,
@@ -88,6 +97,7 @@ impl<const D: usize> System<D> {
         Self::of_forms(
             &Forms::new(problem, setting)?,
             problem,
+            fluid,
             setting,
             states,
             assemblers,
@@ -98,6 +108,7 @@ impl<const D: usize> System<D> {
     pub(super) fn of_forms(
         forms: &Forms,
         problem: &Prepared<D>,
+        fluid: &Fluid<D>,
         setting: &Setting<D>,
         states: &[State<D>],
         assemblers: &mut Assemblers<D>,
@@ -105,9 +116,12 @@ impl<const D: usize> System<D> {
         let blocks = Blocks::assemble(forms, &setting.space, assemblers)?;
         let free = FreeBodies::new(problem, setting, states);
         require_supported(&blocks, &free, setting)?;
+        let mut border = Border::new(problem, setting, &free)?;
+        add_slip(problem, fluid, setting, &free, &mut border)?;
         Ok(Self {
             blocks,
-            border: Border::new(problem, setting, &free)?,
+            unresisted: add_springs(problem, fluid, setting, &free, &mut border)?,
+            border,
             map: dirichlet::constraints(problem, setting, &free)?,
             free,
             touches: Vec::new(),
@@ -140,7 +154,8 @@ impl<const D: usize> System<D> {
         let report = system.engine.solve(&mut x, options)?;
         drop(system.engine);
 
-        let (x, p) = x.split_at_mut(D * system.map.free().len());
+        let (x, p) = x.split_at(D * system.map.free().len());
+        let mut p = system.pressure_map.expand(p.as_chunks().0).into_flattened();
         let mut u = system.map.expand(x.as_chunks().0);
         for body in &system.free.bodies {
             body.read_motion(&u, &mut states[body.mesh.0]);
@@ -148,7 +163,8 @@ impl<const D: usize> System<D> {
         let pushes = p[p.len() - touches.len()..].to_vec();
         let p = &mut p[..setting.pressure_nodes().count()];
         setting.null_space.centre(&setting.space, p)?;
-        let reactions = system.walls.reactions(&u, p);
+        let mut reactions = system.walls.reactions(&u, p);
+        share_among_twins(setting, &mut reactions);
 
         u.truncate(setting.velocity_nodes().count());
         Ok(Solution {
@@ -169,7 +185,11 @@ impl<const D: usize> System<D> {
         options: &Options,
     ) -> Result<Vec<Column>, Error> {
         let Constrained {
-            engine, free, map, ..
+            engine,
+            free,
+            map,
+            pressure_map,
+            ..
         } = self.constrain(setting)?;
         let freedoms = freedoms::<D>();
         let rhs = |body: &FreeBody<D>, freedom: usize| {
@@ -202,11 +222,12 @@ impl<const D: usize> System<D> {
                 setting.velocity_nodes().count(),
                 setting.pressure_nodes().count(),
             );
+            let p = pressure_map.expand(x[D * map.free().len()..].as_chunks().0);
             columns.push(Column {
                 motions: column,
                 values: [
                     u[..velocities].as_flattened(),
-                    &x[D * map.free().len()..][..pressures],
+                    p[..pressures].as_flattened(),
                 ]
                 .concat(),
                 report,
@@ -221,9 +242,12 @@ impl<const D: usize> System<D> {
 
     fn constrain(self, setting: &Setting<D>) -> Result<Constrained<D>, Error> {
         let (free, map) = (self.free, self.map);
-        let (reduced, walls) = Reduced::new(self.blocks, self.border, &map, &free)?;
+        let pressure_map = pressure_map(setting, free.pressure_count)?;
+        let maps = (&map, &pressure_map);
+        let (reduced, walls) = Reduced::new(self.blocks, self.border, maps, &free)?;
         Ok(Constrained {
-            engine: Engine::new(reduced, setting, &map, &free)?,
+            engine: Engine::new(reduced, setting, maps, &free)?,
+            pressure_map,
             walls,
             free,
             map,
@@ -242,7 +266,9 @@ impl<const D: usize> Constrained<D> {
             u.extend(body.modes().map(|(_, mode)| body.value_of(mode, state)));
         }
         let x = self.map.free().iter().flat_map(|&dof| u[dof as usize]);
-        x.chain(pressures.iter().copied()).collect()
+        let p = self.pressure_map.free().iter();
+        x.chain(p.map_while(|&node| pressures.get(node as usize).copied()))
+            .collect()
     }
 }
 

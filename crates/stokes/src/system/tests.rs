@@ -2,6 +2,7 @@
 //! direct solver.
 
 use std::array::from_fn;
+use std::sync::Arc;
 
 use multimesh_form::*;
 use multimesh_mesh::{Mesh, Rotation};
@@ -13,6 +14,7 @@ use super::blocks::{Assemblers, Blocks};
 use super::forms::Forms;
 use super::setting::Setting;
 use super::solve::{Solution, System};
+use crate::fluid::Fluid;
 use crate::{Body, Condition, Error, Formulation, Motion, Solver, Stokes};
 
 const U: Symbol = trial(0);
@@ -23,6 +25,7 @@ const Q: Symbol = test(1);
 /// A box with an inflow that is not zero in any component, an outflow, and a patch across its floor.
 struct Channel<const D: usize> {
     solver: Solver<D>,
+    fluid: Arc<Fluid<D>>,
     setting: Setting<D>,
 }
 
@@ -58,6 +61,7 @@ impl<const D: usize> Channel<D> {
         );
         Self {
             setting: setting.unwrap(),
+            fluid,
             solver,
         }
     }
@@ -76,6 +80,7 @@ impl<const D: usize> Channel<D> {
         let system = System::of_forms(
             forms,
             problem,
+            &self.fluid,
             &self.setting,
             &states,
             &mut Assemblers::once(),

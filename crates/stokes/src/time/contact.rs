@@ -111,7 +111,12 @@ impl<'a, const D: usize> Search<'a, D> {
             Some(ball) => self.of_ball(body, &ball, of_facets),
             None => self.of_facets(body, of_facets),
         };
-        contacts.retain(|contact| contact.gap < reach);
+        // Only a turn brings a body nearer to its own image, and no turn brings a ball.
+        let motion = &self.problem.bodies[body].motion;
+        let meets_itself = motion.rotation.free && self.balls[body].is_none();
+        contacts.retain(|contact| {
+            contact.gap < reach && (meets_itself || contact.touch.bodies[1] != body)
+        });
         contacts
     }
 
@@ -120,7 +125,7 @@ impl<'a, const D: usize> Search<'a, D> {
         let mut contacts = Vec::new();
         for &facet in self.layers[body].wall() {
             // An open boundary must not hide a wall of the same mesh that is a little further.
-            let mut nearest = BTreeMap::<(MeshId, bool), Gap<D>>::new();
+            let mut nearest = BTreeMap::<_, Gap<D>>::new();
             let mut gaps = Vec::new();
             let shape = self.layers[body].mesh().facet(facet);
             self.walls
@@ -128,7 +133,7 @@ impl<'a, const D: usize> Search<'a, D> {
             gaps.sort_by(|a, b| a.width.total_cmp(&b.width));
             for gap in gaps {
                 let [own, other] = [body, gap.mesh.0].map(|body| &self.problem.bodies[body]);
-                let key = (gap.mesh, other.is_open(gap.facet));
+                let key = (gap.image(), other.is_open(gap.facet));
                 let best = nearest.get(&key).map_or(f64::INFINITY, |best| best.width);
                 if gap.width - own.greatest_sagitta - other.greatest_sagitta < best {
                     let gap = self.walls.truly(own.id, facet, gap);
@@ -158,6 +163,7 @@ impl<'a, const D: usize> Search<'a, D> {
             bodies,
             points,
             normal,
+            ..
         } = contact.touch;
         let curve = self.layers[bodies[0]].mesh().curve(*facet);
         let Some(curve) = curve.filter(|curve| curve.sagitta() > 0.0 && contact.is_closed()) else {
@@ -188,10 +194,10 @@ impl<'a, const D: usize> Search<'a, D> {
         for mut gap in from_centre {
             let least = self.least_between(body, gap.mesh.0);
             if let Some(other) = self.balls[gap.mesh.0].filter(|other| other.suits(least)) {
-                if !balls_met.insert(gap.mesh) {
+                if !balls_met.insert(gap.image()) {
                     continue;
                 }
-                let way = sub(other.centre, ball.centre);
+                let way = sub(add(other.centre, gap.shift), ball.centre);
                 gap.width = norm(way) - other.radius;
                 gap.points[1] = add(ball.centre, scale(gap.width / norm(way), way));
             }
@@ -200,8 +206,9 @@ impl<'a, const D: usize> Search<'a, D> {
             gap.width = (gap.width - ball.radius).max(0.0);
             let mut contact = self.contact(body, &gap);
             contact.touch.normal = normal;
+            let points = contact.touch.points;
             for offset in ball.patch(normal) {
-                contact.touch.points = gap.points.map(|point| add(point, offset));
+                contact.touch.points = points.map(|point| add(point, offset));
                 contacts.push(contact);
             }
         }
@@ -212,7 +219,8 @@ impl<'a, const D: usize> Search<'a, D> {
         Contact {
             touch: Touch {
                 bodies: [body, gap.mesh.0],
-                points: gap.points,
+                points: [gap.points[0], sub(gap.points[1], gap.shift)],
+                shift: gap.shift,
                 normal: scale(1.0 / gap.width, sub(gap.points[1], gap.points[0])),
             },
             gap: gap.width,
@@ -230,13 +238,17 @@ impl<'a, const D: usize> Search<'a, D> {
     }
 
     fn is_exit(&self, gap: &Gap<D>) -> bool {
+        // A cell that repeats in all directions has no outside for a body to wait in.
+        if self.layers[0].mesh().lattice().periods().len() == D {
+            return false;
+        }
         let given = match self.problem.bodies[gap.mesh.0].condition_on(gap.facet) {
             Some(Kind::Open { .. }) => return true,
             Some(Kind::Velocity(given)) if gap.mesh == MeshId(0) => given,
-            Some(Kind::Velocity(_) | Kind::Wall { .. }) | None => return false,
+            Some(_) | None => return false,
         };
         // An unsound function is reported by the solve.
-        let values = given.at(self.time).at(&gap.points[1..]);
+        let values = given.at(self.time).at(&[sub(gap.points[1], gap.shift)]);
         let Some(velocity) = values.ok().and_then(|values| values.try_into().ok()) else {
             return false;
         };

@@ -169,6 +169,9 @@ fn all_of<const D: usize>(problem: &Prepared<D>) -> Vec<Input<'_>> {
         Box::new(move |time| given.at(time).at(&points).unwrap_or_default())
     }
     let mut inputs: Vec<Input> = Vec::new();
+    if let Some(gradient) = &problem.pressure_gradient {
+        inputs.push(Box::new(|time| gradient.at(time).to_vec()));
+    }
     for body in &problem.bodies {
         inputs.push(Box::new(|time| {
             body.motion.translation.value.at(time).to_vec()
@@ -184,7 +187,10 @@ fn all_of<const D: usize>(problem: &Prepared<D>) -> Vec<Input<'_>> {
                     pressure: Some(given),
                 } => (given, false),
                 Kind::Wall { swim: Some(given) } => (given, true),
-                Kind::Wall { swim: None } | Kind::Open { pressure: None } => continue,
+                Kind::Wall { swim: None }
+                | Kind::Open { pressure: None }
+                | Kind::Slip { .. }
+                | Kind::Periodic => continue,
             };
             let facets =
                 (0..mesh.facet_count()).filter(|&facet| body.governing[facet] == Some(index));

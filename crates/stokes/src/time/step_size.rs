@@ -12,14 +12,16 @@
 
 use std::collections::BTreeSet;
 
+use multimesh_geometry::Bounds;
 use multimesh_geometry::vector::{add, norm, sub};
-use multimesh_geometry::{Bounds, BoxTree};
+use multimesh_mesh::FacetId;
 
 use super::advance::Interval;
 use super::bodies::Bodies;
 use super::contact::{Contact, NEAR};
 use crate::estimate::sites::Sites;
 use crate::fluid::distances::shortest;
+use crate::tiled::Tiled;
 use crate::{Error, Pose, State};
 
 /// A gap may close by this share of itself. The resistance of a gap grows as it shrinks, so a much
@@ -56,17 +58,23 @@ pub(super) fn first_substep<const D: usize>(
     let radii = bodies.problem().radii();
     let speed = |body: usize| bodies.approach_speed(body, &states[body]);
     let speeds: Vec<_> = (0..states.len()).map(speed).collect();
+    let lattice = bodies.solver.lattice();
+    // Within half the sum of the periods, a body meets an image of every other.
+    let periods = lattice.periods().iter().map(|&period| 0.5 * norm(period));
+    let furthest = periods
+        .reduce(|sum, half| sum + half)
+        .unwrap_or(f64::INFINITY);
     let swept = |body: usize| {
         let way =
             interval.length * norm(states[body].velocity) + bodies.least_gap(body).unwrap_or(0.0);
-        Bounds::around(&[states[body].centre]).grown(radii[body] + SWEEP_MARGIN * way)
+        Bounds::around(&[states[body].centre]).grown(radii[body] + furthest.min(SWEEP_MARGIN * way))
     };
-    let tree = BoxTree::new(states.len(), swept);
+    let tree = Tiled::new(lattice, states.len(), swept);
 
     // For each free body, the greatest speed of a wall that can come near it, its own included.
     let (mut fastest, mut length) = (speeds.clone(), interval.length);
     for body in (0..states.len()).filter(|&body| bodies.least_gap(body).is_some()) {
-        tree.for_each_meeting(&swept(body), |other| {
+        tree.for_each_meeting(&swept(body), |other, _| {
             let has_solid = radii[other] > 0.0;
             if has_solid {
                 fastest[body] = fastest[body].max(speeds[other]);
@@ -104,9 +112,20 @@ pub(super) fn time_in_the_clear<const D: usize>(bodies: &Bodies<D>, states: &[St
         background.layer.mesh().outline(),
         background.start.rotation.inverse(),
     );
+    let (mesh, lattice) = (background.layer.mesh(), background.layer.mesh().lattice());
+    let to_walls = |point: [f64; D]| {
+        let near = add(point, lattice.nearest(sub(mesh.bounds().centre(), point)));
+        let is_wall = |facet: usize| !mesh.is_periodic(FacetId(facet));
+        let distance = |shift| shortest(add(near, shift), outline, is_wall);
+        lattice
+            .neighbours()
+            .map(distance)
+            .fold(f64::INFINITY, f64::min)
+    };
     let is_solid = |&body: &usize| problem.bodies[body].radius > 0.0 && states[body].left.is_none();
     let solids: Vec<_> = (1..states.len()).filter(is_solid).collect();
-    let centres = Sites::new(solids.iter().map(|&body| states[body].centre).collect());
+    let centres = solids.iter().map(|&body| states[body].centre);
+    let centres = Sites::periodic(centres.collect(), bodies.solver.lattice());
     let widest = solids
         .iter()
         .map(|&body| problem.bodies[body].radius)
@@ -122,7 +141,7 @@ pub(super) fn time_in_the_clear<const D: usize>(bodies: &Bodies<D>, states: &[St
         let to_container = match &problem.unbounded {
             Some(fluid) if fluid.has_floor => own[D - 1],
             Some(_) => f64::INFINITY,
-            None => shortest(own, outline, |_| true) - background.greatest_sagitta,
+            None => to_walls(own) - background.greatest_sagitta,
         };
         let to_solids = centres
             .nearest_other(site)

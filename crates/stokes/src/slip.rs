@@ -1,0 +1,371 @@
+//! Slipping walls: no flow through them, and Navier's condition along them.
+//!
+//! Let ν be the true wall's normal, P the projection on its tangents, K = ∇ν its curvature, L the slip length,
+//! and w the velocity relative to the wall. As w·ν = 0, the true shear stress is
+//!
+//! ```text
+//! τ(w) = μ P ∂w/∂ν − μ K w,     and the condition is     τ(w) + (μ/L) w = 0.
+//! ```
+//!
+//! The normal part is imposed by Nitsche's method with the penalty β. The tangential part takes the weights of
+//! Juntunen and Stenberg (2009), θ = 1/(1 + βL/μ), which suit every L from zero to infinity:
+//!
+//! ```text
+//! R(w, z) = β (w·ν, z·ν) − μ (ν·∂w/∂ν, z·ν) − μ (w·ν, ν·∂z/∂ν) − μ (K w, z)
+//!         + θβ (P w, z) − θ (τ(w), z) − θ (w, τ(z)) − (1 − θ)/β (τ(w), τ(z)).
+//! ```
+//!
+//! Facets would not do for the wall, as on a polygon the fluid comes to stick (Babuška's paradox). Nor would the
+//! correction that serves a wall with no slip, as fluid passes between the facets and the wall. So R is taken on the
+//! true wall, and the signed slivers up to it are integrated, each with the polynomials of its cell. The pressure's
+//! terms there are integrated by parts, so that a constant does no work:
+//!
+//! ```text
+//! B(q, z) = (q, z·n)_facets + (∇q, z)_slivers.
+//! ```
+
+use std::array::from_fn;
+
+use multimesh_element::{Order, Table};
+use multimesh_form::Function;
+use multimesh_geometry::vector::{add, dot, scale, sub};
+use multimesh_geometry::{CurvedFacet, Frame};
+use multimesh_overlay::ActiveId;
+use multimesh_quadrature::{Rule, SimplexRule};
+use multimesh_space::{Field, Nodes};
+
+use crate::Error;
+use crate::fluid::Fluid;
+use crate::problem::terms::Terms;
+use crate::system::Setting;
+use crate::system::boundary::vectors_at;
+
+/// The degree of the rule across a sliver, which is far thinner than its cell.
+const ACROSS: usize = 5;
+
+/// The rule on a curved wall is this many degrees above a flat one's, for the normal and the area.
+const FOR_CURVE: usize = 4;
+
+type Tensor<const D: usize> = [[f64; D]; D];
+
+/// The basis functions of one element at one point.
+pub(crate) struct Basis<const D: usize> {
+    pub(crate) values: Vec<f64>,
+    pub(crate) gradients: Vec<[f64; D]>,
+}
+
+/// A point of a rule.
+pub(crate) struct Sample<const D: usize> {
+    pub(crate) point: [f64; D],
+    pub(crate) weight: f64,
+    /// Zero in a sliver.
+    pub(crate) normal: [f64; D],
+    curvature: Tensor<D>,
+    pub(crate) velocity: Basis<D>,
+    pub(crate) pressure: Basis<D>,
+}
+
+/// A vector and its derivative along the normal, or what works on them.
+#[derive(Clone, Copy)]
+pub(crate) struct Trace<const D: usize> {
+    pub(crate) value: [f64; D],
+    pub(crate) slope: [f64; D],
+}
+
+/// The part of a slipping wall at one active cell.
+pub(crate) struct SlipWall<const D: usize> {
+    pub(crate) cell: ActiveId,
+    pub(crate) on_wall: Vec<Sample<D>>,
+    pub(crate) in_slivers: Vec<Sample<D>>,
+    on_facets: Vec<Sample<D>>,
+    pub(crate) mu: f64,
+    /// β and θ.
+    penalty: f64,
+    grip: f64,
+}
+
+/// A point with no basis functions yet: its place, weight, normal and curvature.
+struct Place<const D: usize>([f64; D], f64, [f64; D], Tensor<D>);
+
+/// Some patches of the boundary, in groups that have one cell.
+pub(crate) fn by_cell<const D: usize>(
+    fluid: &Fluid<D>,
+    patches: impl IntoIterator<Item = usize>,
+) -> Vec<Vec<usize>> {
+    let cell = |patch: &usize| fluid.overlay.boundary()[*patch].cell();
+    let mut patches: Vec<_> = patches.into_iter().collect();
+    patches.sort_by_key(cell);
+    let groups = patches.chunk_by(|a, b| cell(a) == cell(b));
+    groups.map(<[usize]>::to_vec).collect()
+}
+
+/// The velocity relative to a wall, and the wall's own, at the nodes of a cell.
+pub(crate) fn relative_in<const D: usize>(
+    setting: &Setting<D>,
+    cell: ActiveId,
+    velocity: &Field<D>,
+    wall: Option<&Function>,
+) -> Result<[Vec<[f64; D]>; 2], Error> {
+    let (own, nodes) = (
+        given_in(setting, cell, wall)?,
+        setting.velocity_nodes().of(cell),
+    );
+    let values = velocity.values().as_chunks::<D>().0;
+    let relative = nodes
+        .iter()
+        .zip(&own)
+        .map(|(&node, &g)| sub(values[node as usize], g));
+    Ok([relative.collect(), own])
+}
+
+/// A wall's velocity at the nodes of a cell.
+pub(crate) fn given_in<const D: usize>(
+    setting: &Setting<D>,
+    cell: ActiveId,
+    wall: Option<&Function>,
+) -> Result<Vec<[f64; D]>, Error> {
+    let positions = setting.positions_in(cell);
+    Ok(match wall {
+        Some(wall) => vectors_at(wall, &positions)?,
+        None => vec![[0.0; D]; positions.len()],
+    })
+}
+
+/// The curve of a patch, unless it is too far from its facet to be followed.
+pub(crate) fn curve_of<const D: usize>(fluid: &Fluid<D>, patch: usize) -> Option<&CurvedFacet<D>> {
+    let own = &fluid.overlay.boundary()[patch];
+    let curve = fluid.overlay.mesh(own.mesh()).curve(own.facet());
+    curve.filter(|curve| curve.sagitta() == 0.0 || fluid.is_curved(patch))
+}
+
+impl<const D: usize> SlipWall<D> {
+    /// The patches have one cell. With free slip the `length` is infinite.
+    pub(crate) fn new(
+        terms: &Terms,
+        fluid: &Fluid<D>,
+        setting: &Setting<D>,
+        patches: &[usize],
+        length: f64,
+    ) -> Result<Self, Error> {
+        let (all, flat) = (fluid.overlay.boundary(), [[0.0; D]; D]);
+        let degree = 2 * setting.velocity_nodes().element().degree();
+        let across = SimplexRule::new(1, ACROSS).expect("the degree is low");
+        let [mut wall, mut facets, mut slivers] = [const { Vec::new() }; 3];
+        for &position in patches {
+            let (patch, curve) = (&all[position], curve_of(fluid, position));
+            let rule = Rule::on(patch.simplices(), degree + curve.map_or(0, |_| FOR_CURVE));
+            let rule = rule.map_err(multimesh_form::Error::from)?;
+            for (&x, &weight) in rule.points().iter().zip(rule.weights()) {
+                facets.push(Place(x, weight, patch.normal(), flat));
+                let Some(curve) = curve else {
+                    wall.push(Place(x, weight, patch.normal(), flat));
+                    continue;
+                };
+                let over = curve.over(x);
+                let curvature = curve.curvature(x);
+                wall.push(Place(
+                    over.point,
+                    weight * over.stretch,
+                    over.normal,
+                    curvature,
+                ));
+                for (share, part) in across.points().iter().zip(across.weights()) {
+                    let (point, density) = curve.between(x, share[0]);
+                    slivers.push(Place(point, weight * part * density, [0.0; D], flat));
+                }
+            }
+        }
+        let cell = fluid.overlay.active(all[patches[0]].cell());
+        let (frame, penalty) = (
+            Frame::new(&cell.simplex()),
+            terms.penalty_at(cell.thickness()),
+        );
+        Ok(Self {
+            cell: cell.id(),
+            on_wall: samples(setting, &frame, wall),
+            in_slivers: samples(setting, &frame, slivers),
+            on_facets: samples(setting, &frame, facets),
+            mu: terms.mu,
+            penalty,
+            grip: 1.0 / (1.0 + penalty * length / terms.mu),
+        })
+    }
+
+    /// θ P w + (1 − θ)/β τ(w), which the condition makes zero, and τ(w).
+    fn missed(&self, at: &Sample<D>, w: Trace<D>) -> [[f64; D]; 2] {
+        let shear = scale(self.mu, sub(at.along(w.slope), at.bent(w.value)));
+        let yielding = (1.0 - self.grip) / self.penalty;
+        let missed = add(scale(self.grip, at.along(w.value)), scale(yielding, shear));
+        [missed, shear]
+    }
+
+    /// What works on z and on ∂z/∂ν, in the integrand of R(w, z).
+    pub(crate) fn robin(&self, at: &Sample<D>, w: Trace<D>) -> Trace<D> {
+        let ([missed, shear], through) = (self.missed(at, w), dot(w.value, at.normal));
+        let pushing = self.penalty * through - self.mu * dot(w.slope, at.normal);
+        let gripping = sub(scale(self.penalty, at.along(w.value)), shear);
+        let bending = scale(self.mu, at.bent(sub(missed, w.value)));
+        Trace {
+            value: add(
+                add(scale(pushing, at.normal), bending),
+                scale(self.grip, gripping),
+            ),
+            slope: scale(-self.mu, add(missed, scale(through, at.normal))),
+        }
+    }
+
+    /// B for each of the cell's pressure nodes, and each of its velocity nodes.
+    pub(crate) fn pressure_terms(&self, [pressures, velocities]: [usize; 2]) -> Vec<Vec<[f64; D]>> {
+        let mut terms = vec![vec![[0.0; D]; velocities]; pressures];
+        let facets = self.on_facets.iter().map(|at| (at, true));
+        for (at, is_facet) in facets.chain(self.in_slivers.iter().map(|at| (at, false))) {
+            for (q, row) in terms.iter_mut().enumerate() {
+                let push = match is_facet {
+                    true => scale(at.pressure.values[q], at.normal),
+                    false => at.pressure.gradients[q],
+                };
+                for (sum, value) in row.iter_mut().zip(&at.velocity.values) {
+                    *sum = add(*sum, scale(at.weight * value, push));
+                }
+            }
+        }
+        terms
+    }
+
+    /// The force on the wall through each of the cell's shape functions, from the nodal values of the relative
+    /// velocity w, the wall's own velocity g, and the pressure:
+    ///
+    /// ```text
+    /// R(w, z) + B(p, z) − μ ((∇g + ∇gᵀ) ν, z) − μ (∇wᵀν − ν div w, z).
+    /// ```
+    ///
+    /// On a whole solid the last term is integrated by parts, which gives the balance that a free body has.
+    pub(crate) fn loads(
+        &self,
+        [w, g]: [&[[f64; D]]; 2],
+        p: &[f64],
+        is_whole: bool,
+    ) -> Vec<[f64; D]> {
+        let mut loads = vec![[0.0; D]; w.len()];
+        for (row, &pressure) in self.pressure_terms([p.len(), w.len()]).iter().zip(p) {
+            for (load, &term) in loads.iter_mut().zip(row) {
+                *load = add(*load, scale(pressure, term));
+            }
+        }
+        for at in &self.on_wall {
+            let (relative, own) = (at.trace(w), at.gradient(g));
+            let mut work = self.robin(at, relative);
+            let mut stress = add(own.map(|row| dot(row, at.normal)), at.transposed(own));
+            if is_whole {
+                work.slope = add(work.slope, scale(self.mu, relative.value));
+            } else {
+                stress = add(stress, at.transposed(at.gradient(w)));
+            }
+            work.value = sub(work.value, scale(self.mu, stress));
+            for (node, load) in loads.iter_mut().enumerate() {
+                *load = add(*load, at.tested(work, node));
+            }
+        }
+        loads
+    }
+
+    /// The squared error in the energy norm, from the nodal values of w. `weights` are those of a velocity that is
+    /// missed, and of a traction.
+    pub(crate) fn error(&self, w: &[[f64; D]], weights: [f64; 2]) -> f64 {
+        let along = weights[0].min(weights[1] * (self.penalty / (1.0 - self.grip)).powi(2));
+        let of_sample = |at: &Sample<D>| {
+            let w = at.trace(w);
+            let [missed, _] = self.missed(at, w);
+            at.weight * (weights[0] * dot(w.value, at.normal).powi(2) + along * dot(missed, missed))
+        };
+        self.on_wall.iter().map(of_sample).sum()
+    }
+}
+
+impl<const D: usize> Sample<D> {
+    /// P v.
+    fn along(&self, v: [f64; D]) -> [f64; D] {
+        sub(v, scale(dot(v, self.normal), self.normal))
+    }
+
+    /// K v.
+    fn bent(&self, v: [f64; D]) -> [f64; D] {
+        self.curvature.map(|row| dot(row, v))
+    }
+
+    /// ∇vᵀν − ν div v.
+    fn transposed(&self, gradient: Tensor<D>) -> [f64; D] {
+        let divergence: f64 = (0..D).map(|i| gradient[i][i]).sum();
+        from_fn(|j| dot(gradient.map(|row| row[j]), self.normal) - divergence * self.normal[j])
+    }
+
+    /// ∂φ/∂ν of one of the velocity's shape functions.
+    pub(crate) fn slope(&self, node: usize) -> f64 {
+        dot(self.velocity.gradients[node], self.normal)
+    }
+
+    /// This point's part of the work on one of the velocity's shape functions.
+    pub(crate) fn tested(&self, work: Trace<D>, node: usize) -> [f64; D] {
+        let on_value = scale(self.velocity.values[node], work.value);
+        scale(
+            self.weight,
+            add(on_value, scale(self.slope(node), work.slope)),
+        )
+    }
+
+    fn gradient(&self, nodal: &[[f64; D]]) -> Tensor<D> {
+        let terms = |c: usize| {
+            nodal
+                .iter()
+                .zip(&self.velocity.gradients)
+                .map(move |(v, &g)| scale(v[c], g))
+        };
+        from_fn(|c| terms(c).fold([0.0; D], add))
+    }
+
+    fn trace(&self, nodal: &[[f64; D]]) -> Trace<D> {
+        let terms = nodal.iter().zip(&self.velocity.values);
+        Trace {
+            value: terms.fold([0.0; D], |sum, (&v, &value)| add(sum, scale(value, v))),
+            slope: self.gradient(nodal).map(|row| dot(row, self.normal)),
+        }
+    }
+}
+
+fn samples<const D: usize>(
+    setting: &Setting<D>,
+    frame: &Frame<D>,
+    places: Vec<Place<D>>,
+) -> Vec<Sample<D>> {
+    let references: Vec<_> = places
+        .iter()
+        .map(|place| frame.reference(place.0))
+        .collect();
+    let bases = |nodes: &Nodes<D>| {
+        let (mut table, count) = (Table::default(), nodes.element().node_count());
+        nodes
+            .element()
+            .tabulate(&references, Order::Gradients, &mut table);
+        (0..references.len()).map(move |point| {
+            let gradient = |node: usize| {
+                let terms =
+                    (0..D).map(|a| scale(table.row(1 + a, node)[point], frame.gradients()[a]));
+                terms.fold([0.0; D], add)
+            };
+            Basis {
+                values: (0..count).map(|node| table.row(0, node)[point]).collect(),
+                gradients: (0..count).map(gradient).collect(),
+            }
+        })
+    };
+    let bases = bases(setting.velocity_nodes()).zip(bases(setting.pressure_nodes()));
+    let sample = |(Place(point, weight, normal, curvature), (velocity, pressure))| Sample {
+        point,
+        weight,
+        normal,
+        curvature,
+        velocity,
+        pressure,
+    };
+    places.into_iter().zip(bases).map(sample).collect()
+}
