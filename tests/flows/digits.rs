@@ -272,3 +272,14 @@ fn a_pipe_has_one_flux_through_every_section() {
         );
     }
 }
+
+#[test]
+fn the_far_wall_of_unbounded_fluid_has_no_jump() {
+    let free = ball().motion(Motion::free());
+    let flow = multimesh_tests::paths::shear()
+        .with(free)
+        .accuracy(1e-4)
+        .solve()
+        .unwrap();
+    assert_eq!(flow.warnings(), []);
+}

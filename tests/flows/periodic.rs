@@ -169,6 +169,87 @@ fn contact_holds_across_a_seam() {
 }
 
 #[test]
+fn a_floor_has_no_edge_at_a_seam() {
+    for shape in [Shape::disc(0.15), Shape::ellipse([0.2, 0.15])] {
+        let way = |start: f64| {
+            let body = Body::solid(shape.clone().unwrap())
+                .cell_size(0.04)
+                .translate([start, 0.17]);
+            let problem =
+                Stokes::new(channel()).with(body.motion(Motion::free().force([1.0, -20.0])));
+            let run = Simulation::new(&problem, 0.6, 1)
+                .unwrap()
+                .contact_gap(0.02)
+                .unwrap();
+            run.last().unwrap().unwrap().states()[1].centre[0] - start
+        };
+        let (across, within) = (way(0.985), way(0.485));
+        assert!(
+            within > 0.015 && (across / within - 1.0).abs() < 1e-2,
+            "{across}, {within}"
+        );
+    }
+}
+
+#[test]
+fn a_solid_that_overlaps_its_own_images_counts_once() {
+    let belt = || {
+        Body::solid(Shape::block([1.5, 0.2]).unwrap())
+            .cell_size(0.1)
+            .translate([0.3, 0.5])
+    };
+    let towed = belt().motion(Motion::fixed().velocity([1.0, 0.0]));
+    let flow = Stokes::new(channel()).with(towed).solve().unwrap();
+    assert!((flow.mean_velocity().unwrap().unwrap()[0] - 0.6).abs() < 1e-9);
+    let section = flow.section([7.0, 0.0], [1.0, 0.0]).unwrap().unwrap();
+    assert!(
+        largest([section.flux - 0.4, section.area - 0.8]) < 1e-9,
+        "{section:?}"
+    );
+
+    // One that slips holds nothing along itself.
+    let pushed = disc(0.1, [0.5, 0.0]).motion(Motion::free().force([1.0, 0.0]));
+    let problem = Stokes::new(cell(6)).with(belt().boundary("body", Condition::slip()));
+    let flow = problem.with(pushed).solve().unwrap();
+    assert!(flow.mean_velocity().unwrap().unwrap()[0].abs() < 1e-12);
+}
+
+#[test]
+fn a_velocity_on_a_body_is_taken_where_that_is() {
+    let turning = Condition::velocity(Function::vector(|[x, y]| [0.5 - y, x - 1e5]));
+    let body = disc(0.2, [1e5, 0.5]);
+    let [given, moved] = [
+        body.clone().boundary("body", turning),
+        body.motion(Motion::fixed().spin(1.0)),
+    ]
+    .map(|body| {
+        Stokes::new(channel())
+            .with(body)
+            .degree(3)
+            .solve()
+            .unwrap()
+            .total_load(MeshId(1))
+            .unwrap()
+    });
+    assert!(
+        largest([given.force[1], given.torque[2] / moved.torque[2] - 1.0]) < 1e-4,
+        "{given:?}"
+    );
+}
+
+/// The discs close the channels between them, so each bears the gradient on all of the cell but their necks.
+#[test]
+fn the_load_on_a_disc_that_overlaps_its_images_meets_an_accuracy() {
+    let background = periodic(Mesh::cuboid([0.0; 2], [1.0, 2.0], [4, 8]).unwrap(), 2);
+    let problem = Stokes::new(background)
+        .with(disc(0.6, [0.5, 1.0]))
+        .pressure_gradient([-1.0, 0.0]);
+    let flow = problem.accuracy(1e-5).solve().unwrap();
+    let error = flow.total_load(MeshId(1)).unwrap().force[0] / (2.0 - 2.0 * 0.11_f64.sqrt()) - 1.0;
+    assert!(flow.shortfall().is_none() && error.abs() < 1e-5, "{error}");
+}
+
+#[test]
 fn what_cannot_repeat_is_refused() {
     let refusal = |problem: Stokes<2>| problem.solve().unwrap_err();
     let driven = |background: Body<2>, gradient: [f64; 2]| {
@@ -196,6 +277,13 @@ fn what_cannot_repeat_is_refused() {
         }
     ));
     let array = Stokes::new(cell(4)).with(disc(0.2, [0.5; 2]));
+    assert!(matches!(
+        refusal(array.clone().with(disc(0.2, [1.5, -0.5]))),
+        Error::Body {
+            cause: BodyError::Repeats { .. },
+            ..
+        }
+    ));
     assert!(matches!(
         array.resistance(),
         Err(Error::NoResistance { .. })

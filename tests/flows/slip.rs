@@ -92,6 +92,22 @@ fn known_flows_have_their_loads() {
     }
 }
 
+/// The fluid turns almost as a whole, so any false friction shows.
+#[test]
+fn a_container_with_a_long_slip_length_has_little_friction() {
+    let shell = bowl(2.0).boundary("wall", Condition::slip_length(1000.0));
+    let problem = Stokes::new(shell).with(ball::<2>().motion(Motion::free().torque(1.0)));
+    for problem in [problem.clone(), problem.accuracy(1e-5)] {
+        let flow = problem.solve().unwrap();
+        assert!((flow.total_load(MeshId(0)).unwrap().torque[2] - 1.0).abs() < 1e-3);
+        let error = (flow.states()[1].spin[2] * 4.0 * PI / 250.75 - 1.0).abs();
+        assert!(
+            error < flow.estimate().unwrap().error.min(1e-3) && flow.unknown_count() < 50_000,
+            "{error}"
+        );
+    }
+}
+
 #[test]
 fn a_free_body_has_the_motion_that_its_resistance_gives() {
     let egg = Body::solid(Shape::ellipse([1.0, 0.6]).unwrap())

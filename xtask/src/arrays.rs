@@ -22,7 +22,7 @@ pub struct Options {
 fn demand(flow: &Known) -> (Asked, f64) {
     match &flow.name {
         _ if flow.dimension == 2 => (Asked::Accuracy(1e-6), 1e-6),
-        name if name.contains("0.064") => (Asked::Accuracy(1e-3), 0.0005 / 2.810),
+        name if name.contains("0.064") => (Asked::Accuracy(3e-4), 0.0005 / 2.810),
         name if name.contains("0.216") => (Asked::Accuracy(5e-4), 0.0005 / 7.442),
         name if name.contains("0.524") => (Asked::Accuracy(1e-2), 1e-2),
         _ => (Asked::Accuracy(2e-4), 1e-4),

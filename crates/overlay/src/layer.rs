@@ -173,6 +173,7 @@ impl<const D: usize> Layer<D> {
     }
 
     /// The boundary facets round each hole of the mesh.
+    #[doc(hidden)]
     pub fn holes(&self) -> Vec<Vec<FacetId>> {
         let mesh = &self.mesh;
         let mut rims = UnionFind::new(mesh.vertices().len());

@@ -17,7 +17,7 @@ use rayon::prelude::*;
 use crate::data::Index;
 use crate::{BoundaryPatch, Error, Layer, MeshId, Overlay};
 
-/// All images are moved along the periods by these shares of the background's coordinates. Otherwise a rim or a
+/// All images are moved along the periods by these shares of the stack's coordinates. Otherwise a rim or a
 /// wall could lie on a side, to within rounding, and be there in two images or in none.
 const NUDGES: [f64; 3] = [9.1e-13, 6.7e-13, 4.3e-13];
 
@@ -37,7 +37,11 @@ pub(crate) fn images<const D: usize>(
 ) -> Result<(Vec<Layer<D>>, Vec<Image<D>>), Error> {
     let background = sources.first().ok_or(Error::Empty)?.mesh();
     let (lattice, cell) = (background.lattice(), background.bounds());
-    let along = |(&period, share)| scale(share * cell.magnitude() / norm(period), period);
+    let magnitudes = sources
+        .iter()
+        .map(|layer| layer.mesh().bounds().magnitude());
+    let magnitude = magnitudes.fold(0.0, f64::max);
+    let along = |(&period, share)| scale(share * magnitude / norm(period), period);
     let nudges = lattice.periods().iter().zip(NUDGES).map(along);
     let nudge = nudges.fold([0.0; D], add);
     let mut images = Vec::new();
@@ -125,7 +129,7 @@ impl<const D: usize> Overlay<D> {
         MeshId(self.0.images[mesh.0].source)
     }
 
-    /// The way from its source to a mesh. It misses a sum of periods by 1e-12 of the background's coordinates.
+    /// The way from its source to a mesh. It misses a sum of periods by 1e-12 of the stack's coordinates.
     #[inline]
     pub fn shift_of(&self, mesh: MeshId) -> [f64; D] {
         self.0.images[mesh.0].shift
@@ -140,6 +144,7 @@ impl<const D: usize> Overlay<D> {
 
     /// The patches that face each other across periodic sides, as positions in the [boundary](Self::boundary).
     /// Their cells are the background's on twin facets, or else two images of one cell.
+    #[doc(hidden)]
     pub fn joins(&self) -> &[[usize; 2]] {
         &self.0.joins
     }

@@ -8,7 +8,7 @@ use crate::Nodes;
 
 impl<const D: usize> Nodes<D> {
     /// The sets of nodes on which a periodic function has one value, each in ascending order. There are none
-    /// unless the overlay has [joins](multimesh_overlay::Overlay::joins).
+    /// unless the background is [periodic](multimesh_mesh::Mesh::with_periodic).
     ///
     /// Tie the others of each set to its first, by [constraints](crate::AffineConstraint).
     pub fn periodic_sets(&self) -> Vec<Vec<usize>> {

@@ -158,6 +158,12 @@ pub enum BodyError {
     UnresistedTurn,
     /// It is unbounded fluid, on whose floor this slip would not let the disturbance die out.
     SlippingFloor,
+    /// It is a periodic image of another solid.
+    #[non_exhaustive]
+    Repeats {
+        /// That one's name.
+        other: String,
+    },
 }
 
 /// A boundary on which one condition holds.
@@ -225,6 +231,7 @@ impl BodyError {
             Self::TooFarAway => "it has moved hundreds of times as far from the other bodies, or the floor, as it was at the start".into(),
             Self::TooManyCells => format!("with its mesh the shapes have more cells than the limit of {}", multimesh_mesh::MAX_CELLS),
             Self::CannotBePeriodic => "only a background that is a box, a built-in shape or a Gmsh mesh can have periodic boundaries".into(),
+            Self::Repeats { other } => format!("it is in the same place as a periodic image of `{other}`"),
             Self::SlipLength { length } => format!("a slip length cannot be {length}"),
             Self::SlipOnFacets { near } => format!(
                 "near {} it slips on straight facets that stand in for a curved wall, and on those the fluid comes to stick (Babuška's paradox)",
@@ -264,6 +271,9 @@ impl BodyError {
             }
             Self::CannotBePeriodic => {
                 Some("make the sides of the first mesh periodic; the others then repeat with it")
+            }
+            Self::Repeats { .. } => {
+                Some("give each solid once: one on a side or a corner is also on the opposite ones")
             }
             Self::SlipLength { .. } => Some("give one that is not negative"),
             Self::SlipOnFacets { .. } => Some(

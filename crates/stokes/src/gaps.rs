@@ -174,7 +174,7 @@ impl<'a, const D: usize> Walls<'a, D> {
                         points: [from, point],
                         width: norm(sub(point, from)),
                     };
-                    candidates.push((gap, under));
+                    candidates.push((gap, add(under, shift)));
                 }
             },
         );
@@ -183,19 +183,19 @@ impl<'a, const D: usize> Walls<'a, D> {
             .zip(&candidates)
             .map(|(rank, (gap, _))| ((gap.image(), gap.facet), rank))
             .collect();
-        // A point that also lies on a nearer facet is on the way to that one's.
+        // A point that also lies on a nearer facet, of any image, is on the way to that one's.
         let is_least = |&(rank, (gap, point)): &(usize, (Gap<D>, [f64; D]))| {
-            let mesh = self.layers[gap.mesh.0].mesh();
-            let (outline, first) = (mesh.outline(), mesh.outline_facets().start);
-            let margin = ON_FACET * gap.width;
-            !outline
-                .tree()
-                .any_meeting(&Bounds::around(&[point]).grown(margin), |i| {
-                    ranks
-                        .get(&(gap.image(), FacetId(first + i)))
-                        .is_some_and(|&other| other < rank)
-                        && norm(sub(outline.facets()[i].nearest(point), point)) <= margin
-                })
+            let (margin, mut is_least) = (ON_FACET * gap.width, true);
+            let near = Bounds::around(&[point]).grown(margin);
+            self.for_each_in(own, &near, |(mesh, shift), facet, shape| {
+                let image = Gap { mesh, shift, ..gap }.image();
+                is_least &= mesh != gap.mesh
+                    || ranks
+                        .get(&(image, facet))
+                        .is_none_or(|&other| other >= rank)
+                    || norm(sub(shape.nearest(point), point)) > margin;
+            });
+            is_least
         };
         candidates
             .iter()

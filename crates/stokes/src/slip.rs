@@ -17,11 +17,12 @@
 //!
 //! Facets would not do for the wall, as on a polygon the fluid comes to stick (Babuška's paradox). Nor would the
 //! correction that serves a wall with no slip, as fluid passes between the facets and the wall. So R is taken on the
-//! true wall, and the signed slivers up to it are integrated, each with the polynomials of its cell. The pressure's
-//! terms there are integrated by parts, so that a constant does no work:
+//! true wall, and the signed slivers up to it are integrated, each with the polynomials of its cell. In 3D, and where a rim
+//! crosses the wall, those polynomials differ a little on the slivers' sides. So the pressure's terms take the two
+//! forms that the true flow satisfies all the same, and in the first of which a constant does no work:
 //!
 //! ```text
-//! B(q, z) = (q, z·n)_facets + (∇q, z)_slivers.
+//! G(p, z) = (p, z·n)_facets + (∇p, z)_slivers,     B(q, w) = (q, w·ν) − (q, div w)_slivers.
 //! ```
 
 use std::array::from_fn;
@@ -46,7 +47,7 @@ const ACROSS: usize = 5;
 /// The rule on a curved wall is this many degrees above a flat one's, for the normal and the area.
 const FOR_CURVE: usize = 4;
 
-type Tensor<const D: usize> = [[f64; D]; D];
+pub(crate) type Tensor<const D: usize> = [[f64; D]; D];
 
 /// The basis functions of one element at one point.
 pub(crate) struct Basis<const D: usize> {
@@ -58,7 +59,7 @@ pub(crate) struct Basis<const D: usize> {
 pub(crate) struct Sample<const D: usize> {
     pub(crate) point: [f64; D],
     pub(crate) weight: f64,
-    /// Zero in a sliver.
+    /// In a sliver, its facet's.
     pub(crate) normal: [f64; D],
     curvature: Tensor<D>,
     pub(crate) velocity: Basis<D>,
@@ -84,8 +85,14 @@ pub(crate) struct SlipWall<const D: usize> {
     grip: f64,
 }
 
-/// A point with no basis functions yet: its place, weight, normal and curvature.
-struct Place<const D: usize>([f64; D], f64, [f64; D], Tensor<D>);
+/// A point of a rule, with no basis functions yet.
+#[derive(Clone, Copy)]
+struct Place<const D: usize> {
+    point: [f64; D],
+    weight: f64,
+    normal: [f64; D],
+    curvature: Tensor<D>,
+}
 
 /// Some patches of the boundary, in groups that have one cell.
 pub(crate) fn by_cell<const D: usize>(
@@ -147,7 +154,7 @@ impl<const D: usize> SlipWall<D> {
         patches: &[usize],
         length: f64,
     ) -> Result<Self, Error> {
-        let (all, flat) = (fluid.overlay.boundary(), [[0.0; D]; D]);
+        let all = fluid.overlay.boundary();
         let degree = 2 * setting.velocity_nodes().element().degree();
         let across = SimplexRule::new(1, ACROSS).expect("the degree is low");
         let [mut wall, mut facets, mut slivers] = [const { Vec::new() }; 3];
@@ -156,22 +163,32 @@ impl<const D: usize> SlipWall<D> {
             let rule = Rule::on(patch.simplices(), degree + curve.map_or(0, |_| FOR_CURVE));
             let rule = rule.map_err(multimesh_form::Error::from)?;
             for (&x, &weight) in rule.points().iter().zip(rule.weights()) {
-                facets.push(Place(x, weight, patch.normal(), flat));
+                let flat = Place {
+                    point: x,
+                    weight,
+                    normal: patch.normal(),
+                    curvature: [[0.0; D]; D],
+                };
+                facets.push(flat);
                 let Some(curve) = curve else {
-                    wall.push(Place(x, weight, patch.normal(), flat));
+                    wall.push(flat);
                     continue;
                 };
                 let over = curve.over(x);
-                let curvature = curve.curvature(x);
-                wall.push(Place(
-                    over.point,
-                    weight * over.stretch,
-                    over.normal,
-                    curvature,
-                ));
+                wall.push(Place {
+                    point: over.point,
+                    weight: weight * over.stretch,
+                    normal: over.normal,
+                    curvature: curve.curvature(x),
+                });
                 for (share, part) in across.points().iter().zip(across.weights()) {
                     let (point, density) = curve.between(x, share[0]);
-                    slivers.push(Place(point, weight * part * density, [0.0; D], flat));
+                    let weight = weight * part * density;
+                    slivers.push(Place {
+                        point,
+                        weight,
+                        ..flat
+                    });
                 }
             }
         }
@@ -214,29 +231,51 @@ impl<const D: usize> SlipWall<D> {
         }
     }
 
-    /// B for each of the cell's pressure nodes, and each of its velocity nodes.
-    pub(crate) fn pressure_terms(&self, [pressures, velocities]: [usize; 2]) -> Vec<Vec<[f64; D]>> {
-        let mut terms = vec![vec![[0.0; D]; velocities]; pressures];
-        let facets = self.on_facets.iter().map(|at| (at, true));
-        for (at, is_facet) in facets.chain(self.in_slivers.iter().map(|at| (at, false))) {
-            for (q, row) in terms.iter_mut().enumerate() {
-                let push = match is_facet {
-                    true => scale(at.pressure.values[q], at.normal),
-                    false => at.pressure.gradients[q],
-                };
-                for (sum, value) in row.iter_mut().zip(&at.velocity.values) {
-                    *sum = add(*sum, scale(at.weight * value, push));
-                }
-            }
-        }
-        terms
+    /// G for each of the cell's pressure nodes, and each of its velocity nodes.
+    pub(crate) fn gradient_terms(&self, counts: [usize; 2]) -> Vec<Vec<[f64; D]>> {
+        let in_sliver = |at: &Sample<D>, q: usize, i: usize| {
+            scale(at.velocity.values[i], at.pressure.gradients[q])
+        };
+        self.pressure_terms(counts, &self.on_facets, in_sliver)
+    }
+
+    /// B, likewise.
+    pub(crate) fn divergence_terms(&self, counts: [usize; 2]) -> Vec<Vec<[f64; D]>> {
+        let in_sliver = |at: &Sample<D>, q: usize, i: usize| {
+            scale(-at.pressure.values[q], at.velocity.gradients[i])
+        };
+        self.pressure_terms(counts, &self.on_wall, in_sliver)
+    }
+
+    fn pressure_terms(
+        &self,
+        [pressures, velocities]: [usize; 2],
+        surface: &[Sample<D>],
+        in_sliver: impl Fn(&Sample<D>, usize, usize) -> [f64; D],
+    ) -> Vec<Vec<[f64; D]>> {
+        let term = |q: usize, i: usize| {
+            let through = |at: &Sample<D>| {
+                scale(
+                    at.weight * at.pressure.values[q] * at.velocity.values[i],
+                    at.normal,
+                )
+            };
+            let within = |at: &Sample<D>| scale(at.weight, in_sliver(at, q, i));
+            let terms = surface
+                .iter()
+                .map(through)
+                .chain(self.in_slivers.iter().map(within));
+            terms.fold([0.0; D], add)
+        };
+        let row = |q| (0..velocities).map(|i| term(q, i)).collect();
+        (0..pressures).map(row).collect()
     }
 
     /// The force on the wall through each of the cell's shape functions, from the nodal values of the relative
     /// velocity w, the wall's own velocity g, and the pressure:
     ///
     /// ```text
-    /// R(w, z) + B(p, z) − μ ((∇g + ∇gᵀ) ν, z) − μ (∇wᵀν − ν div w, z).
+    /// R(w, z) + G(p, z) − μ ((∇g + ∇gᵀ) ν, z) − μ (∇wᵀν − ν div w, z).
     /// ```
     ///
     /// On a whole solid the last term is integrated by parts, which gives the balance that a free body has.
@@ -247,7 +286,7 @@ impl<const D: usize> SlipWall<D> {
         is_whole: bool,
     ) -> Vec<[f64; D]> {
         let mut loads = vec![[0.0; D]; w.len()];
-        for (row, &pressure) in self.pressure_terms([p.len(), w.len()]).iter().zip(p) {
+        for (row, &pressure) in self.gradient_terms([p.len(), w.len()]).iter().zip(p) {
             for (load, &term) in loads.iter_mut().zip(row) {
                 *load = add(*load, scale(pressure, term));
             }
@@ -259,7 +298,12 @@ impl<const D: usize> SlipWall<D> {
             if is_whole {
                 work.slope = add(work.slope, scale(self.mu, relative.value));
             } else {
-                stress = add(stress, at.transposed(at.gradient(w)));
+                // Its tangential part is −K w, which needs no derivative.
+                let through = dot(at.transposed(at.gradient(w)), at.normal);
+                stress = add(
+                    stress,
+                    sub(scale(through, at.normal), at.bent(relative.value)),
+                );
             }
             work.value = sub(work.value, scale(self.mu, stress));
             for (node, load) in loads.iter_mut().enumerate() {
@@ -267,6 +311,15 @@ impl<const D: usize> SlipWall<D> {
             }
         }
         loads
+    }
+
+    /// ∫ |P w|², from the nodal values of w.
+    pub(crate) fn sliding(&self, w: &[[f64; D]]) -> f64 {
+        let of_sample = |at: &Sample<D>| {
+            let along = at.along(at.trace(w).value);
+            at.weight * dot(along, along)
+        };
+        self.on_wall.iter().map(of_sample).sum()
     }
 
     /// The squared error in the energy norm, from the nodal values of w. `weights` are those of a velocity that is
@@ -339,7 +392,7 @@ fn samples<const D: usize>(
 ) -> Vec<Sample<D>> {
     let references: Vec<_> = places
         .iter()
-        .map(|place| frame.reference(place.0))
+        .map(|place| frame.reference(place.point))
         .collect();
     let bases = |nodes: &Nodes<D>| {
         let (mut table, count) = (Table::default(), nodes.element().node_count());
@@ -359,11 +412,11 @@ fn samples<const D: usize>(
         })
     };
     let bases = bases(setting.velocity_nodes()).zip(bases(setting.pressure_nodes()));
-    let sample = |(Place(point, weight, normal, curvature), (velocity, pressure))| Sample {
-        point,
-        weight,
-        normal,
-        curvature,
+    let sample = |(place, (velocity, pressure)): (Place<D>, _)| Sample {
+        point: place.point,
+        weight: place.weight,
+        normal: place.normal,
+        curvature: place.curvature,
         velocity,
         pressure,
     };

@@ -19,7 +19,6 @@ use crate::fluid::Fluid;
 use crate::problem::prepared::Prepared;
 use crate::problem::unbounded::ROOM;
 use crate::system::far_field::require_no_net_force;
-use crate::system::periodic::remove_drift;
 use crate::system::{Assemblers, Guess, Setting, System};
 use crate::touch::Touch;
 use crate::{BodyError, Error, Flow, Pose, Round, Seconds, State, Stokes, Volumes, Warning};
@@ -169,14 +168,7 @@ impl<const D: usize> Solver<D> {
 
     /// That of the background as it is placed now.
     pub(crate) fn lattice(&self) -> Lattice<D> {
-        let own = self.problem.bodies[0].layer.mesh().lattice();
-        let periods = own
-            .periods()
-            .iter()
-            .map(|&period| self.poses[0].rotation.apply(period));
-        periods.fold(Lattice::default(), |all, period| {
-            all.with(period).unwrap_or(all)
-        })
+        self.problem.bodies[0].lattice(&self.poses[0])
     }
 
     /// The layers at some poses. Only those that have moved since the last call are placed again.
@@ -364,14 +356,9 @@ impl<const D: usize> Solver<D> {
             }),
             None => None,
         };
-        let mut solution = system.solve(&setting, states, guess, &self.problem.options)?;
+        let solution = system.solve(&setting, states, guess, &self.problem.options)?;
         self.last = Some((solution.field.clone(), solution.states.clone()));
-        let (fluid, solved) = (
-            self.fluid()?,
-            (&mut solution.field, &mut solution.states[..]),
-        );
-        remove_drift(&self.problem, &fluid, &setting, solved)?;
-        let mut flow = Flow::new(self.problem.clone(), fluid, setting, solution)?;
+        let mut flow = Flow::new(self.problem.clone(), self.fluid()?, setting, solution)?;
         require_no_net_force(&self.problem, &flow)?;
         flow.seconds = Seconds {
             solve: clock.lap(),

@@ -179,6 +179,7 @@ fn defaults_and_three_dimensions() {
     assert_eq!(
         case.flow,
         Flow {
+            pressure_gradient: None,
             degree: 2,
             has_degree: false,
             accuracy: None,

@@ -8,6 +8,7 @@ mod flows;
 mod manual;
 #[cfg(target_os = "linux")]
 mod memory;
+mod periodic;
 mod refusals;
 mod releases;
 mod resistance;

@@ -48,6 +48,7 @@ pub struct Saddle {
     /// Whether the whole system is.
     symmetric: bool,
     floating: Floating,
+    first_multiplier: usize,
     prolongation: Option<Csr>,
     coupled: Vec<bool>,
     volumes: Option<Vec<f64>>,
@@ -104,6 +105,7 @@ impl Saddle {
             velocity_scales,
             pressure_scales,
             floating: Floating::default(),
+            first_multiplier: m,
             prolongation: None,
             coupled: vec![false; n],
             volumes: None,
@@ -171,15 +173,17 @@ impl Saddle {
     pub fn floating(self, groups: Vec<Vec<u32>>) -> Self {
         self.with(|saddle| {
             saddle.floating = Floating::new(groups, &saddle.mass, &saddle.pressure_scales)?;
+            saddle.floating.spare(saddle.first_multiplier);
             Ok(())
         })
     }
 
     /// Says that the last `count` pressure unknowns are the multipliers of other constraints, which
-    /// must hold exactly. Call it after [`floating`](Self::floating): they take no share of its mismatch.
+    /// must hold exactly. They take no share of a [floating](Self::floating) group's mismatch.
     #[must_use]
     pub fn multipliers(mut self, count: usize) -> Self {
-        self.floating.spare(self.mass.rows().saturating_sub(count));
+        self.first_multiplier = self.mass.rows().saturating_sub(count);
+        self.floating.spare(self.first_multiplier);
         self
     }
 

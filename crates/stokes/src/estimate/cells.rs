@@ -31,6 +31,8 @@ pub(super) struct Sums {
     pub(super) error: f64,
     /// μ ‖∇u‖².
     pub(super) energy: f64,
+    /// 2μ ‖e(u)‖².
+    pub(super) dissipation: f64,
     /// μ ‖u‖²/h² + ‖p‖²/μ, with which rounding errors go.
     pub(super) magnitude: f64,
     pub(super) volume: f64,
@@ -145,6 +147,7 @@ impl<'a, const D: usize> Residuals<'a, D> {
                 sum.volume += weight;
                 sum.error += weight * mu * divergence * divergence;
                 sum.energy += weight * mu * jet.gradient.map(squared).iter().sum::<f64>();
+                sum.dissipation += weight * mu * jet.twice_squared_strain();
                 sum.magnitude += weight * (mu * squared(jet.u) / (h * h) + jet.p * jet.p / mu);
                 imbalances.push((
                     index,

@@ -32,6 +32,15 @@ pub(crate) struct Corner<const D: usize> {
 }
 
 impl<const D: usize> Corner<D> {
+    /// Where a curved wall crosses another. The error there goes as the sagitta.
+    pub(super) fn of_crossing(point: [f64; D]) -> Self {
+        Self {
+            point,
+            exponent: 1.0,
+            solid: None,
+        }
+    }
+
     /// Its periodic image.
     pub(crate) fn at(self, point: [f64; D]) -> Self {
         Self { point, ..self }

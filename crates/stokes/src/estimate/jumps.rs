@@ -147,6 +147,7 @@ impl<const D: usize> Jumps<D> {
         let fastest = walls
             .iter()
             .map(|wall| wall.fastest)
+            .chain(values.iter().map(|&u| LEAST_JUMP * norm(u)))
             .fold(fastest, f64::max);
         let is_at_vertex = |patch| nodes.on(patch).any(|node| vertices.contains_key(&node));
         for (patch, wall) in fluid.overlay.boundary().iter().zip(walls) {

@@ -7,7 +7,7 @@
 //! | --- | --- |
 //! | The residuals in cells and on facets | [`cells`] |
 //! | The jumps between meshes | [`patches`] |
-//! | The errors on the boundary, and of its shape | [`walls`] |
+//! | The errors on the boundary, and of its shape | [`walls`], [`crossings`] |
 //! | What an error counts for, for each body and at singular places | [`weights`], [`bodies`], [`squeezing`], [`corners`], [`jumps`] |
 //! | Whether there is anything but rounding | [`stillness`] |
 //! | What it is measured against | [`scales`] |
@@ -16,6 +16,7 @@
 mod bodies;
 mod cells;
 pub(crate) mod corners;
+mod crossings;
 mod jumps;
 mod patches;
 mod sampler;

@@ -36,6 +36,12 @@ impl<const D: usize> Jet<D> {
         self.gradient.map(|row| dot(row, n))
     }
 
+    /// 2 |e(u)|².
+    pub(super) fn twice_squared_strain(&self) -> f64 {
+        let row = |i: usize| squared::<D>(from_fn(|j| self.gradient[i][j] + self.gradient[j][i]));
+        0.5 * (0..D).map(row).sum::<f64>()
+    }
+
     /// μ ∂u/∂n − p n.
     pub(super) fn traction(&self, mu: f64, n: [f64; D]) -> [f64; D] {
         add(scale(mu, self.along(n)), scale(-self.p, n))

@@ -13,6 +13,7 @@ use multimesh_space::Field;
 use super::bodies::Solids;
 use super::cells::{self, Sums};
 use super::corners::{Corner, corners};
+use super::crossings::crossings;
 use super::jumps::Jumps;
 use super::scales::Scales;
 use super::stillness::Stillness;
@@ -143,10 +144,11 @@ impl<const D: usize> Errors<D> {
                 states,
                 &solids.centres,
             )?;
-            let weights = weights::of_cells(subject, &sums, by_body.then_some(&solids), &jumps);
+            let weights =
+                weights::of_cells(subject, &sums, &walls, by_body.then_some(&solids), &jumps);
             (jumps, weights)
         };
-        let corners = corners(problem, fluid, &jumps.sites.points);
+        let mut corners = corners(problem, fluid, &jumps.sites.points);
         if by_body {
             weights::raise_in_gaps(subject, &sums, &solids, &mut weights);
             weights::raise_at_corners(subject, &mut sums, (&solids, &corners), &weights);
@@ -154,6 +156,15 @@ impl<const D: usize> Errors<D> {
         let mut ledger = Ledger::new(overlay, solids.bodies.len());
         ledger.add_cells(overlay, &sums, &weights);
         ledger.add_walls(subject, &walls, &weights, &jumps, movement);
+        for crossing in crossings(subject, &walls)
+            .into_iter()
+            .filter(|_| solids.load > 0.0)
+        {
+            let share = SAFETY * crossing.force / solids.load;
+            ledger.missed += share;
+            ledger.shares[crossing.mesh.0][crossing.cell.0] += share;
+            corners.extend((D == 2).then(|| Corner::of_crossing(crossing.point)));
+        }
 
         let rest = ROUNDING + PER_RESIDUAL * residual + far_wall(subject, states);
         let (mesh, cell) = ledger.worst_cell();
@@ -189,7 +200,7 @@ struct Ledger {
     /// For each cell of each mesh.
     shares: Vec<Vec<f64>>,
     totals: Totals,
-    /// Of the given velocities.
+    /// Of the given velocities, and of the places where walls cross.
     missed: f64,
     /// Of the walls' shapes, which no cell has a share in.
     faceted: Totals,

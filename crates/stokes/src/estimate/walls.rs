@@ -8,19 +8,22 @@
 //! 2μ ∫ |δ| |e(u)|²                     on a wall that is δ from where it should be
 //! ```
 //!
-//! A slipping wall has the first along its normal, and the lesser of the first two along its tangents. The last is Hadamard's formula for the change in the dissipation, with e the rate of strain.
+//! The last is Hadamard's formula for the change in the dissipation, with e the rate of strain. A slipping wall has
+//! the first along its normal, and the lesser of the first two along its tangents. If it is from a file, its curvature
+//! also lacks the kinks between its facets, which work against |w|².
 
 use std::array::from_fn;
 
 use multimesh_geometry::Frame;
 use multimesh_geometry::vector::{add, dot, norm, scale, sub};
-use multimesh_overlay::BoundaryPatch;
+use multimesh_overlay::MeshId;
 use multimesh_space::Field;
 use rayon::prelude::*;
 
 use super::Subject;
 use super::sampler::{Jet, Points, Sampler, Second, squared};
 use crate::curved::bulge_of;
+use crate::problem::faceting::{MEAN_HEIGHT, misplacement, tilt};
 use crate::problem::state::{cross, widen};
 use crate::slip::{SlipWall, relative_in};
 use crate::system::boundary::{Data, Segment, vectors_at};
@@ -33,9 +36,6 @@ const BATCH: usize = 256;
 /// A function that is given on the background is sampled in about this many pieces of its boundary at least, in 2D
 /// and in 3D. A jet may pass between the nodes.
 const PIECES: [usize; 2] = [512, 1024];
-
-/// A parabola's mean height over its chord, as a share of its sagitta.
-const MEAN_HEIGHT: f64 = 2.0 / 3.0;
 
 /// Integrals over one patch of the boundary.
 #[derive(Clone, Copy)]
@@ -54,6 +54,8 @@ pub(super) struct WallSums<const D: usize> {
     /// The greatest |g − u| there and its place, and the greatest |g|.
     pub(super) worst: (f64, [f64; D]),
     pub(super) fastest: f64,
+    /// The dissipation (μ/L) ∫ |w|², if it slips.
+    pub(super) friction: Option<f64>,
     /// ∫ δ div u.
     pub(super) leak: f64,
     /// The errors that go with the visible cell, with the wall's own facet, and with neither.
@@ -74,6 +76,7 @@ impl<const D: usize> WallSums<D> {
         missed: [0.0; D],
         worst: (0.0, [0.0; D]),
         fastest: 0.0,
+        friction: None,
         leak: 0.0,
         of_cell: 0.0,
         of_curve: 0.0,
@@ -170,9 +173,12 @@ fn of_batch<const D: usize>(
     let given: Vec<[f64; D]> = match data {
         Data::Dirichlet(Some(g)) => vectors_at(g, &on_wall)?,
         Data::Neumann(Some(outside)) => outside.at(&rule.points)?.iter().map(|&p| [p; D]).collect(),
-        _ => vec![[0.0; D]; offsets.len()],
+        Data::Dirichlet(None) | Data::Neumann(None) | Data::Slip { .. } | Data::Periodic => {
+            vec![[0.0; D]; offsets.len()]
+        }
     };
 
+    let middle = overlay.mesh(MeshId(0)).bounds().centre();
     let (mut sampler, k, mut all) = (Sampler::new(fields), degree as f64, Vec::new());
     for (&position, range) in batch.iter().zip(starts.windows(2)) {
         let (patch, range) = (&overlay.boundary()[position], range[0]..range[1]);
@@ -195,6 +201,12 @@ fn of_batch<const D: usize>(
         for (jet, i) in jets.iter().zip(range) {
             let (weight, offset) = (rule.weights[i], offsets[i]);
             sums.add_flow(jet, mu, n, sub(rule.points[i], centre), weight);
+            // The mean gradient's pressure, where the body itself is.
+            let from_middle = sub(sub(rule.points[i], overlay.shift_of(patch.mesh())), middle);
+            sums.force = add(
+                sums.force,
+                scale(weight * dot(subject.setting.gradient, from_middle), n),
+            );
             match data {
                 Data::Neumann(_) => {
                     let missed = add(jet.traction(mu, n), scale(given[i][0], n));
@@ -203,7 +215,7 @@ fn of_batch<const D: usize>(
                 }
                 Data::Periodic => continue,
                 Data::Slip { .. } => {
-                    strain += weight * mu * twice_squared_strain(jet);
+                    strain += weight * mu * jet.twice_squared_strain();
                     continue;
                 }
                 Data::Dirichlet(_) => {}
@@ -222,8 +234,14 @@ fn of_batch<const D: usize>(
             }
             sums.of_curve += weight * mu * offset.abs().powi(3) * squared(jet.second);
             sums.leak += weight * offset * (0..D).map(|i| jet.gradient[i][i]).sum::<f64>();
-            strain += weight * mu * twice_squared_strain(jet);
+            strain += weight * mu * jet.twice_squared_strain();
         }
+        if let Some(curve) = bulge_of(overlay, patch).filter(|_| !is_curved) {
+            sums.of_curve = MEAN_HEIGHT * curve.sagitta() * strain;
+        }
+        let facet = subject.fluid.user_facet(patch.mesh(), patch.facet());
+        let body = subject.fluid.body_of(subject.problem, patch.mesh());
+        sums.of_faceting = misplacement(body, facet) * strain;
         if let Data::Slip { velocity, length } = data {
             let Subject {
                 problem,
@@ -232,39 +250,16 @@ fn of_batch<const D: usize>(
             } = *subject;
             let wall = SlipWall::new(&problem.terms, fluid, setting, &[position], *length)?;
             let [w, _] = relative_in(setting, cell.id(), &fields[0], velocity.as_ref())?;
-            sums.of_cell = wall.error(&w, weights);
+            let sliding = mu * wall.sliding(&w);
+            (sums.of_cell, sums.friction) = (wall.error(&w, weights), Some(sliding / length));
+            if !body.is_generated {
+                let kink = 2.0 * tilt(body, facet);
+                sums.of_faceting += kink / body.layer.mesh().facet(facet).diameter() * sliding;
+            }
         }
-        if let Some(curve) = bulge_of(overlay, patch).filter(|_| !is_curved) {
-            sums.of_curve = MEAN_HEIGHT * curve.sagitta() * strain;
-        }
-        sums.of_faceting = misplacement(subject, patch) * strain;
         all.push(sums);
     }
     Ok(all)
-}
-
-fn twice_squared_strain<const D: usize>(Jet { gradient, .. }: &Jet<D>) -> f64 {
-    let row = |i: usize| squared::<D>(from_fn(|j| gradient[i][j] + gradient[j][i]));
-    0.5 * (0..D).map(row).sum::<f64>()
-}
-
-/// How far, on average, a wall is from the smooth one that it was drawn from.
-///
-/// An arc that turns by θ has the sagitta ℓθ/8. A parabola through three of its points misses it by
-/// θ²/120 of that, and each two orders more gain that factor again. The points of a shape are spaced less
-/// evenly, and there the factor is θ²/16.
-fn misplacement<const D: usize>(subject: &Subject<D>, patch: &BoundaryPatch<D>) -> f64 {
-    let body = subject.fluid.body_of(subject.problem, patch.mesh());
-    let facet = subject.fluid.user_facet(patch.mesh(), patch.facet());
-    match body.layer.mesh().curve(facet) {
-        Some(curve) if curve.order() > 1 => {
-            let turn = 8.0 * curve.sagitta() / curve.flat().diameter();
-            let gain = if body.is_generated { 16.0 } else { 120.0 };
-            curve.sagitta() * (turn * turn / gain).powi(curve.order() as i32 / 2)
-        }
-        _ if body.has_true_facets => 0.0,
-        _ => MEAN_HEIGHT * body.sagittas()[facet.0],
-    }
 }
 
 pub(super) fn mean_pressure<'a, const D: usize>(

@@ -11,6 +11,7 @@ use super::cells::Sums;
 use super::corners::{Corner, holds};
 use super::jumps::Jumps;
 use super::squeezing::squeezes;
+use super::walls::WallSums;
 
 /// The dual flow's rate of strain is at least the mean in its shell, but no more than this many
 /// times the flow's own.
@@ -19,6 +20,9 @@ const MOST_SHELTER: f64 = 30.0;
 /// A towed polygon of radius R has about this many times (1 − λ)² (h/k²R)^2λ as its error in each cell at a corner.
 /// Polynomials are not as sharp inside a cell as at its vertices, so an unfitted corner has k for k².
 const AT_CORNER: f64 = 0.25;
+
+/// Fluid that turns with no friction at all does no work. Its errors are measured against this share of its energy.
+const LEAST_WORK: f64 = 1e-4;
 
 #[derive(Clone, Copy, Default)]
 pub(super) struct Weights {
@@ -32,6 +36,7 @@ pub(super) struct Weights {
 pub(super) fn of_cells<const D: usize>(
     subject: &Subject<D>,
     sums: &[Sums],
+    walls: &[WallSums<D>],
     solids: Option<&Solids<D>>,
     jumps: &Jumps<D>,
 ) -> Vec<Weights> {
@@ -66,6 +71,17 @@ pub(super) fn of_cells<const D: usize>(
             within += shell.energy;
             shell.within = within;
         }
+    }
+    // Between slipping walls the fluid may turn as a whole, which has a gradient but takes no work.
+    if let Some(friction) = walls
+        .iter()
+        .filter_map(|wall| wall.friction)
+        .reduce(|a, b| a + b)
+    {
+        let dissipation: f64 = sums.iter().map(|sum| sum.dissipation).sum();
+        energy = (dissipation + friction)
+            .max(LEAST_WORK * energy)
+            .min(energy);
     }
     let weigh = |(&(weight, shell), sum): (&(f64, Option<[usize; 2]>), &Sums)| {
         let own = solids.zip(shell).map(|(solids, [body, shell])| {

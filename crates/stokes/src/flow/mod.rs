@@ -4,6 +4,7 @@ mod accuracy;
 pub(crate) mod contacts;
 mod ends;
 pub(crate) mod loads;
+mod means;
 pub(crate) mod norms;
 pub(crate) mod probes;
 pub(crate) mod sections;
@@ -23,7 +24,7 @@ use crate::estimate::Errors;
 use crate::fluid::Fluid;
 use crate::problem::prepared::Prepared;
 use crate::system::far_field::undisturbed;
-use crate::system::periodic::{mean_pressure, mean_velocity};
+use crate::system::periodic::mean_pressure;
 use crate::system::{Setting, Solution};
 use crate::touch::Touch;
 use crate::{Error, State};
@@ -89,8 +90,9 @@ impl<const D: usize> Flow<D> {
         problem: Arc<Prepared<D>>,
         fluid: Arc<Fluid<D>>,
         setting: Setting<D>,
-        solution: Solution<D>,
+        mut solution: Solution<D>,
     ) -> Result<Self, Error> {
+        means::remove_drift(&problem, &fluid, &setting, &mut solution)?;
         let Solution {
             mut field,
             states,
@@ -174,26 +176,6 @@ impl<const D: usize> Flow<D> {
     /// Where each mesh is and how it moves, from the background upwards.
     pub fn states(&self) -> &[State<D>] {
         &self.states
-    }
-
-    /// The mean velocity over the whole periodic cell, with each solid at its own. It is `None` unless the
-    /// background has periodic sides.
-    ///
-    /// Along the directions in which no wall holds the fluid it is zero, and a mean pressure gradient bears the
-    /// bodies' loads.
-    #[doc(
-        alias = "superficial velocity",
-        alias = "Darcy velocity",
-        alias = "permeability"
-    )]
-    pub fn mean_velocity(&self) -> Result<Option<[f64; D]>, Error> {
-        let mean = || mean_velocity(&self.fluid, self.velocity(), &self.states);
-        self.fluid.lattice().is_periodic().then(mean).transpose()
-    }
-
-    /// The mean of ∇p along the periodic directions: the given one, or that which bears the loads.
-    pub fn pressure_gradient(&self) -> [f64; D] {
-        self.setting.gradient
     }
 
     /// The number of velocity and pressure unknowns of the active cells.

@@ -20,6 +20,12 @@ const GRAZING: f64 = 0.1;
 /// The way to a curved wall is found in this many steps, each of which gains the facet's slope.
 const STEPS: usize = 6;
 
+/// A periodic cell may hold this many parallel parts of a section.
+const MOST_PARTS: f64 = 16.0;
+
+/// A period lies in a plane if it leaves that by less than this share of it, as one that is typed to six digits does.
+const IN_PLANE: f64 = 1e-5;
+
 /// All the fluid on a line in 2D, or on a plane in 3D.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 #[non_exhaustive]
@@ -60,7 +66,7 @@ impl<const D: usize> Plane<D> {
 
 impl<const D: usize> Flow<D> {
     /// The section through a point, across a normal of any length. It is `None` if that misses the fluid.
-    /// Unbounded fluid has none.
+    /// Unbounded fluid has none. In a periodic cell it is one period of the line or plane, which must repeat.
     #[doc(alias = "flow rate")]
     pub fn section(&self, at: [f64; D], normal: [f64; D]) -> Result<Option<Section>, Error> {
         let largest = normal.iter().fold(0.0_f64, |most, x| most.max(x.abs()));
@@ -84,11 +90,10 @@ impl<const D: usize> Flow<D> {
         let normal = normal.map(|x| x / largest);
         let normal = scale(1.0 / norm(normal), normal);
         let nudge = NUDGE * self.overlay().mesh(MeshId(0)).bounds().magnitude();
+        let spacing = self.spacing_across(normal)?;
         let [before, after] = [-nudge, nudge].map(|way| {
-            self.sums(Plane {
-                at: add(at, scale(way, normal)),
-                normal,
-            })
+            let at = add(at, scale(way, normal));
+            self.sums_with_images(Plane { at, normal }, spacing)
         });
         let (before, after) = (before?, after?);
         let sums = if before.area > after.area {
@@ -100,6 +105,49 @@ impl<const D: usize> Flow<D> {
             pressure: sums.pressure / sums.area,
             ..sums
         }))
+    }
+
+    /// The distance between the periodic images of a plane, by Euclid's algorithm. It is zero if they are all one.
+    fn spacing_across(&self, normal: [f64; D]) -> Result<f64, Error> {
+        let (mut spacing, mut greatest) = (0.0, 0.0_f64);
+        for &period in self.fluid.lattice().periods() {
+            let mut rest = dot(period, normal).abs();
+            greatest = greatest.max(rest);
+            while rest > IN_PLANE * norm(period) {
+                (spacing, rest) = (rest, (spacing - rest * (spacing / rest).round()).abs());
+            }
+        }
+        if spacing > 0.0 && greatest > MOST_PARTS * spacing {
+            return Err(Error::Unsupported {
+                what: "a section that does not repeat within some periodic cells",
+            });
+        }
+        Ok(spacing)
+    }
+
+    fn sums_with_images(
+        &self,
+        plane: Plane<D>,
+        spacing: f64,
+    ) -> Result<Section, multimesh_form::Error> {
+        if spacing == 0.0 {
+            return self.sums(plane);
+        }
+        let bounds = self.overlay().mesh(MeshId(0)).bounds();
+        let middle = dot(sub(bounds.centre(), plane.at), plane.normal) / spacing;
+        let half = 0.5 * dot(sub(bounds.max, bounds.min), plane.normal.map(f64::abs)) / spacing;
+        let mut all = Section::default();
+        for step in (middle - half).floor() as i64..=(middle + half).ceil() as i64 {
+            let shift = scale(step as f64 * spacing, plane.normal);
+            let part = self.sums(Plane {
+                at: add(plane.at, shift),
+                ..plane
+            })?;
+            all.flux += part.flux;
+            all.pressure += part.pressure - part.area * dot(self.setting.gradient, shift);
+            all.area += part.area;
+        }
+        Ok(all)
     }
 
     /// With the pressure's integral in the place of its mean.

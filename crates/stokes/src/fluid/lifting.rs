@@ -3,6 +3,8 @@
 //! With its corners on the wall, a facet lies wholly inside a convex solid, and the fluid is too large.
 //! That is the side on which the correction for curved walls loses coercivity. So the corners are lifted
 //! into the fluid, until the wall runs through the middle of the facets. The true wall stays where it is.
+//!
+//! A slipping wall in 2D is left alone. Its slivers then end in points, so that its terms are exact.
 
 use std::collections::BTreeMap;
 
@@ -11,7 +13,9 @@ use multimesh_geometry::vector::{add, norm, scale};
 use multimesh_overlay::Layer;
 use rayon::prelude::*;
 
+use super::refining::{Origins, Refining};
 use crate::gaps::Walls;
+use crate::problem::condition::Kind;
 use crate::problem::prepared::{Prepared, PreparedBody};
 
 /// The lift over the sagitta, in 2D and in 3D: the mean height of a parabola over its chord, and of a
@@ -30,13 +34,18 @@ struct Corner<const D: usize> {
 }
 
 /// The layers to cut. They have the cells and facets of these.
-pub(super) fn lifted<const D: usize>(problem: &Prepared<D>, layers: &[Layer<D>]) -> Vec<Layer<D>> {
+pub(super) fn lifted<const D: usize>(
+    problem: &Prepared<D>,
+    Refining {
+        layers, origins, ..
+    }: &Refining<D>,
+) -> Vec<Layer<D>> {
     if !layers.iter().any(|layer| layer.mesh().is_curved()) {
         return layers.to_vec();
     }
     let walls = Walls::new(layers);
     let lift = |(body, layer): (&PreparedBody<D>, &Layer<D>)| {
-        let shifts = shifts(body, layer, &walls);
+        let shifts = shifts(body, layer, origins, &walls);
         // The limits leave no room for a fold. If there is one, the wall is corrected for unlifted.
         let mesh = (!shifts.is_empty()).then(|| layer.mesh().nudged(shifts).ok());
         let lifted = mesh.flatten().and_then(|mesh| body.layer_of(mesh).ok());
@@ -48,11 +57,17 @@ pub(super) fn lifted<const D: usize>(problem: &Prepared<D>, layers: &[Layer<D>])
 fn shifts<const D: usize>(
     body: &PreparedBody<D>,
     layer: &Layer<D>,
+    origins: &Origins,
     walls: &Walls<D>,
 ) -> Vec<(u32, [f64; D])> {
     let (mesh, mut corners) = (layer.mesh(), BTreeMap::new());
     for facet in mesh.boundary_facets().filter(|_| mesh.is_curved()) {
         let is_wall = body.id.0 == 0 || layer.wall().binary_search(&facet).is_ok();
+        let slips = matches!(
+            body.condition_on(origins.of(body.id, facet)),
+            Some(Kind::Slip { .. })
+        );
+        let is_wall = is_wall && !(D == 2 && slips);
         let curve = mesh
             .curve(facet)
             .filter(|curve| is_wall && curve.sagitta() > 0.0);

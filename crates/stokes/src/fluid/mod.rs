@@ -84,7 +84,7 @@ impl<const D: usize> Fluid<D> {
         if problem.refines {
             flatten_at_gaps(problem, &mut stack, &slides)?;
         }
-        let mut overlay = overlay_of(problem, &placed[0], &mut stack.layers)?;
+        let mut overlay = overlay_of(problem, &placed[0], &mut stack)?;
         if problem.refines {
             overlay = refined(problem, &mut stack, overlay, &slides)?;
         }
@@ -214,7 +214,7 @@ fn refined<const D: usize>(
     slides: &[bool],
 ) -> Result<Overlay<D>, Error> {
     let rebuilt = |stack: &Refining<D>| {
-        Overlay::new(lifted(problem, &stack.layers)).map_err(|error| named(problem, error))
+        Overlay::new(lifted(problem, stack)).map_err(|error| named(problem, error))
     };
     if let Some(sizes) = Sizes::new(problem, &overlay, &stack.origins, slides) {
         let active = |id| {
@@ -248,11 +248,11 @@ fn refined<const D: usize>(
 fn overlay_of<const D: usize>(
     problem: &Prepared<D>,
     container: &Layer<D>,
-    layers: &mut [Layer<D>],
+    stack: &mut Refining<D>,
 ) -> Result<Overlay<D>, Error> {
-    let mut first_errors = vec![None; layers.len()];
+    let mut first_errors = vec![None; stack.layers.len()];
     loop {
-        let error = match Overlay::new(lifted(problem, layers)) {
+        let error = match Overlay::new(lifted(problem, stack)) {
             Ok(overlay) => return Ok(overlay),
             Err(error) => error,
         };
@@ -262,7 +262,8 @@ fn overlay_of<const D: usize>(
         if let Some(first) = first_errors[mesh].replace(error) {
             return Err(named(problem, first));
         }
-        layers[mesh] = touching::reach_container(problem, container, &layers[mesh], MeshId(mesh));
+        stack.layers[mesh] =
+            touching::reach_container(problem, container, &stack.layers[mesh], MeshId(mesh));
     }
 }
 

@@ -88,7 +88,7 @@ pub(super) fn require_sound_slip<const D: usize>(
 ) -> Result<(), BodyError> {
     let length = |condition: &NamedCondition| match condition.kind {
         Kind::Slip { length } => Some(length),
-        _ => None,
+        Kind::Open { .. } | Kind::Velocity(_) | Kind::Wall { .. } | Kind::Periodic => None,
     };
     if let Some(length) = conditions
         .iter()

@@ -6,6 +6,12 @@
 
 use multimesh_geometry::Surface;
 use multimesh_geometry::vector::{dot, sub};
+use multimesh_mesh::FacetId;
+
+use super::prepared::PreparedBody;
+
+/// A parabola's mean height over its chord, as a share of its sagitta.
+pub(crate) const MEAN_HEIGHT: f64 = 2.0 / 3.0;
 
 /// Neighbours whose normals have a product below this, an angle of 40°, meet at a true edge. A circle
 /// of ten sides still counts as curved, and a chamfer of 45° does not.
@@ -29,4 +35,27 @@ pub(crate) fn sagitta<const D: usize>(surface: &Surface<D>, facet: usize) -> f64
         .into_iter()
         .reduce(if D == 2 { f64::min } else { f64::max });
     rise.unwrap_or(0.0) / 8.0
+}
+
+/// How far, on average, a wall is from the smooth one that it was drawn from.
+///
+/// An arc that turns by θ has the sagitta ℓθ/8. A parabola through three of its points misses it by
+/// θ²/120 of that, and each two orders more gain that factor again. The points of a shape are spaced less
+/// evenly, and there the factor is θ²/16.
+pub(crate) fn misplacement<const D: usize>(body: &PreparedBody<D>, facet: FacetId) -> f64 {
+    match body.layer.mesh().curve(facet) {
+        Some(curve) if curve.order() > 1 => {
+            let turn = 8.0 * curve.sagitta() / curve.flat().diameter();
+            let gain = if body.is_generated { 16.0 } else { 120.0 };
+            curve.sagitta() * (turn * turn / gain).powi(curve.order() as i32 / 2)
+        }
+        _ if body.has_true_facets => 0.0,
+        _ => MEAN_HEIGHT * body.sagittas()[facet.0],
+    }
+}
+
+/// The greatest angle by which a curved wall's normal is off. At the ends of a parabola it is θ³/32, which is 30
+/// times its misplacement over its length.
+pub(crate) fn tilt<const D: usize>(body: &PreparedBody<D>, facet: FacetId) -> f64 {
+    30.0 * misplacement(body, facet) / body.layer.mesh().facet(facet).diameter()
 }

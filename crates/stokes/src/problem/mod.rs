@@ -9,6 +9,7 @@ pub(crate) mod formulation;
 mod meshing;
 pub(crate) mod motion;
 pub(crate) mod prepared;
+mod repeats;
 pub(crate) mod state;
 pub(crate) mod terms;
 pub(crate) mod timed;

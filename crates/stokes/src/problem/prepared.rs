@@ -4,6 +4,7 @@ use std::sync::OnceLock;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 use multimesh_form::Function;
+use multimesh_geometry::Lattice;
 use multimesh_geometry::vector::{add, sub};
 use multimesh_mesh::{FacetId, MAX_CELLS, Mesh, Placement};
 use multimesh_overlay::{Layer, MeshId};
@@ -15,6 +16,7 @@ use super::boundaries::{FAR, conditions_of, require_sound_slip, with_periodic_si
 use super::condition::Kind;
 use super::faceting::sagitta;
 use super::meshing::mesh_of;
+use super::repeats::require_apart;
 use super::state::axial;
 use super::terms::Terms;
 use super::unbounded::Unbounded;
@@ -92,6 +94,7 @@ impl<const D: usize> Prepared<D> {
             .map(|i| PreparedBody::new(problem, MeshId(i), &cells))
             .collect();
         let bodies: Vec<_> = bodies.into_iter().collect::<Result<_, _>>()?;
+        require_apart(&bodies)?;
         let unbounded = problem.bodies[0].unbounded();
         let unbounded = unbounded.map(|shape| unbounded_fluid(shape.has_floor(), &bodies));
         Ok(Self {
@@ -303,6 +306,18 @@ impl<const D: usize> PreparedBody<D> {
             mesh_name: self.name.clone(),
             name: self.conditions[condition].name.clone(),
         }
+    }
+
+    /// The shifts under which its mesh repeats, in a pose.
+    pub(crate) fn lattice(&self, pose: &Pose<D>) -> Lattice<D> {
+        let own = self.layer.mesh().lattice();
+        let periods = own
+            .periods()
+            .iter()
+            .map(|&period| pose.rotation.apply(period));
+        periods.fold(Lattice::default(), |all, period| {
+            all.with(period).unwrap_or(all)
+        })
     }
 
     /// Each pose is reached from the mesh's own coordinates, so that rounding does not pile up.

@@ -62,7 +62,7 @@ impl<const D: usize> Blocks<D> {
         let structure = forms.bilinear.structure(space)?;
         let coupling = structure.coupling(VELOCITY);
         let componentwise = structure.componentwise(VELOCITY);
-        let has_divergence = !structure.is_symmetric(VELOCITY, PRESSURE);
+        let has_divergence = forms.has_curved_slip || !structure.is_symmetric(VELOCITY, PRESSURE);
 
         let whole = &forms.bilinear;
         // Blocks of one form share its expansion, so take the whole if that is the same.

@@ -43,7 +43,7 @@ pub(super) struct Border<const D: usize> {
     pub(super) scalar: Vec<Entry<1>>,
     /// That of G. The border of B is its transpose, plus that of `to_curves`.
     pub(super) gradient: Vec<Entry<D>>,
-    /// The flux of S w − w through the facets of curved walls.
+    /// What B has more, at curved walls: the flux of S w − w through their facets, or that of slip.
     pub(super) to_curves: Vec<Entry<D>>,
     pub(super) schur: Vec<Entry<1>>,
     /// That of K.

@@ -106,7 +106,18 @@ impl<const D: usize> Segment<D> {
         time: f64,
     ) -> Result<Data, Error> {
         let state = states[self.mesh.0].shifted(self.shift);
-        Data::new(problem, self.mesh, self.condition, &state, time)
+        let data = Data::new(problem, self.mesh, self.condition, &state, time)?;
+        Ok(
+            match (
+                data,
+                &problem.bodies[self.mesh.0].conditions[self.condition].kind,
+            ) {
+                (Data::Dirichlet(Some(g)), Kind::Velocity(_)) if self.shift != [0.0; D] => {
+                    Data::Dirichlet(Some(carried(g, self.shift)?))
+                }
+                (data, _) => data,
+            },
+        )
     }
 
     /// Its patches, if it has a Dirichlet condition.
@@ -139,16 +150,17 @@ impl<const D: usize> Boundary<D> {
         let (mut segments, mut starts, mut firsts) = (Vec::new(), vec![0], Vec::new());
         for body in &problem.bodies {
             for image in fluid.overlay.images_of(body.id) {
-                let state = fluid.state_of(image, states);
                 firsts.push(segments.len());
                 for condition in 0..body.conditions.len() {
-                    segments.push(Segment {
+                    let mut segment = Segment {
                         mesh: body.id,
                         shift: fluid.overlay.shift_of(image),
                         condition,
-                        data: Data::new(problem, body.id, condition, &state, time)?,
+                        data: Data::Periodic,
                         patches: Patches::default(),
-                    });
+                    };
+                    segment.data = segment.data_in(problem, states, time)?;
+                    segments.push(segment);
                 }
             }
             starts.push(segments.len());
@@ -284,6 +296,19 @@ fn swimming<const D: usize>(slip: Function, state: State<D>) -> Function {
             }
         }
     })
+}
+
+/// A velocity that is given where a body is, for its periodic image.
+fn carried<const D: usize>(g: Function, shift: [f64; D]) -> Result<Function, Error> {
+    g.at::<D>(&[])?;
+    let carried = Function::batched(1, move |points: &[[f64; D]], values| {
+        let at_body: Vec<_> = points.iter().map(|&x| sub(x, shift)).collect();
+        match g.at(&at_body) {
+            Ok(given) => values.copy_from_slice(&given),
+            Err(_) => values.fill(f64::NAN),
+        }
+    });
+    Ok(carried.named("the velocity on a body's periodic image"))
 }
 
 /// g − U, where no g is zero.

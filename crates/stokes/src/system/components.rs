@@ -116,7 +116,7 @@ impl<'a, const D: usize> Components<'a, D> {
     }
 
     /// The periodic directions in which nothing holds the fluid. Any other unresisted motion is refused.
-    pub(super) fn drift(&self) -> Result<Vec<[f64; D]>, Error> {
+    pub(super) fn drift(&mut self) -> Result<Vec<[f64; D]>, Error> {
         let Some(loose) = self.held.iter().position(|held| !held) else {
             return Ok(Vec::new());
         };
@@ -132,12 +132,14 @@ impl<'a, const D: usize> Components<'a, D> {
                 match segment.data {
                     Data::Periodic => {}
                     Data::Slip { .. } if !motion.translation.free => {
-                        resisting.add_wall(self.fluid, patch, [0.0; D])
+                        resisting.add_wall(self.problem, self.fluid, patch, [0.0; D])
                     }
                     Data::Slip { length, .. } if length.is_infinite() => {}
                     Data::Dirichlet(_) | Data::Slip { .. } if motion.rotation.free => {}
                     // The do-nothing condition resists a turn.
-                    _ => resisting.hold_spin_across([0.0; D]),
+                    Data::Dirichlet(_) | Data::Slip { .. } | Data::Neumann(_) => {
+                        resisting.hold_spin_across([0.0; D])
+                    }
                 }
             }
         }
@@ -145,10 +147,14 @@ impl<'a, const D: usize> Components<'a, D> {
         let is_periodic =
             |[velocity, _]: &[[f64; 3]; 2]| norm(lattice.across(narrow(*velocity))) < ASKEW;
         let turns = |[_, spin]: &[[f64; 3]; 2]| norm(*spin) > ASKEW;
+        // Only the fluid as a whole may drift, and not a part of it by itself.
+        let was_held = self.held.contains(&true);
+        self.held[loose] = true;
+        while self.hold_through_free_bodies() {}
         if motions
             .iter()
             .any(|motion| !turns(motion) && !is_periodic(motion))
-            || (!motions.is_empty() && self.held.contains(&true))
+            || (!motions.is_empty() && (was_held || self.held.contains(&false)))
         {
             let near = self.point_in(loose);
             return Err(Error::NoWall { near });
@@ -233,7 +239,10 @@ impl<'a, const D: usize> Components<'a, D> {
                     velocity: Some(velocity),
                     ..
                 } => velocity,
-                _ => continue,
+                Data::Dirichlet(None)
+                | Data::Slip { velocity: None, .. }
+                | Data::Neumann(_)
+                | Data::Periodic => continue,
             };
             let is_sealed = |&patch: &usize| !self.has_way_out[self.beside(patch)];
             let patches: Vec<_> = segment.patches().filter(is_sealed).collect();

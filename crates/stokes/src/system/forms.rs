@@ -25,6 +25,8 @@ pub(super) struct Forms {
     pub(super) linear: Form,
     /// A form in p and q that is near the Schur complement B A⁻¹ G, for the preconditioner.
     pub(super) schur: Form,
+    /// Whether B will differ from Gᵀ whatever the forms say, as a curved wall slips.
+    pub(super) has_curved_slip: bool,
 }
 
 impl Forms {
@@ -40,7 +42,7 @@ impl Forms {
         if setting.gradient != [0.0; D] {
             linear = linear + terms.body_force(&setting.gradient.map(|slope| -slope).into());
         }
-        let mut walls = Patches::default();
+        let (mut walls, mut has_curved_slip) = (Patches::default(), false);
         for segment in &setting.boundary.segments {
             match &segment.data {
                 Data::Dirichlet(velocity) => {
@@ -54,7 +56,8 @@ impl Forms {
                 Data::Neumann(Some(pressure)) => {
                     linear = linear + terms.outside_pressure(pressure, segment.ds());
                 }
-                Data::Neumann(None) | Data::Slip { .. } | Data::Periodic => {}
+                Data::Slip { .. } => has_curved_slip |= !segment.patches.curved.is_empty(),
+                Data::Neumann(None) | Data::Periodic => {}
             }
         }
         let mut schur = terms.pressure_mass();
@@ -69,6 +72,7 @@ impl Forms {
             bilinear,
             linear,
             schur,
+            has_curved_slip,
         })
     }
 }

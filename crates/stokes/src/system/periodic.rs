@@ -12,9 +12,8 @@
 
 use multimesh_form::{Form, component, dX};
 use multimesh_geometry::vector::{add, dot, norm, scale, sub};
-use multimesh_mesh::FacetId;
-use multimesh_overlay::{MeshId, Overlay};
-use multimesh_space::{AffineConstraint, ConstraintMap, Field};
+use multimesh_overlay::MeshId;
+use multimesh_space::{AffineConstraint, ConstraintMap};
 
 use super::setting::Setting;
 use crate::curved::Slivers;
@@ -76,7 +75,7 @@ pub(super) fn mean_gradient<const D: usize>(
 }
 
 /// The part of a vector along some orthonormal directions.
-fn along<const D: usize>(directions: &[[f64; D]], vector: [f64; D]) -> [f64; D] {
+pub(crate) fn along<const D: usize>(directions: &[[f64; D]], vector: [f64; D]) -> [f64; D] {
     let parts = directions.iter().map(|&way| scale(dot(way, vector), way));
     parts.fold([0.0; D], add)
 }
@@ -106,85 +105,4 @@ pub(crate) fn mean_pressure<const D: usize>(
     let mut values: Vec<_> = (0..nodes.count()).map(at_node).collect();
     setting.null_space.centre(&setting.space, &mut values)?;
     Ok(Some(values))
-}
-
-/// Takes the mean velocity out of a solution, along the directions in which it may drift.
-pub(crate) fn remove_drift<const D: usize>(
-    problem: &Prepared<D>,
-    fluid: &Fluid<D>,
-    setting: &Setting<D>,
-    (field, states): (&mut Field<D>, &mut [State<D>]),
-) -> Result<(), Error> {
-    if setting.drift.is_empty() {
-        return Ok(());
-    }
-    let drift = along(
-        &setting.drift,
-        mean_velocity(fluid, &field.part(0)?, states)?,
-    );
-    let mut values = field.values().to_vec();
-    for velocity in values[setting.space.parts()[0].unknowns()]
-        .as_chunks_mut()
-        .0
-    {
-        *velocity = sub(*velocity, drift);
-    }
-    *field = Field::new(&setting.space, values)?;
-    for (body, state) in problem.bodies.iter().zip(states) {
-        if body.motion.translation.free && state.left.is_none() {
-            state.velocity = sub(state.velocity, drift);
-        }
-    }
-    Ok(())
-}
-
-/// The mean over the periodic cell, with each solid at its own velocity.
-pub(crate) fn mean_velocity<const D: usize>(
-    fluid: &Fluid<D>,
-    velocity: &Field<D>,
-    states: &[State<D>],
-) -> Result<[f64; D], Error> {
-    let overlay = &fluid.overlay;
-    let forms: [_; D] = std::array::from_fn(|c| component(velocity, c) * dX);
-    let sums = Form::values(&forms, overlay)?;
-    let mut sum = std::array::from_fn(|c| sums[c]);
-    for (layer, state) in overlay.sources().iter().zip(states) {
-        if !layer.wall().is_empty() && state.left.is_none() {
-            sum = add(
-                sum,
-                scale(layer.solid_volume(), state.velocity_at(layer.centre())),
-            );
-        }
-    }
-    // What the slivers add to the fluid, they take from the solids.
-    for position in fluid.curved(0..overlay.boundary().len()) {
-        let patch = &overlay.boundary()[position];
-        let state = fluid.state_of(patch.mesh(), states);
-        for (x, weight) in Slivers::over(overlay, [position]).rule() {
-            let u = velocity.in_cell(patch.cell(), x);
-            let relative = sub(std::array::from_fn(|c| u[c]), state.velocity_at(x));
-            sum = add(sum, scale(weight, relative));
-        }
-    }
-    Ok(scale(1.0 / cell_volume(overlay), sum))
-}
-
-/// The volume that the periods span or, if they are too few, that within the background's outer walls.
-fn cell_volume<const D: usize>(overlay: &Overlay<D>) -> f64 {
-    let (layer, mesh) = (&overlay.sources()[0], overlay.mesh(MeshId(0)));
-    let lattice = mesh.lattice();
-    if lattice.periods().len() == D {
-        let corner = |i: usize| lattice.periods().get(i).copied().unwrap_or([0.0; D]);
-        return [2.0, 6.0][D - 2] * multimesh_geometry::Simplex::cell(corner).measure();
-    }
-    let mut holes = layer.holes().concat();
-    holes.sort_unstable();
-    let is_outer = |facet: &FacetId| holes.binary_search(facet).is_err();
-    let outer = || mesh.boundary_facets().filter(is_outer);
-    let cone = |facet: FacetId| {
-        let base = mesh.facet(facet);
-        base.measure() * dot(base.normal(), sub(base.centroid(), mesh.bounds().centre())) / D as f64
-    };
-    let slivers = Slivers::of_facets(mesh, outer());
-    outer().map(cone).sum::<f64>() + slivers.volume()
 }

@@ -50,7 +50,7 @@ impl<const D: usize> Setting<D> {
                 require_wetted(body, fluid, &boundary)?;
             }
         }
-        let components = Components::new(problem, fluid, &boundary);
+        let mut components = Components::new(problem, fluid, &boundary);
         let drift = components.drift()?;
         let flux_mismatch = components.require_balanced()?;
         let null_space = NullSpace::new(space.parts()[1].nodes(), components.are_open());

@@ -4,11 +4,11 @@
 //! w = u − g − W and z = v − W′, the equations gain
 //!
 //! ```text
-//! R(w, z) − μ (∂(g + W)/∂ν, z) − μ (∂W′/∂ν, u − W) + B(p, z) + B(q, w)
-//!     + μ (∇u, ∇v)_slivers − μ (∇W, ∇W′)_slivers  =  (f, v)_slivers − (G, z)_slivers,
+//! R(w, z) − μ (∂(g + W)/∂ν, z) − μ (∂W′/∂ν, u − W) + G(p, z) + B(q, w)
+//!     + μ (∇u, ∇v)_slivers − μ (∇W, ∇W′)_slivers  =  (f, v)_slivers − (⟨∇p⟩, z)_slivers,
 //! ```
 //!
-//! where G is the mean pressure gradient. In each cell g and W are replaced by their values at the nodes.
+//! where ⟨∇p⟩ is the mean pressure gradient. In each cell g and W are replaced by their values at the nodes.
 
 use std::array::from_fn;
 
@@ -24,9 +24,7 @@ use super::setting::Setting;
 use crate::Error;
 use crate::fluid::Fluid;
 use crate::problem::prepared::Prepared;
-use crate::slip::{SlipWall, Trace, by_cell, given_in};
-
-type Tensor<const D: usize> = [[f64; D]; D];
+use crate::slip::{SlipWall, Tensor, Trace, by_cell, given_in};
 
 /// The terms of one cell, between its own nodes. Each is indexed by the test function first.
 struct Local<const D: usize> {
@@ -36,8 +34,9 @@ struct Local<const D: usize> {
     flux: Vec<Vec<f64>>,
     /// μ (∇φⱼ, ∇φᵢ) in the slivers.
     viscous: Vec<Vec<f64>>,
-    /// B.
-    pressure: Vec<Vec<[f64; D]>>,
+    /// G and B, by the pressure's node first.
+    gradient: Vec<Vec<[f64; D]>>,
+    divergence: Vec<Vec<[f64; D]>>,
 }
 
 /// A trial or test function, by its values at the cell's nodes.
@@ -127,22 +126,24 @@ fn entries<const D: usize>(
             load = add(load, add(force, scale(z, sub(own, gradients[i]))));
         }
         border.loads.push((test.number, load));
-        for (row, &node) in local.pressure.iter().zip(pressures) {
-            let terms = test.relative.iter().map(|&(i, z)| scale(z, row[i]));
-            let values = terms.fold([0.0; D], add);
-            border
-                .gradient
-                .push(Entry::new(test.number, node as usize, values));
+        for (q, &node) in pressures.iter().enumerate() {
+            let [gradient, divergence] = [&local.gradient[q], &local.divergence[q]].map(|row| {
+                let terms = test.relative.iter().map(|&(i, z)| scale(z, row[i]));
+                terms.fold([0.0; D], add)
+            });
+            let entry = |values| Entry::new(test.number, node as usize, values);
+            border.gradient.push(entry(gradient));
+            border.to_curves.push(entry(sub(divergence, gradient)));
         }
     }
-    for (row, &node) in local.pressure.iter().zip(pressures) {
+    for (row, &node) in local.divergence.iter().zip(pressures) {
         let flux = row.iter().zip(&g).map(|(&term, &g)| dot(term, g)).sum();
         border.fluxes.push((node as usize, flux));
     }
     Ok(border)
 }
 
-/// (f, φ) and (G, φ) in the slivers, for each of the cell's nodes.
+/// (f, φ) and (⟨∇p⟩, φ) in the slivers, for each of the cell's nodes.
 fn in_slivers<const D: usize>(
     wall: &SlipWall<D>,
     setting: &Setting<D>,
@@ -171,7 +172,8 @@ impl<const D: usize> Local<D> {
             robin: vec![vec![[[0.0; D]; D]; count]; count],
             flux: vec![vec![0.0; count]; count],
             viscous: vec![vec![0.0; count]; count],
-            pressure: wall.pressure_terms(counts),
+            gradient: wall.gradient_terms(counts),
+            divergence: wall.divergence_terms(counts),
         };
         for at in &wall.on_wall {
             for j in 0..count {

@@ -19,17 +19,19 @@ use multimesh_overlay::{ActiveId, MeshId};
 use super::border::{Border, Coupling};
 use super::boundary::{Data, Segment};
 use super::free_body::{FreeBodies, FreeBody, Mode, unit};
+use super::rows::Entry;
 use super::setting::Setting;
 use super::solve::freedoms;
 use crate::fluid::Fluid;
+use crate::problem::faceting::tilt;
 use crate::problem::prepared::Prepared;
 use crate::problem::state::{axial, cross, narrow, widen};
 use crate::slip::curve_of;
 use crate::{BodyError, Error};
 
-/// A motion is unresisted if the mean of (ρ·ν)² is below this share of that of ρ². A circle of the second order
-/// with 32 facets has 1e-8, and an ellipse has this if its radii differ by 0.05%.
-const UNRESISTED: f64 = 1e-7;
+/// A motion is unresisted if the mean of (ρ·ν)² is below this share of that of ρ², and what the errors of the
+/// normals explain. An ellipse has this if its radii differ by 0.015%.
+const UNRESISTED: f64 = 1e-8;
 
 /// A load has no part along such a motion if that part is below this share of it.
 const UNLOADED: f64 = 1e-5;
@@ -47,6 +49,8 @@ pub(super) struct Resisting<const D: usize> {
     /// The integrals of the products of ρ·ν.
     gram: [Rigid; 6],
     area: f64,
+    /// The integral of the squared error of ν.
+    doubt: f64,
     /// The combinations that are zero in any case.
     held: Vec<Rigid>,
 }
@@ -59,6 +63,7 @@ impl<const D: usize> Resisting<D> {
             radius,
             gram: [[0.0; 6]; 6],
             area: 0.0,
+            doubt: 0.0,
             held: lacking.map(unit).collect(),
         }
     }
@@ -79,11 +84,22 @@ impl<const D: usize> Resisting<D> {
     }
 
     /// Adds a patch with free slip, which is `shift` from where the centre is.
-    pub(super) fn add_wall(&mut self, fluid: &Fluid<D>, position: usize, shift: [f64; D]) {
+    pub(super) fn add_wall(
+        &mut self,
+        problem: &Prepared<D>,
+        fluid: &Fluid<D>,
+        position: usize,
+        shift: [f64; D],
+    ) {
         let (patch, curve) = (
             &fluid.overlay.boundary()[position],
             curve_of(fluid, position),
         );
+        let (body, facet) = (
+            fluid.body_of(problem, patch.mesh()),
+            fluid.user_facet(patch.mesh(), patch.facet()),
+        );
+        self.doubt += curve.map_or(0.0, |_| patch.measure() * tilt(body, facet).powi(2));
         for piece in patch.simplices() {
             let weight = piece.measure() / D as f64;
             for x in inner_points(piece) {
@@ -105,7 +121,10 @@ impl<const D: usize> Resisting<D> {
         for held in &self.held {
             gram = from_fn(|i| add(gram[i], scale(held[i], *held)));
         }
-        let mut basis = Vec::new();
+        let (mut basis, least) = (
+            Vec::new(),
+            UNRESISTED + self.doubt / self.area.max(f64::MIN_POSITIVE),
+        );
         for _ in 0..6 {
             let pivot = (0..6).fold(0, |best, i| {
                 if gram[i][i] > gram[best][best] {
@@ -114,7 +133,7 @@ impl<const D: usize> Resisting<D> {
                     best
                 }
             });
-            if gram[pivot][pivot] > UNRESISTED {
+            if gram[pivot][pivot] > least {
                 let row = scale(1.0 / gram[pivot][pivot].sqrt(), gram[pivot]);
                 gram = from_fn(|i| sub(gram[i], scale(row[i], row)));
                 basis.push(unit_across(row, &basis));
@@ -203,9 +222,7 @@ impl<const D: usize> Border<D> {
     /// A spring in all directions leaves the velocity's matrix scalar.
     fn add_drift_spring(&mut self, row: usize, stiffness: f64, drift: &[[f64; D]]) {
         if drift.len() == D {
-            return self
-                .scalar
-                .push(super::rows::Entry::new(row, row, [stiffness]));
+            return self.scalar.push(Entry::new(row, row, [stiffness]));
         }
         for &direction in drift {
             add_spring(&[(row, direction)], stiffness, self);
@@ -252,7 +269,8 @@ fn of_body<const D: usize>(
     }
     let mut resisting = Resisting::new(body.centre, body.radius);
     for segment in segments {
-        (segment.patches()).for_each(|patch| resisting.add_wall(fluid, patch, segment.shift));
+        (segment.patches())
+            .for_each(|patch| resisting.add_wall(problem, fluid, patch, segment.shift));
     }
     let (mut force, mut torque) = ([0.0; 3], [0.0; 3]);
     match own.motion.translation.free {

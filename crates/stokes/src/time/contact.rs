@@ -124,7 +124,8 @@ impl<'a, const D: usize> Search<'a, D> {
     fn of_facets(&self, body: usize, reach: f64) -> Vec<Contact<D>> {
         let mut contacts = Vec::new();
         for &facet in self.layers[body].wall() {
-            // An open boundary must not hide a wall of the same mesh that is a little further.
+            // An open boundary must not hide a wall of the same mesh that is a little further. Periodic
+            // images are one wall, or a floor would have an edge at each seam.
             let mut nearest = BTreeMap::<_, Gap<D>>::new();
             let mut gaps = Vec::new();
             let shape = self.layers[body].mesh().facet(facet);
@@ -133,7 +134,7 @@ impl<'a, const D: usize> Search<'a, D> {
             gaps.sort_by(|a, b| a.width.total_cmp(&b.width));
             for gap in gaps {
                 let [own, other] = [body, gap.mesh.0].map(|body| &self.problem.bodies[body]);
-                let key = (gap.image(), other.is_open(gap.facet));
+                let key = (gap.mesh, other.is_open(gap.facet));
                 let best = nearest.get(&key).map_or(f64::INFINITY, |best| best.width);
                 if gap.width - own.greatest_sagitta - other.greatest_sagitta < best {
                     let gap = self.walls.truly(own.id, facet, gap);
@@ -245,7 +246,8 @@ impl<'a, const D: usize> Search<'a, D> {
         let given = match self.problem.bodies[gap.mesh.0].condition_on(gap.facet) {
             Some(Kind::Open { .. }) => return true,
             Some(Kind::Velocity(given)) if gap.mesh == MeshId(0) => given,
-            Some(_) | None => return false,
+            Some(Kind::Velocity(_) | Kind::Wall { .. } | Kind::Slip { .. } | Kind::Periodic)
+            | None => return false,
         };
         // An unsound function is reported by the solve.
         let values = given.at(self.time).at(&[sub(gap.points[1], gap.shift)]);
