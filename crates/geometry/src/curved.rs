@@ -34,8 +34,9 @@ const LAST_STEP: f64 = 1e-7;
 const MOST_DESCENTS: usize = 50;
 const LAST_DESCENT: f64 = 1e-9;
 
-/// The normal is differenced over this share of the facet, which keeps some eight digits of the curvature.
-const CURVATURE_STEP: f64 = 1e-3;
+/// The normal is differenced to the fourth order, in steps of this share of the facet. That keeps some eleven digits
+/// of the curvature. A nearly round body with free slip needs them, as it is resisted by their small differences.
+const CURVATURE_STEP: f64 = 0.01;
 
 /// A flat facet with the curved wall that it stands in for.
 ///
@@ -149,8 +150,11 @@ impl<const D: usize> CurvedFacet<D> {
         let normal = |step| self.point_of(&self.jet(stepped(weights, step))).normal;
         let turns: [[f64; D]; 2] = from_fn(|edge| {
             let step = from_fn(|i| CURVATURE_STEP * f64::from(i == edge.min(D - 2)));
-            let change = sub(normal(step), normal(scale(-1.0, step)));
-            scale(0.5 / CURVATURE_STEP, change)
+            let change = |steps: f64| sub(normal(scale(steps, step)), normal(scale(-steps, step)));
+            scale(
+                1.0 / (12.0 * CURVATURE_STEP),
+                sub(scale(8.0, change(1.0)), change(2.0)),
+            )
         });
         let tangents = self.jet(weights).tangents;
         let along = |axis| components(from_fn(|i| f64::from(i == axis)), tangents);

@@ -16,13 +16,14 @@ const SCATTER: f64 = 0.3;
 /// The unbounded sphere must have this error at degree 3, in fewer than these unknowns.
 const SPHERE: (f64, usize) = (1e-4, 400_000);
 
-/// The facets in a quarter turn.
-fn segments(dimension: u8, degree: usize) -> &'static [usize] {
+/// The facets in a quarter turn. In 3D at degree 4, a cut wall with eight takes more than 18 GB.
+fn segments(dimension: u8, degree: usize, layout: Layout) -> &'static [usize] {
     match (dimension, degree) {
         (2, 2) => &[8, 12, 16, 24, 32, 48],
         (2, _) => &[6, 8, 12, 16, 24],
         (_, 2) => &[6, 8, 11, 14],
         (_, 3) => &[4, 5, 6, 8],
+        _ if layout == Layout::Fitted => &[4, 5, 6, 8],
         _ => &[4, 5, 6],
     }
 }
@@ -69,7 +70,7 @@ fn rates(
         .flat_map(|k| Layout::ALL.map(|layout| (k, layout)))
     {
         let sizes = if sizes.is_empty() {
-            segments(dimension, degree)
+            segments(dimension, degree, layout)
         } else {
             sizes
         };

@@ -2,7 +2,7 @@
 
 use std::f64::consts::PI;
 
-use crate::support::{Folder, near, numbers};
+use crate::support::{Folder, examples, near, numbers};
 
 const CHANNEL: &str = r#"
 [flow]
@@ -72,5 +72,14 @@ fn faults_come_with_their_line() {
     ];
     for (old, new, words) in changes {
         folder.solve(CHANNEL.replace(old, new)).refused(words);
+    }
+}
+
+#[test]
+fn the_long_examples_are_read() {
+    for (name, meshes) in [("packing.toml", 201), ("sorting.toml", 6)] {
+        let path = examples().join(name);
+        let case = multimesh_case::Case::parse(&path, std::fs::read(&path).unwrap()).unwrap();
+        assert_eq!(case.outline().len(), meshes);
     }
 }

@@ -12,18 +12,6 @@
 //! ```
 //!
 //! A curved wall also bears the force on the fluid between itself and its facets.
-//!
-//! A node on the edge of a boundary has one r for both sides. With t and t′ the integrals of the
-//! computed traction against its test function on this side and on the other, and ω this side's share
-//! of its patches' area, this side gets
-//!
-//! ```text
-//! t + ω (r − t − t′).
-//! ```
-//!
-//! So the parts of a wall always sum to the whole, and each is exact if the traction is. Where a wall
-//! meets a given velocity, the node has the wall's value, and the jump falls on the other side's
-//! facets. Only those then count for ω.
 
 use std::array::from_fn;
 use std::collections::BTreeMap;
@@ -31,7 +19,7 @@ use std::collections::BTreeMap;
 use multimesh_form::{
     Expr, Form, Function, NORMAL, OFFSET, div, dot, ds, grad, inner, test, transpose,
 };
-use multimesh_geometry::vector::{add, scale, sub};
+use multimesh_geometry::vector::{add, sub};
 use multimesh_overlay::MeshId;
 use multimesh_quadrature::Rule;
 
@@ -39,7 +27,7 @@ use super::slipping::Slipping;
 use crate::curved::{ALONG, Slivers};
 use crate::problem::state::{cross, widen};
 use crate::problem::terms::Wall;
-use crate::system::boundary::{Data, Patches, Segment, is_rigid, vectors_at};
+use crate::system::boundary::{Data, Patches, is_rigid, vectors_at};
 use crate::system::flux::WallRule;
 use crate::system::is_wetted;
 use crate::{Error, Flow};
@@ -57,9 +45,9 @@ pub struct Load<const D: usize> {
 }
 
 /// The force that a boundary puts on the fluid, through one node's test function.
-struct Nodal<const D: usize> {
-    node: usize,
-    force: [f64; D],
+pub(super) struct Nodal<const D: usize> {
+    pub(super) node: usize,
+    pub(super) force: [f64; D],
 }
 
 /// The integrals over some patches of the boundary.
@@ -345,86 +333,11 @@ impl<const D: usize> Flow<D> {
         }
     }
 
-    /// The share of these patches in the residuals of their nodes.
-    fn residuals(&self, mut patches: Vec<usize>) -> Result<Vec<Nodal<D>>, Error> {
-        let (nodes, all) = (self.setting.velocity_nodes(), self.overlay().boundary());
-        patches.sort_unstable();
-        let mut own: Vec<_> = patches
-            .iter()
-            .flat_map(|&patch| nodes.on(&all[patch]))
-            .collect();
-        own.sort_unstable();
-        own.dedup();
-
-        let precedence = |patch: usize| {
-            let segment = self.setting.boundary.segment_of(patch);
-            self.problem.bodies[segment.mesh.0].conditions[segment.condition]
-                .kind
-                .precedence()
-        };
-        let (mut residuals, mut shares) = (Vec::new(), BTreeMap::new());
-        // The patches at the edge, on this side and on the other.
-        let mut sides = [Vec::new(), Vec::new()];
-        for node in own {
-            let round = self.imposed_patches_at(node);
-            let side_of = |patch: usize| usize::from(patches.binary_search(&patch).is_err());
-            let mut areas = [0.0; 2];
-            if round.clone().any(|patch| side_of(patch) == 1) {
-                let least = round.clone().map(precedence).min();
-                for patch in round {
-                    if Some(precedence(patch)) == least {
-                        areas[side_of(patch)] += all[patch].measure().max(f64::MIN_POSITIVE);
-                    }
-                    sides[side_of(patch)].push(patch);
-                }
-                shares.insert(node, areas[0] / (areas[0] + areas[1]));
-            }
-            let force = scale(*shares.get(&node).unwrap_or(&1.0), self.reactions[&node]);
-            residuals.push(Nodal { node, force });
-        }
-        let computed = self
-            .problem
-            .terms
-            .traction(&self.solved()[0], &self.solved()[1]);
-        for (side, weight) in sides.iter().zip([1.0, 0.0]) {
-            for Nodal { node, force } in
-                self.nodal(&over(inner(computed.clone(), test(0)), side))?
-            {
-                if let Some(share) = shares.get(&node) {
-                    let force = scale(weight - share, force);
-                    residuals.push(Nodal { node, force });
-                }
-            }
-        }
-        Ok(residuals)
-    }
-
-    /// The fitted Dirichlet patches that a node lies on.
-    fn imposed_patches_at(&self, node: usize) -> impl Iterator<Item = usize> + Clone {
-        let pairs = self.imposed.get_or_init(|| {
-            let (nodes, all) = (self.setting.velocity_nodes(), self.overlay().boundary());
-            let mut pairs = Vec::new();
-            for patches in self
-                .setting
-                .boundary
-                .segments
-                .iter()
-                .filter_map(Segment::dirichlet)
-            {
-                for &patch in &patches.fitted {
-                    pairs.extend(nodes.on(&all[patch]).map(|node| (node, patch)));
-                }
-            }
-            pairs.sort_unstable();
-            pairs
-        });
-        let from = &pairs[pairs.partition_point(|&(other, _)| other < node)..];
-        from.iter()
-            .map_while(move |&(other, patch)| (other == node).then_some(patch))
-    }
-
     /// The entries of a linear form in the velocity's test function.
-    fn nodal(&self, form: &Form) -> Result<impl Iterator<Item = Nodal<D>> + use<D>, Error> {
+    pub(super) fn nodal(
+        &self,
+        form: &Form,
+    ) -> Result<impl Iterator<Item = Nodal<D>> + use<D>, Error> {
         let entries = form.entries(&self.setting.space)?.into_iter();
         Ok(entries.map(|(unknown, value)| Nodal {
             node: unknown / D,
@@ -433,7 +346,7 @@ impl<const D: usize> Flow<D> {
     }
 }
 
-fn over(integrand: Expr, patches: &[usize]) -> Form {
+pub(super) fn over(integrand: Expr, patches: &[usize]) -> Form {
     if patches.is_empty() {
         return Form::default();
     }

@@ -7,6 +7,7 @@ pub(crate) mod loads;
 mod means;
 pub(crate) mod norms;
 pub(crate) mod probes;
+mod residuals;
 pub(crate) mod sections;
 mod slipping;
 pub(crate) mod volumes;

@@ -25,53 +25,28 @@
 //! G(p, z) = (p, z·n)_facets + (∇p, z)_slivers,     B(q, w) = (q, w·ν) − (q, div w)_slivers.
 //! ```
 
-use std::array::from_fn;
+mod samples;
 
-use multimesh_element::{Order, Table};
 use multimesh_form::Function;
 use multimesh_geometry::vector::{add, dot, scale, sub};
 use multimesh_geometry::{CurvedFacet, Frame};
 use multimesh_overlay::ActiveId;
 use multimesh_quadrature::{Rule, SimplexRule};
-use multimesh_space::{Field, Nodes};
+use multimesh_space::Field;
 
 use crate::Error;
 use crate::fluid::Fluid;
 use crate::problem::terms::Terms;
 use crate::system::Setting;
 use crate::system::boundary::vectors_at;
+use samples::{Place, Sample, samples};
+pub(crate) use samples::{Tensor, Trace};
 
 /// The degree of the rule across a sliver, which is far thinner than its cell.
 const ACROSS: usize = 5;
 
 /// The rule on a curved wall is this many degrees above a flat one's, for the normal and the area.
 const FOR_CURVE: usize = 4;
-
-pub(crate) type Tensor<const D: usize> = [[f64; D]; D];
-
-/// The basis functions of one element at one point.
-pub(crate) struct Basis<const D: usize> {
-    pub(crate) values: Vec<f64>,
-    pub(crate) gradients: Vec<[f64; D]>,
-}
-
-/// A point of a rule.
-pub(crate) struct Sample<const D: usize> {
-    pub(crate) point: [f64; D],
-    pub(crate) weight: f64,
-    /// In a sliver, its facet's.
-    pub(crate) normal: [f64; D],
-    curvature: Tensor<D>,
-    pub(crate) velocity: Basis<D>,
-    pub(crate) pressure: Basis<D>,
-}
-
-/// A vector and its derivative along the normal, or what works on them.
-#[derive(Clone, Copy)]
-pub(crate) struct Trace<const D: usize> {
-    pub(crate) value: [f64; D],
-    pub(crate) slope: [f64; D],
-}
 
 /// The part of a slipping wall at one active cell.
 pub(crate) struct SlipWall<const D: usize> {
@@ -83,15 +58,6 @@ pub(crate) struct SlipWall<const D: usize> {
     /// β and θ.
     penalty: f64,
     grip: f64,
-}
-
-/// A point of a rule, with no basis functions yet.
-#[derive(Clone, Copy)]
-struct Place<const D: usize> {
-    point: [f64; D],
-    weight: f64,
-    normal: [f64; D],
-    curvature: Tensor<D>,
 }
 
 /// Some patches of the boundary, in groups that have one cell.
@@ -333,92 +299,4 @@ impl<const D: usize> SlipWall<D> {
         };
         self.on_wall.iter().map(of_sample).sum()
     }
-}
-
-impl<const D: usize> Sample<D> {
-    /// P v.
-    fn along(&self, v: [f64; D]) -> [f64; D] {
-        sub(v, scale(dot(v, self.normal), self.normal))
-    }
-
-    /// K v.
-    fn bent(&self, v: [f64; D]) -> [f64; D] {
-        self.curvature.map(|row| dot(row, v))
-    }
-
-    /// ∇vᵀν − ν div v.
-    fn transposed(&self, gradient: Tensor<D>) -> [f64; D] {
-        let divergence: f64 = (0..D).map(|i| gradient[i][i]).sum();
-        from_fn(|j| dot(gradient.map(|row| row[j]), self.normal) - divergence * self.normal[j])
-    }
-
-    /// ∂φ/∂ν of one of the velocity's shape functions.
-    pub(crate) fn slope(&self, node: usize) -> f64 {
-        dot(self.velocity.gradients[node], self.normal)
-    }
-
-    /// This point's part of the work on one of the velocity's shape functions.
-    pub(crate) fn tested(&self, work: Trace<D>, node: usize) -> [f64; D] {
-        let on_value = scale(self.velocity.values[node], work.value);
-        scale(
-            self.weight,
-            add(on_value, scale(self.slope(node), work.slope)),
-        )
-    }
-
-    fn gradient(&self, nodal: &[[f64; D]]) -> Tensor<D> {
-        let terms = |c: usize| {
-            nodal
-                .iter()
-                .zip(&self.velocity.gradients)
-                .map(move |(v, &g)| scale(v[c], g))
-        };
-        from_fn(|c| terms(c).fold([0.0; D], add))
-    }
-
-    fn trace(&self, nodal: &[[f64; D]]) -> Trace<D> {
-        let terms = nodal.iter().zip(&self.velocity.values);
-        Trace {
-            value: terms.fold([0.0; D], |sum, (&v, &value)| add(sum, scale(value, v))),
-            slope: self.gradient(nodal).map(|row| dot(row, self.normal)),
-        }
-    }
-}
-
-fn samples<const D: usize>(
-    setting: &Setting<D>,
-    frame: &Frame<D>,
-    places: Vec<Place<D>>,
-) -> Vec<Sample<D>> {
-    let references: Vec<_> = places
-        .iter()
-        .map(|place| frame.reference(place.point))
-        .collect();
-    let bases = |nodes: &Nodes<D>| {
-        let (mut table, count) = (Table::default(), nodes.element().node_count());
-        nodes
-            .element()
-            .tabulate(&references, Order::Gradients, &mut table);
-        (0..references.len()).map(move |point| {
-            let gradient = |node: usize| {
-                let terms =
-                    (0..D).map(|a| scale(table.row(1 + a, node)[point], frame.gradients()[a]));
-                terms.fold([0.0; D], add)
-            };
-            Basis {
-                values: (0..count).map(|node| table.row(0, node)[point]).collect(),
-                gradients: (0..count).map(gradient).collect(),
-            }
-        })
-    };
-    let bases = bases(setting.velocity_nodes()).zip(bases(setting.pressure_nodes()));
-    let sample = |(place, (velocity, pressure)): (Place<D>, _)| Sample {
-        point: place.point,
-        weight: place.weight,
-        normal: place.normal,
-        curvature: place.curvature,
-        velocity,
-        pressure,
-    };
-    places.into_iter().zip(bases).map(sample).collect()
 }
