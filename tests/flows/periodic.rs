@@ -289,3 +289,13 @@ fn what_cannot_repeat_is_refused() {
         Err(Error::NoResistance { .. })
     ));
 }
+
+#[test]
+fn the_bars_of_a_cross_are_not_taken_for_one_solid() {
+    let bar = |size: [f64; 2]| Body::solid(Shape::block(size).unwrap()).translate([0.5; 2]);
+    let cross = Stokes::new(cell(4))
+        .with(bar([0.6, 0.2]))
+        .with(bar([0.2, 0.6]));
+    let flow = cross.pressure_gradient([-1.0, 0.0]).solve().unwrap();
+    assert!((flow.volumes().fluid - 0.8).abs() < 1e-10);
+}

@@ -233,9 +233,8 @@ mod tests {
     fn refined_at_a_corner<const D: usize>(cells: usize) {
         let mesh = Mesh::cuboid([0.1; D], [0.8; D], [cells; D]).unwrap();
         let mesh = mesh.with_periodic(&SIDES[..2 * D]).unwrap();
-        let too_large = |cell: &Simplex<D>| {
-            cell.diameter() > (2.0 * norm(sub(cell.centroid(), [0.11; D]))).max(0.02)
-        };
+        let too_large =
+            |cell: &Simplex<D>| cell.diameter() > norm(sub(cell.centroid(), [0.11; D])).max(0.02);
         let refined = mesh.refined(mesh.cells(), 100_000, too_large).unwrap();
         let fine = refined.mesh();
         assert!(fine.cell_count() > 10 * mesh.cell_count());

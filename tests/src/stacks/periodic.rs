@@ -8,7 +8,7 @@ use std::array::from_fn;
 
 use fastrand::Rng;
 use multimesh::prelude::*;
-use multimesh::stokes::Error;
+use multimesh::stokes::{BodyError, Error};
 
 use super::{Block, Stack, WALL};
 use crate::bricks::indices;
@@ -58,13 +58,17 @@ impl<const D: usize> Stack<D> {
     }
 
     /// The greatest error on a periodic background, as a share of what passes. There is none if the oracle agrees
-    /// that there is no fluid.
+    /// that there is no fluid, or that a solid is given twice.
     pub fn check_periodic(&self) -> Result<Option<f64>, String> {
         let expected = self.volumes_with_images();
         let flow = match self.poiseuille().solve() {
             Err(Error::Overlay(_) | Error::OnlyFilms) if expected.iter().sum::<f64>() < VOLUMES => {
                 return Ok(None);
             }
+            Err(Error::Body {
+                cause: BodyError::Repeats { .. },
+                ..
+            }) if self.repeats_a_solid() => return Ok(None),
             flow => flow.map_err(|error| error.to_string())?,
         };
         let found = flow.volumes().visible;
@@ -94,6 +98,26 @@ impl<const D: usize> Stack<D> {
             true => Ok(Some(worst)),
             false => Err(format!("the patch test has {errors:?}")),
         }
+    }
+
+    /// Whether one solid is another, moved by whole periods.
+    fn repeats_a_solid(&self) -> bool {
+        let solids: Vec<_> = self
+            .blocks
+            .iter()
+            .filter_map(|block| block.cutout)
+            .collect();
+        let is_image = |a: &[[f64; D]; 2], b: &[[f64; D]; 2]| {
+            (0..D).all(|axis| {
+                let shift = if axis == 1 {
+                    0.0
+                } else {
+                    (a[0][axis] - b[0][axis]).round()
+                };
+                (0..2).all(|end| (a[end][axis] - b[end][axis] - shift).abs() < VOLUMES)
+            })
+        };
+        (0..solids.len()).any(|i| solids[..i].iter().any(|other| is_image(&solids[i], other)))
     }
 
     fn poiseuille(&self) -> Stokes<D> {

@@ -17,7 +17,7 @@ pub fn run(options: &Options) -> Outcome {
     let mut rows = vec![row([
         "",
         "Solved",
-        "No fluid",
+        "No fluid, or a solid twice",
         "Failed",
         "Patch test, share of its bound",
     ])];
@@ -56,11 +56,11 @@ fn run_in<const D: usize>(
         })
     };
     let seeds = (options.seed..options.seed.saturating_add(count)).into_par_iter();
-    let ([mut solved, mut dry, mut failed], mut worst) = ([0; 3], 0.0_f64);
+    let ([mut solved, mut refused, mut failed], mut worst) = ([0; 3], 0.0_f64);
     for (seed, outcome) in seeds.filter_map(attempt).collect::<Vec<_>>() {
         match outcome {
             Ok(Some(share)) => (solved, worst) = (solved + 1, worst.max(share)),
-            Ok(None) => dry += 1,
+            Ok(None) => refused += 1,
             Err(cause) => {
                 failed += 1;
                 failures.push(format!("periodic stack {seed} in {D}D: {cause}"));
@@ -69,7 +69,7 @@ fn run_in<const D: usize>(
     }
     [
         row([format!("{D}D")]),
-        row([solved, dry, failed]),
+        row([solved, refused, failed]),
         row([format!("{worst:.1e}")]),
     ]
     .concat()

@@ -1,7 +1,7 @@
 //! A solid that is given again, a whole number of periods on.
 
 use multimesh_geometry::Bounds;
-use multimesh_geometry::vector::add;
+use multimesh_geometry::vector::{add, norm, sub};
 
 use super::prepared::PreparedBody;
 use crate::tiled::Tiled;
@@ -34,6 +34,7 @@ pub(super) fn require_apart<const D: usize>(bodies: &[PreparedBody<D>]) -> Resul
                 && other.start.rotation == body.start.rotation
                 && is_same(other.solid_volume, body.solid_volume)
                 && is_same(Some(other.radius), Some(body.radius))
+                && have_one_extent(other, body)
             {
                 first = Some(other.name.clone());
             }
@@ -43,4 +44,22 @@ pub(super) fn require_apart<const D: usize>(bodies: &[PreparedBody<D>]) -> Resul
         }
     }
     Ok(())
+}
+
+/// Whether their walls reach equally far along each axis, as those of the two bars of a cross do not.
+fn have_one_extent<const D: usize>(a: &PreparedBody<D>, b: &PreparedBody<D>) -> bool {
+    let tolerance = SAME * a.radius + 2.0 * (a.greatest_sagitta + b.greatest_sagitta);
+    let (a, b) = (extent(a), extent(b));
+    norm(sub(a.min, b.min)) <= tolerance && norm(sub(a.max, b.max)) <= tolerance
+}
+
+/// The bounds of its wall's facets, from its centre.
+fn extent<const D: usize>(body: &PreparedBody<D>) -> Bounds<D> {
+    let (mesh, wall) = (body.layer.mesh(), body.layer.wall());
+    let corners: Vec<_> = wall
+        .iter()
+        .flat_map(|&facet| mesh.facet_vertices(facet))
+        .map(|vertex| sub(mesh.vertices()[vertex as usize], body.centre))
+        .collect();
+    Bounds::around(&corners)
 }
