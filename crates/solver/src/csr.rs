@@ -294,7 +294,7 @@ impl Csr {
 
 /// Sorts a row by columns, and sums the entries of each.
 #[inline]
-fn sum_like_entries<const W: usize>(entries: &mut Vec<(u32, [f64; W])>) {
+pub(crate) fn sum_like_entries<const W: usize>(entries: &mut Vec<(u32, [f64; W])>) {
     if entries.is_sorted_by(|a, b| a.0 < b.0) {
         return;
     }

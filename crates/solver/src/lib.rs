@@ -15,6 +15,7 @@ mod spectrum;
 mod symmetry;
 #[cfg(test)]
 mod tests;
+mod transposed;
 mod vector;
 
 pub use csr::Csr;
@@ -25,6 +26,6 @@ pub use krylov::{Convergence, Krylov, Method};
 #[doc(hidden)]
 pub use multigrid::smoothing_step;
 pub use operator::Operator;
-pub use options::{Kind, Options, Report};
+pub use options::{Approach, Kind, Options, Report};
 pub use saddle::Saddle;
 pub use spectrum::condition_number;

@@ -19,6 +19,7 @@ pub enum Kind {
 pub struct Options {
     pub(crate) kind: Kind,
     pub(crate) tolerance: Option<f64>,
+    pub(crate) enough: f64,
 }
 
 impl Options {
@@ -39,6 +40,48 @@ impl Options {
         self.tolerance = Some(tolerance);
         self
     }
+
+    /// Lets the iteration stop at this [`Report::residual`], if that is above the default tolerance. A
+    /// [`tolerance`](Self::tolerance) that is set still holds.
+    #[must_use]
+    pub fn enough(mut self, residual: f64) -> Self {
+        self.enough = residual;
+        self
+    }
+
+    /// Whether a [`tolerance`](Self::tolerance) is set.
+    pub fn has_tolerance(&self) -> bool {
+        self.tolerance.is_some()
+    }
+}
+
+/// A method that a solve can use. [`Kind::Iterative`] is the first, and [`Kind::Direct`] tries the others in turn.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Approach {
+    /// GMRES on the whole system, with multigrid for the velocity.
+    Multigrid,
+    /// An iteration on the pressure alone, with the velocity's exact factors.
+    SchurComplement,
+    /// GMRES on the whole system, with factors of the velocity's matrix or of one near it.
+    VelocityFactors,
+    /// GMRES with the L D Lᵀ factors of the whole system's symmetric part.
+    WholeLdl,
+    /// GMRES with the LU factors of the whole system.
+    WholeLu,
+}
+
+impl Approach {
+    /// Its name in reports, such as `schur-complement`.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Multigrid => "multigrid",
+            Self::SchurComplement => "schur-complement",
+            Self::VelocityFactors => "velocity-factors",
+            Self::WholeLdl => "whole-ldl",
+            Self::WholeLu => "whole-lu",
+        }
+    }
 }
 
 /// How a solve went.
@@ -47,9 +90,39 @@ impl Options {
 pub struct Report {
     /// The way that gave the solution; never [`Kind::Auto`].
     pub kind: Kind,
-    /// The number of Krylov iterations.
+    /// The method that gave it.
+    pub approach: Approach,
+    /// Those that were tried before, and were too slow or failed.
+    pub given_up: Vec<Approach>,
+    /// The number of Krylov iterations, of all those methods.
     pub iterations: usize,
     /// The norm of the true residual over that of the right-hand side. Rows are scaled by
     /// diag(A)^-1/2 and diag(mass)^-1/2, so it does not depend on units.
     pub residual: f64,
+    /// The norm of the right-hand side, with its rows scaled in that way. Its square is a work.
+    pub rhs_norm: f64,
+}
+
+impl Report {
+    /// That of a solve of this kind, before its first iteration.
+    pub(crate) fn starting(kind: Kind, residual: f64) -> Self {
+        Self {
+            kind,
+            approach: match kind {
+                Kind::Iterative => Approach::Multigrid,
+                _ => Approach::SchurComplement,
+            },
+            given_up: Vec::new(),
+            iterations: 0,
+            residual,
+            rhs_norm: 0.0,
+        }
+    }
+
+    /// Records a method that did not answer.
+    pub(crate) fn give_up(&mut self, approach: Approach) {
+        if !self.given_up.contains(&approach) {
+            self.given_up.push(approach);
+        }
+    }
 }

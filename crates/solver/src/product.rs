@@ -10,25 +10,27 @@ use crate::vector::ROW_CHUNK;
 pub(crate) struct RowSum {
     values: Vec<f64>,
     seen: Vec<bool>,
+    /// The first `count` are the columns that have been seen. There is always room for one more.
     columns: Vec<u32>,
+    count: usize,
 }
 
 impl RowSum {
-    fn new(columns: usize) -> Self {
+    pub fn new(columns: usize) -> Self {
         Self {
             values: vec![0.0; columns],
             seen: vec![false; columns],
-            columns: Vec::new(),
+            columns: vec![0; columns + 1],
+            count: 0,
         }
     }
 
+    /// Whether a column is new cannot be predicted, so no branch depends on it.
     #[inline]
     pub fn add(&mut self, column: u32, value: f64) {
         let j = column as usize;
-        if !self.seen[j] {
-            self.seen[j] = true;
-            self.columns.push(column);
-        }
+        self.columns[self.count] = column;
+        self.count += usize::from(!std::mem::replace(&mut self.seen[j], true));
         self.values[j] += value;
     }
 
@@ -41,8 +43,8 @@ impl RowSum {
     }
 
     /// Hands over the entries, and starts a new row.
-    fn drain(&mut self, mut take: impl FnMut(u32, f64)) {
-        for j in self.columns.drain(..) {
+    pub fn drain(&mut self, mut take: impl FnMut(u32, f64)) {
+        for &j in &self.columns[..std::mem::take(&mut self.count)] {
             self.seen[j as usize] = false;
             take(j, std::mem::take(&mut self.values[j as usize]));
         }
@@ -121,18 +123,6 @@ impl Csr {
         factors
     }
 
-    /// The given rows, of a matrix of width 1.
-    pub(crate) fn select_rows(&self, rows: &[u32]) -> Self {
-        let mut selected = Self::empty(self.columns, 1);
-        for &i in rows {
-            let (indices, values) = self.row(i as usize);
-            selected.indices.extend_from_slice(indices);
-            selected.values.extend_from_slice(values);
-            selected.end_row();
-        }
-        selected
-    }
-
     /// The rows and columns `nodes`, which ascend, of a square matrix of width 1.
     pub(crate) fn principal(&self, nodes: &[u32]) -> Self {
         let mut local = vec![u32::MAX; self.columns];
@@ -161,24 +151,24 @@ impl Csr {
         columns: usize,
         fill: impl Fn(usize, &mut RowSum) + Sync,
     ) -> Self {
-        Self::from_rows_with(rows, columns, 0, |i, row, _| fill(i, row))
+        Self::from_rows_with(rows, columns, || (), |i, row, ()| fill(i, row))
     }
 
-    /// As [`Self::from_rows`], with a second row of `inner` columns for use on the way.
-    fn from_rows_with(
+    /// As [`Self::from_rows`], with some memory for use on the way.
+    pub(crate) fn from_rows_with<S>(
         rows: usize,
         columns: usize,
-        inner: usize,
-        fill: impl Fn(usize, &mut RowSum, &mut RowSum) + Sync,
+        spare: impl Fn() -> S + Sync,
+        fill: impl Fn(usize, &mut RowSum, &mut S) + Sync,
     ) -> Self {
         // Each chunk clears whole rows' worth of memory, so there are only enough to share out.
         let length = rows.div_ceil(8 * rayon::current_num_threads()).max(256);
         let build = |chunk: usize| {
-            let (mut row, mut spare) = (RowSum::new(columns), RowSum::new(inner));
+            let (mut row, mut spare) = (RowSum::new(columns), spare());
             let mut part = Self::empty(columns, 1);
             for i in chunk * length..rows.min((chunk + 1) * length) {
                 fill(i, &mut row, &mut spare);
-                row.columns.sort_unstable();
+                row.columns[..row.count].sort_unstable();
                 row.drain(|j, value| part.push(j, value));
                 part.end_row();
             }
@@ -208,7 +198,8 @@ impl Csr {
     pub(crate) fn galerkin(&self, prolongation: &Self) -> Self {
         let restriction = prolongation.transpose();
         let size = restriction.rows();
-        Self::from_rows_with(size, size, self.columns, |coarse, row, fine| {
+        let fine_row = || RowSum::new(self.columns);
+        Self::from_rows_with(size, size, fine_row, |coarse, row, fine| {
             for (i, weight) in restriction.entries(coarse) {
                 fine.add_row(weight, self.row(i));
             }

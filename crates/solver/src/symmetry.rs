@@ -3,8 +3,10 @@
 //! A is symmetric if and only if xᵀA y = yᵀA x for all x and y. One pair with no structure is
 //! enough to see it fail (Freivalds's test), and costs a single pass over the matrix.
 
-use crate::Csr;
-use crate::vector::{block_row_product, for_each_row, noise, row_product};
+use std::borrow::Cow;
+
+use crate::vector::{block_row_product, for_each_row, largest, noise, row_product, scale};
+use crate::{Csr, Operator};
 
 /// Rounding makes the two products differ by some 1e-15 of |A x|. The answer only picks a method,
 /// so a fainter asymmetry than this is left to the iteration, which sees the true matrix.
@@ -47,16 +49,22 @@ impl Csr {
         }
     }
 
-    /// The greatest difference in any entry from a matrix of width 1 that has at least this pattern.
-    pub(crate) fn distance_to(&self, other: &Self) -> f64 {
-        let (mut row, mut distance) = (vec![0.0; self.columns()], 0.0_f64);
-        for i in 0..self.rows() {
-            self.entries(i).for_each(|(j, value)| row[j] = value);
-            for (j, value) in other.entries(i) {
-                distance = distance.max((std::mem::take(&mut row[j]) - value).abs());
-            }
+    /// About the greatest norm of a row of A − Aᵀ, for a square matrix of width 1.
+    pub(crate) fn asymmetry(&self) -> f64 {
+        let x = noise(self.rows());
+        let mut difference = vec![0.0; self.rows()];
+        self.apply(&x, &mut difference);
+        scale(&mut difference, -1.0);
+        self.add_transposed::<1>(x.as_chunks().0, &mut difference);
+        largest(&difference)
+    }
+
+    /// The matrix, or its symmetric part if that differs.
+    pub(crate) fn symmetrised(&self) -> Cow<'_, Self> {
+        match self.seems_symmetric() {
+            true => Cow::Borrowed(self),
+            false => Cow::Owned(self.symmetric_part()),
         }
-        distance
     }
 
     /// (A + Aᵀ)/2, of a square matrix of width 1.

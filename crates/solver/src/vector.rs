@@ -14,13 +14,25 @@ pub(crate) const ROW_CHUNK: usize = 1 << 11;
 pub(crate) trait Real:
     Copy + Default + Send + Sync + Add<Output = Self> + Mul<Output = Self> + Neg<Output = Self>
 {
+    /// The distance from 1 to the next number.
+    const UNIT: f64;
+
     fn round_from(value: f64) -> Self;
+
+    fn widen(self) -> f64;
 
     /// `self · a + b`, rounded once. It is one instruction only within [`vectorised`].
     fn fused(self, a: Self, b: Self) -> Self;
 }
 
 impl Real for f64 {
+    const UNIT: f64 = f64::EPSILON;
+
+    #[inline(always)]
+    fn widen(self) -> f64 {
+        self
+    }
+
     #[inline(always)]
     fn fused(self, a: Self, b: Self) -> Self {
         self.mul_add(a, b)
@@ -33,6 +45,13 @@ impl Real for f64 {
 }
 
 impl Real for f32 {
+    const UNIT: f64 = f32::EPSILON as f64;
+
+    #[inline(always)]
+    fn widen(self) -> f64 {
+        self.into()
+    }
+
     #[inline(always)]
     fn fused(self, a: Self, b: Self) -> Self {
         self.mul_add(a, b)
@@ -214,4 +233,13 @@ pub(crate) fn noise(size: usize) -> Vec<f64> {
         (z ^ (z >> 31)) as i64 as f64 / i64::MAX as f64
     };
     (1..=size as u64).map(value).collect()
+}
+
+/// Rounds each value to one that `T` can hold.
+pub(crate) fn round_to<T: Real>(x: &mut [f64]) {
+    for_each_row(
+        x,
+        #[inline(always)]
+        |_, x| *x = T::round_from(*x).widen(),
+    );
 }

@@ -1,7 +1,9 @@
 //! Preconditioned Krylov methods.
 
 mod cg;
+pub(crate) mod compact;
 mod gmres;
+mod least_squares;
 mod minres;
 
 use crate::Operator;
@@ -178,6 +180,8 @@ pub(crate) struct Progress {
     restart: usize,
     pace: Option<Pace>,
     first: f64,
+    /// The iteration by which it must finish, once it has fallen behind its pace.
+    deadline: Option<usize>,
     pub iterations: usize,
     /// Whether the iteration stopped because it fell behind its pace.
     pub slow: bool,
@@ -186,7 +190,7 @@ pub(crate) struct Progress {
 /// The least rate of convergence that is worth going on with.
 #[derive(Clone, Copy)]
 pub(crate) struct Pace {
-    /// Iterations before it is judged.
+    /// Iterations before it is judged. Once it is behind, it may take twice as many more if those would finish it.
     pub grace: usize,
     /// The largest mean ratio of one residual to the one before.
     pub ratio: f64,
@@ -201,6 +205,7 @@ impl Progress {
             restart: limit,
             pace: None,
             first: 0.0,
+            deadline: None,
             iterations: 0,
             slow: false,
         }
@@ -222,10 +227,16 @@ impl Progress {
         if residual <= self.target || !residual.is_finite() {
             return false;
         }
-        self.slow = self.pace.is_some_and(|pace| {
-            self.iterations >= pace.grace
-                && residual > self.first * pace.ratio.powi(self.iterations as i32)
-        });
+        if let Some(pace) = self.pace.filter(|pace| self.iterations >= pace.grace) {
+            let ratio = (residual / self.first).powf((self.iterations as f64).recip());
+            if ratio > pace.ratio {
+                let last = *self
+                    .deadline
+                    .get_or_insert(self.iterations + 2 * pace.grace);
+                let left = last.saturating_sub(self.iterations);
+                self.slow = residual * ratio.powi(left as i32) > self.target;
+            }
+        }
         !self.slow && self.iterations < self.limit
     }
 }
@@ -245,4 +256,21 @@ pub(crate) fn residual(operator: &dyn Operator, rhs: &[f64], x: &[f64], r: &mut 
 
 fn length(operator: &dyn Operator, x: &[f64]) -> f64 {
     operator.dot(x, x).sqrt()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn stagnation_just_above_the_target_ends() {
+        let pace = Pace {
+            grace: 80,
+            ratio: 0.97,
+        };
+        let mut progress = Progress::new(1e-10, usize::MAX).pace(pace);
+        progress.first = 1.0;
+        while progress.goes_on(1.0001e-10) {}
+        assert!(progress.slow && progress.iterations < 1000);
+    }
 }

@@ -1,87 +1,103 @@
-//! Coarsening by smoothed aggregation.
+//! Coarsening by smoothed aggregation (Vaněk, Mandel and Brezina 1996, doi:10.1007/BF02238511).
+//!
+//! Nodes are grouped along the directions in which the smoother leaves smooth errors. The entries of a
+//! matrix of high degree on stretched cells do not show those, so they are found by smoothing noise (Chen and
+//! Safro 2011, doi:10.1137/090775087).
 
+use rayon::prelude::*;
+
+use super::single::Lanes;
 use crate::Csr;
 
-/// A coupling is strong if it is negative, and at least this share of the row's strongest.
-const STRENGTH: f64 = 0.25;
+/// A link is strong if its entry is negative, and at least this share of the row's most negative. At 0.25 with
+/// no other test, P_2 on cells of aspect 1,000 in 3D does not converge.
+const STRENGTH: f64 = 0.4;
 
-/// A row with more entries than this smooths the prolongation with its large ones only, and lumps the
-/// others (Vaněk, Mandel and Brezina 1996). The lubrication matrix at degree 3 in 3D has rows of about a
-/// thousand, and its coarse matrix would take many minutes.
-const WIDE: usize = 200;
-
-/// An entry is large if it is at least this share of the row's largest off the diagonal.
-const LARGE: f64 = 0.1;
+/// And the squared difference of the errors along it must be at most this many times the least of those.
+/// Without this test, cells like needles take up to three times the iterations.
+const ROUGHNESS: f64 = 16.0;
 
 const NONE: u32 = u32::MAX;
 
-/// Groups the free nodes with their strong neighbours. Each coupled node stays alone.
-/// Returns the group of each node, and the number of groups.
-pub(super) fn aggregate(matrix: &Csr, coupled: &[bool]) -> (Vec<u32>, usize) {
-    let size = matrix.rows();
-    let strong = |i: usize| {
-        let free = move || {
+/// The prolongation that is `constant` on each group of nodes, after a Jacobi step. Each of the nodes that
+/// stay `alone` is a group. `errors` are what smoothing leaves of noise.
+pub(super) fn prolongation(
+    matrix: &Csr,
+    constant: &[f64],
+    alone: &[bool],
+    errors: &[Lanes],
+) -> Csr {
+    let strong = strong_links(matrix, constant, alone, errors);
+    let (groups, count) = aggregate(&strong, alone);
+    Csr::from_rows(matrix.rows(), count, |i, row| {
+        row.add(groups[i], constant[i]);
+        if alone[i] {
+            return;
+        }
+        // Entries with other groups are lumped, or the coarse matrix would spread along the weak directions.
+        let is_linked = |group| strong.entries(i).any(|(j, _)| groups[j] == group);
+        let is_kept = |j: usize| j == i || alone[j] || is_linked(groups[j]);
+        // Gershgorin's bound stands in for the largest eigenvalue.
+        let kept = matrix.entries(i).filter(|entry| is_kept(entry.0));
+        let sum: f64 = kept.map(|(j, value)| value.abs() * constant[j]).sum();
+        let damping = 4.0 / 3.0 / (sum / constant[i]).max(2.0);
+        for (j, value) in matrix.entries(i).filter(|entry| entry.1 != 0.0) {
+            let group = groups[if is_kept(j) { j } else { i }];
+            row.add(group, -damping * value * constant[j]);
+        }
+    })
+}
+
+/// For each node, the neighbours that it may share a group with, and the distances to them.
+fn strong_links(matrix: &Csr, constant: &[f64], alone: &[bool], errors: &[Lanes]) -> Csr {
+    let unscaled = |(error, constant): (&Lanes, &f64)| error.map(|x| f64::from(x) / constant);
+    let errors: Vec<_> = errors.par_iter().zip(constant).map(unscaled).collect();
+    Csr::from_rows(matrix.rows(), matrix.rows(), |i, row| {
+        let others = || {
             matrix
                 .entries(i)
-                .filter(move |&(j, _)| j != i && !coupled[j])
+                .filter(|&(j, _)| j != i && !alone[i] && !alone[j])
         };
-        let bound = STRENGTH
-            * free()
-                .map(|(_, value)| -value)
-                .fold(f64::MIN_POSITIVE, f64::max);
-        free().filter(move |&(_, value)| -value >= bound)
-    };
-    let mut groups = vec![NONE; size];
+        let bound =
+            STRENGTH * others().fold(f64::MIN_POSITIVE, |most, (_, value)| most.max(-value));
+        let distance = |j: usize| {
+            (0..4)
+                .map(|c| (errors[i][c] - errors[j][c]).powi(2))
+                .sum::<f64>()
+        };
+        let links = || {
+            others()
+                .filter(|&(_, value)| -value >= bound)
+                .map(|(j, _)| (j, distance(j)))
+        };
+        let least = links().fold(f64::MAX, |least, (_, distance)| least.min(distance));
+        for (j, distance) in links().filter(|link| link.1 <= ROUGHNESS * least) {
+            row.add(j as u32, distance);
+        }
+    })
+}
+
+/// Returns the group of each node, and the number of groups.
+fn aggregate(strong: &Csr, alone: &[bool]) -> (Vec<u32>, usize) {
+    let mut groups = vec![NONE; alone.len()];
     let mut count = 0;
-    for i in 0..size {
-        if coupled[i] {
+    for i in 0..alone.len() {
+        if groups[i] == NONE && strong.entries(i).all(|(j, _)| groups[j] == NONE) {
             groups[i] = count;
-            count += 1;
-        } else if groups[i] == NONE && strong(i).all(|(j, _)| groups[j] == NONE) {
-            groups[i] = count;
-            strong(i).for_each(|(j, _)| groups[j] = count);
+            strong.entries(i).for_each(|(j, _)| groups[j] = count);
             count += 1;
         }
     }
     // A node that is left was passed over because a strong neighbour had a group: it joins that.
     let join = |i: usize| {
-        let taken = strong(i).filter(|&(j, _)| groups[j] != NONE);
+        let taken = strong.entries(i).filter(|&(j, _)| groups[j] != NONE);
         taken
             .min_by(|a, b| a.1.total_cmp(&b.1))
             .map_or(0, |(j, _)| groups[j])
     };
-    let joined = (0..size).map(|i| {
-        if groups[i] == NONE {
-            join(i)
-        } else {
-            groups[i]
-        }
+    let joined = (0..alone.len()).map(|i| match groups[i] {
+        NONE => join(i),
+        own => own,
     });
     (joined.collect(), count as usize)
-}
-
-/// The prolongation that is `constant` on each group, after a Jacobi step on the free nodes.
-/// `radius` is the largest eigenvalue of the matrix, which has a unit diagonal.
-pub(super) fn prolongation(
-    matrix: &Csr,
-    coupled: &[bool],
-    constant: &[f64],
-    (groups, count): (&[u32], usize),
-    radius: f64,
-) -> Csr {
-    let damping = 4.0 / (3.0 * radius);
-    Csr::from_rows(matrix.rows(), count, |i, row| {
-        row.add(groups[i], constant[i]);
-        if !coupled[i] {
-            let others = matrix.entries(i).filter(|&(j, _)| j != i);
-            let least = match matrix.row(i).0.len() > WIDE {
-                true => LARGE * others.fold(0.0, |most, (_, value)| value.abs().max(most)),
-                false => 0.0,
-            };
-            for (j, value) in matrix.entries(i).filter(|entry| entry.1 != 0.0) {
-                let group = groups[if value.abs() < least { i } else { j }];
-                row.add(group, -damping * value * constant[j]);
-            }
-        }
-    })
 }

@@ -1,8 +1,8 @@
 //! Products with the scaled system and its blocks.
 
 use super::Saddle;
-use super::gradient::gradient_row;
-use crate::vector::{AHEAD, block_row_product, for_each_row, plus, prefetch, row_product};
+use super::gradient::add_gradient;
+use crate::vector::{block_row_product, for_each_row, plus, row_product};
 use crate::{Csr, Operator};
 
 /// The scaled system as an operator, with the floating constants projected out of its image.
@@ -17,28 +17,28 @@ impl Operator for Scaled<'_> {
         let saddle = self.0;
         let (u, p) = x.split_at(saddle.velocity_size());
         let (f, g) = y.split_at_mut(saddle.velocity_size());
-        match saddle.gradient.width() {
-            2 => saddle.momentum::<2>(u, p, f),
-            _ => saddle.momentum::<3>(u, p, f),
-        }
+        f.fill(0.0);
+        add_gradient(&saddle.gradient, 1.0, p, f);
+        saddle.add_viscous(u, f);
         saddle.continuity(u, -1.0, p, g);
     }
 }
 
 impl Saddle {
-    /// `f ← (A ⊗ I + K) u + G p`.
-    fn momentum<const D: usize>(&self, u: &[f64], p: &[f64], f: &mut [f64]) {
+    /// `f ← f + (A ⊗ I + K) u`.
+    pub(super) fn add_viscous(&self, u: &[f64], f: &mut [f64]) {
+        match self.gradient.width() {
+            2 => self.add_viscous_rows::<2>(u, f),
+            _ => self.add_viscous_rows::<3>(u, f),
+        }
+    }
+
+    fn add_viscous_rows<const D: usize>(&self, u: &[f64], f: &mut [f64]) {
         let u = u.as_chunks::<D>().0;
         for_each_row(
             f.as_chunks_mut::<D>().0,
             #[inline(always)]
-            |i, f| {
-                *f = plus(
-                    row_product(self.a.row(i), u),
-                    1.0,
-                    gradient_row(&self.gradient, i, p),
-                )
-            },
+            |i, f| *f = plus(*f, 1.0, row_product(self.a.row(i), u)),
         );
         if let Some(k) = &self.cross_terms {
             for_each_row(
@@ -63,19 +63,16 @@ impl Saddle {
         for_each_row(
             g,
             #[inline(always)]
-            |i, g| {
-                let (indices, values) = self.divergence.row(i);
-                prefetch(values, AHEAD);
-                let mut sums = [0.0; D];
-                for (&j, entry) in indices.iter().zip(values.as_chunks::<D>().0) {
-                    let u = u[j as usize];
-                    for c in 0..D {
-                        sums[c] = entry[c].mul_add(u[c], sums[c]);
-                    }
-                }
-                *g = sums.iter().sum::<f64>() + factor * row_product(self.c.row(i), p)[0];
-            },
+            |i, g| *g = factor * row_product(self.c.row(i), p)[0],
         );
+        for part in self.divergence_parts() {
+            part.add_transposed(u, g);
+        }
+    }
+
+    /// The matrices whose sum is Bᵀ.
+    fn divergence_parts(&self) -> impl Iterator<Item = &Csr> {
+        std::iter::once(&self.gradient).chain(&self.extra_divergence)
     }
 
     /// Visits the columns and entries of A ⊗ I + K in the row of one component of one node.
@@ -95,6 +92,7 @@ impl Saddle {
     /// The whole scaled system as one matrix.
     pub(super) fn to_matrix(&self) -> Csr {
         let (n, _, d) = self.shape();
+        let divergence: Vec<_> = self.divergence_parts().map(Csr::transpose).collect();
         Csr::from_rows(self.size(), self.size(), |at, row| {
             if at < n * d {
                 let (i, c) = (at / d, at % d);
@@ -104,9 +102,10 @@ impl Saddle {
                     row.add((n * d) as u32 + j, entry[c]);
                 }
             } else {
-                let (indices, values) = self.divergence.row(at - n * d);
-                for (&j, entry) in indices.iter().zip(values.chunks_exact(d)) {
-                    (0..d).for_each(|c| row.add(j * d as u32 + c as u32, entry[c]));
+                for (indices, values) in divergence.iter().map(|part| part.row(at - n * d)) {
+                    for (&j, entry) in indices.iter().zip(values.chunks_exact(d)) {
+                        (0..d).for_each(|c| row.add(j * d as u32 + c as u32, entry[c]));
+                    }
                 }
                 self.c
                     .entries(at - n * d)

@@ -1,15 +1,16 @@
 //! Products with the gradient block G.
 
-use crate::Csr;
-use crate::vector::{AHEAD, for_each_row, plus, prefetch};
+use crate::csr::sum_like_entries;
+use crate::vector::{AHEAD, for_each_row, largest, plus, prefetch};
+use crate::{Csr, Error};
 
 #[inline(always)]
-pub(super) fn gradient_row<const D: usize>(gradient: &Csr, i: usize, p: &[f64]) -> [f64; D] {
+fn gradient_row<const D: usize>(gradient: &Csr, i: usize, p: &[f64]) -> [f64; D] {
     let (indices, values) = gradient.row(i);
-    prefetch(values, AHEAD);
     let mut sum = [0.0; D];
-    for (&j, &entry) in indices.iter().zip(values.as_chunks::<D>().0) {
-        sum = plus(sum, p[j as usize], entry);
+    for (&j, entry) in indices.iter().zip(values.as_chunks::<D>().0) {
+        prefetch(entry, AHEAD);
+        sum = plus(sum, p[j as usize], *entry);
     }
     sum
 }
@@ -27,4 +28,22 @@ pub(super) fn add_gradient(gradient: &Csr, factor: f64, p: &[f64], f: &mut [f64]
         2 => add::<2>(gradient, factor, p, f),
         _ => add::<3>(gradient, factor, p, f),
     }
+}
+
+/// The difference of two matrices of width `D`, without the entries in which they agree but for rounding.
+pub(super) fn difference<const D: usize>(left: &Csr, right: &Csr) -> Result<Csr, Error> {
+    Csr::from_fn(left.rows(), left.columns(), |i, row| {
+        let entries = |matrix| {
+            let (columns, values) = Csr::row(matrix, i);
+            columns
+                .iter()
+                .copied()
+                .zip(values.as_chunks::<D>().0.iter().copied())
+        };
+        row.extend(entries(left));
+        row.extend(entries(right).map(|(j, values)| (j, values.map(|value| -value))));
+        let unit = largest(right.row(i).1);
+        sum_like_entries(row);
+        row.retain(|(_, values)| largest(values) > f64::EPSILON * unit);
+    })
 }

@@ -11,10 +11,10 @@ use crate::{Csr, Error, Operator};
 /// Added to a unit diagonal, so that a matrix that is semidefinite to round-off can be factored.
 pub(super) const SHIFT: f64 = 1e-10;
 
-/// A scaled mass matrix has eigenvalues within a ratio of 5 for P_1 in 3D, and some more for P_k.
+/// With one step, degree 4 takes a quarter more iterations in 3D. More than two save none.
 const MASS_SMOOTHER: Chebyshev = Chebyshev {
     degree: 2,
-    range: 8.0,
+    range: 5.0,
 };
 
 /// A node with more pressure neighbours than this is a body's. It is left out of the lubrication
@@ -32,7 +32,7 @@ pub(super) enum Inverse {
 }
 
 impl Inverse {
-    fn is_cycle(&self) -> bool {
+    pub fn is_cycle(&self) -> bool {
         match self {
             Self::Exact(_) | Self::Lu(_) => false,
             Self::Cycle(_) => true,
@@ -77,15 +77,14 @@ impl<'a> SchurInverse<'a> {
         })
     }
 
-    /// Solves for the rows that C couples, and smooths the others.
-    pub fn smoothed(saddle: &'a Saddle) -> Result<Self, Error> {
+    pub fn smoothed(saddle: &'a Saddle) -> Self {
         let coupled: Vec<bool> = saddle.c.diagonal().iter().map(|&d| d != 0.0).collect();
-        let mass = Inverse::Cycle(Multigrid::smoothing(&saddle.mass, &coupled, MASS_SMOOTHER)?);
-        Ok(Self {
+        let mass = Inverse::Cycle(Multigrid::smoothing(&saddle.mass, &coupled, MASS_SMOOTHER));
+        Self {
             saddle,
             mass,
             lubrication: None,
-        })
+        }
     }
 
     pub fn is_lubricated(&self) -> bool {
@@ -115,8 +114,7 @@ impl<'a> SchurInverse<'a> {
             .map(|(w, load)| (w / load).max(1.0))
             .collect();
 
-        let transposed = (!saddle.symmetric).then(|| saddle.gradient.transpose());
-        let transposed = transposed.as_ref().unwrap_or(&saddle.divergence);
+        let transposed = saddle.gradient.transpose();
         let mut pinned = vec![false; m];
         saddle.floating.pins().for_each(|i| pinned[i] = true);
         let mut matrix = Csr::from_rows(m, m, |q, row| {
@@ -138,6 +136,11 @@ impl<'a> SchurInverse<'a> {
             if is_left_out {
                 row.add(q as u32, diagonal);
             }
+            // No load drives the modes that a body's strain multipliers hold, so w says nothing of those.
+            // This keeps L⁻¹ below mass⁻¹ on all multipliers.
+            if q >= saddle.first_multiplier {
+                row.add(q as u32, 1.0);
+            }
             row.add_row(1.0, saddle.c.row(q));
             // The mass term bounds L⁻¹ on pressures that no velocity sees.
             row.add(q as u32, if pinned[q] { 1.0 + diagonal } else { SHIFT });
@@ -148,7 +151,7 @@ impl<'a> SchurInverse<'a> {
                 .map(|q| scales[q] * saddle.pressure_scales[q])
                 .collect();
             let coupled: Vec<bool> = saddle.c.diagonal().iter().map(|&d| d != 0.0).collect();
-            Inverse::Cycle(Multigrid::new(&matrix, &total, &coupled, None)?)
+            Inverse::Cycle(Multigrid::aggregating(&matrix, &total, &coupled)?)
         } else {
             Inverse::Exact(Factor::of(&matrix, 64.0 * f64::EPSILON)?)
         };

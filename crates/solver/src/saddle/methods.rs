@@ -6,9 +6,9 @@ use super::Saddle;
 use super::blocks::Scaled;
 use super::gradient::add_gradient;
 use super::inverse::{Inverse, SchurInverse};
-use crate::krylov::{Method, Pace, Progress};
+use crate::krylov::{Method, Pace, Progress, compact};
 use crate::operator::Map;
-use crate::vector::{combine, norm, scale};
+use crate::vector::{Real, combine, for_each_row, norm, round_to, scale};
 use crate::{Error, Operator};
 
 /// The paces below which the mass matrix alone is given up, and the lubrication term pays. In
@@ -22,16 +22,9 @@ const WHOLE_PACE: Pace = Pace {
     ratio: 0.72,
 };
 
-/// Where each velocity node meets more pressures than this, as from degree 3 in 3D, the lubrication
-/// term takes as long to set up as hundreds of iterations. It then pays only below the second pace.
-const WIDE_GRADIENT: usize = 20;
-const WIDE_PACE: Pace = Pace {
-    grace: 40,
-    ratio: 0.92,
-};
-
-/// Above this, as at degree 4 in 3D, it also takes several times the memory of all else, and is a last resort.
-const WIDEST_GRADIENT: usize = 40;
+/// The lubrication term costs about this many iterations for each pressure that a velocity node meets, with
+/// multigrid and with factors. That is a hundred at degree 4 in 3D, so it waits until as many have been taken.
+const LUBRICATION_COST: (f64, f64) = (1.5, 2.5);
 
 /// The pace below which an iteration has stalled: ten digits would take over 750 iterations.
 const LEAST_PACE: Pace = Pace {
@@ -52,7 +45,7 @@ const PRESSURE_WEIGHT: f64 = 2.5;
 /// A factorisation of the whole system that needs more iterations than this is of no use.
 const FACTORED_LIMIT: usize = 40;
 
-/// GMRES keeps about this many values in its vectors (400 MB), within the bounds below.
+/// GMRES keeps about this many values in its vectors (200 MB in single precision), within the bounds below.
 const GMRES_VALUES: usize = 50_000_000;
 const RESTART: (usize, usize) = (24, 150);
 
@@ -106,25 +99,33 @@ impl Blocks<'_> {
     /// make do with the block diagonal, which takes nearly twice the iterations.
     pub fn correct_whole(&self, r: &[f64], x: &mut [f64], target: f64) -> Progress {
         let saddle = self.saddle;
-        let triangle = Map(r.len(), |r: &[f64], z: &mut [f64]| {
-            let (f, g) = r.split_at(saddle.velocity_size());
-            let (u, p) = z.split_at_mut(f.len());
-            self.pressure.apply(g, p);
-            u.copy_from_slice(f);
-            scale(p, -PRESSURE_WEIGHT);
-            add_gradient(&saddle.gradient, -1.0, p, u);
-            self.velocity.solve(u, saddle.gradient.width());
-        });
-        let gradient = &saddle.gradient;
-        let pace = match gradient.entry_count() / gradient.rows().max(1) {
-            _ if gradient.width() == 2 => WHOLE_PACE,
-            ..WIDE_GRADIENT => WHOLE_PACE,
-            WIDE_GRADIENT..WIDEST_GRADIENT => WIDE_PACE,
-            _ => LEAST_PACE,
-        };
-        let mut progress = self.progress(target, r.len(), pace);
-        Method::Gmres.improve(&Scaled(saddle), &triangle, r, x, &mut progress);
+        let mut progress = self.progress(target, r.len(), WHOLE_PACE);
+        if self.velocity.is_cycle() {
+            let step = |v: &_, z: &mut _, w: &mut _| self.step::<f32>(v, z, w);
+            compact::improve::<f32>(&Scaled(saddle), &step, r, x, &mut progress);
+        } else {
+            let step = |v: &_, z: &mut _, w: &mut _| self.step::<f64>(v, z, w);
+            compact::improve::<f64>(&Scaled(saddle), &step, r, x, &mut progress);
+        }
         progress
+    }
+
+    /// Solves with the triangle for `r` into `z`, rounded to `T`, and sets `image` to the system times that.
+    /// The two share the product G p.
+    fn step<T: Real>(&self, r: &[f64], z: &mut [f64], image: &mut [f64]) {
+        let (saddle, split) = (self.saddle, self.saddle.velocity_size());
+        let ((f, g), (u, p)) = (r.split_at(split), z.split_at_mut(split));
+        let (momentum, continuity) = image.split_at_mut(split);
+        self.pressure.apply(g, p);
+        scale(p, -PRESSURE_WEIGHT);
+        round_to::<T>(p);
+        momentum.fill(0.0);
+        add_gradient(&saddle.gradient, 1.0, p, momentum);
+        for_each_row(u, |i, u| *u = f[i] - momentum[i]);
+        self.velocity.solve(u, saddle.gradient.width());
+        round_to::<T>(u);
+        saddle.add_viscous(u, momentum);
+        saddle.continuity(u, -1.0, p, continuity);
     }
 
     /// Answers a slow iteration with the lubrication term, after which it is worth going on.
@@ -145,7 +146,16 @@ impl Blocks<'_> {
         let pace = match (self.pressure.is_lubricated(), self.has_fallback) {
             (true, true) => FALLBACK_PACE,
             (true, false) => LEAST_PACE,
-            (false, _) => pace,
+            (false, _) => {
+                let gradient = &self.saddle.gradient;
+                let met = gradient.entry_count() as f64 / gradient.rows().max(1) as f64;
+                let cost = match self.velocity.is_cycle() {
+                    true => LUBRICATION_COST.0,
+                    false => LUBRICATION_COST.1,
+                };
+                let grace = pace.grace.max((cost * met) as usize);
+                Pace { grace, ..pace }
+            }
         };
         // The pace ends the iteration, so it needs no other limit.
         Progress::new(target, usize::MAX)

@@ -14,6 +14,7 @@ use crate::spectrum::deflated_condition_number;
 use crate::vector::{largest, norm, scale};
 use crate::{Csr, Options, Report};
 use floating::Floating;
+use gradient::difference;
 use strategy::Kept;
 
 /// The system
@@ -33,14 +34,15 @@ use strategy::Kept;
 pub struct Saddle {
     // All matrices are held scaled, so that `a` and `mass` have unit diagonals.
     a: Csr,
-    /// (A + Aᵀ)/2, unless that is A.
-    symmetric_part: Option<Csr>,
+    /// About the greatest norm of a row of A − Aᵀ, unless that is only rounding.
+    asymmetry: Option<f64>,
     /// K, unless it is zero.
     cross_terms: Option<Csr>,
     /// Whether the preconditioner has K too.
     is_joint: bool,
     gradient: Csr,
-    divergence: Csr,
+    /// Bᵀ − G, unless it is zero.
+    extra_divergence: Option<Csr>,
     c: Csr,
     mass: Csr,
     velocity_scales: Vec<f64>,
@@ -75,31 +77,21 @@ impl Saddle {
         })?;
         mass.require_shape("the mass matrix", m, m, 1)?;
         let (first, second) = rayon::join(
-            || {
-                a.require_shape("the velocity matrix", n, n, 1)
-                    .map(|()| a.normalise())
-            },
-            || {
-                gradient
-                    .require_shape("the gradient", n, m, d)
-                    .map(|()| gradient.transpose())
-            },
+            || a.require_shape("the velocity matrix", n, n, 1),
+            || gradient.require_shape("the gradient", n, m, d),
         );
-        let (velocity_scales, mut divergence) = (first?, second?);
-        let pressure_scales = mass.normalise();
-        rayon::join(
-            || gradient.scale(&velocity_scales, &pressure_scales),
-            || divergence.scale(&pressure_scales, &velocity_scales),
-        );
-        let symmetric_part = (!a.seems_symmetric()).then(|| a.symmetric_part());
+        first.and(second)?;
+        let (velocity_scales, pressure_scales) = (a.normalise(), mass.normalise());
+        gradient.scale(&velocity_scales, &pressure_scales);
+        let asymmetry = (!a.seems_symmetric()).then(|| a.asymmetry());
         Ok(Self {
-            symmetric: symmetric_part.is_none(),
+            symmetric: asymmetry.is_none(),
             a,
-            symmetric_part,
+            asymmetry,
             cross_terms: None,
             is_joint: false,
             gradient,
-            divergence,
+            extra_divergence: None,
             c: Csr::from_triplets(m, m, &[])?,
             mass,
             velocity_scales,
@@ -151,14 +143,29 @@ impl Saddle {
 
     /// Gives Bᵀ, in the shape of the gradient, for a system in which it differs from G.
     #[must_use]
-    pub fn divergence(self, transposed: Csr) -> Self {
+    pub fn divergence(self, mut transposed: Csr) -> Self {
         self.with(|saddle| {
             let (n, m, d) = saddle.shape();
             transposed.require_shape("the transposed divergence", n, m, d)?;
-            saddle.divergence = transposed.transpose();
-            saddle
-                .divergence
-                .scale(&saddle.pressure_scales, &saddle.velocity_scales);
+            transposed.scale(&saddle.velocity_scales, &saddle.pressure_scales);
+            saddle.extra_divergence = Some(match d {
+                2 => difference::<2>(&transposed, &saddle.gradient)?,
+                _ => difference::<3>(&transposed, &saddle.gradient)?,
+            });
+            saddle.symmetric = false;
+            Ok(())
+        })
+    }
+
+    /// Gives Bᵀ − G in the place of the [`divergence`](Self::divergence). That is cheaper where the two
+    /// differ in few rows, as at a wall.
+    #[must_use]
+    pub fn extra_divergence(self, mut extra: Csr) -> Self {
+        self.with(|saddle| {
+            let (n, m, d) = saddle.shape();
+            extra.require_shape("the extra divergence", n, m, d)?;
+            extra.scale(&saddle.velocity_scales, &saddle.pressure_scales);
+            saddle.extra_divergence = Some(extra);
             saddle.symmetric = false;
             Ok(())
         })
@@ -188,7 +195,8 @@ impl Saddle {
     }
 
     /// Gives the interpolation from P_1 to the velocity's P_k on the same cells, with a row for
-    /// each node. It is multigrid's first coarse level, and it makes ordering much cheaper.
+    /// each node. It is multigrid's first coarse level, and it makes ordering much cheaper. On
+    /// stretched cells P_1 lacks the smooth errors, so their nodes should each keep a column.
     #[must_use]
     pub fn coarse(self, prolongation: Csr) -> Self {
         self.with(|saddle| {
@@ -206,7 +214,7 @@ impl Saddle {
     }
 
     /// Names the velocity nodes that penalties tie together, or that have very many neighbours.
-    /// Multigrid solves for them exactly, where it only smooths the others.
+    /// Multigrid smooths them harder than the others, and does not aggregate them.
     #[must_use]
     pub fn coupled(self, nodes: Vec<u32>) -> Self {
         self.with(|saddle| {
@@ -286,6 +294,9 @@ impl Saddle {
         kept: &mut Kept<'a>,
     ) -> Result<Report, Error> {
         options.tolerance.map_or(Ok(()), require_tolerance)?;
+        if options.enough != 0.0 {
+            require_tolerance(options.enough)?;
+        }
         require_vector(rhs, self.size(), "the right-hand side")?;
         require_vector(x, self.size(), "the starting guess")?;
         let mut b: Vec<f64> = rhs.iter().zip(self.scales()).map(|(b, s)| b * s).collect();
@@ -295,11 +306,7 @@ impl Saddle {
         let most = largest(&b);
         if !most.is_normal() {
             x.fill(0.0);
-            return Ok(Report {
-                kind: self.choose(options.kind),
-                iterations: 0,
-                residual: 0.0,
-            });
+            return Ok(Report::starting(self.choose(options.kind), 0.0));
         }
         // In two steps, so that no square overflows. From here on the right-hand side has norm 1.
         scale(&mut b, most.recip());
@@ -312,13 +319,15 @@ impl Saddle {
             .map(|(x, s)| x / s / unit)
             .collect();
         // On a thread of the pool, a parallel loop starts without a sleep and a wake-up.
-        let (mut solution, report) = rayon::scope(|_| self.solve_scaled(&b, guess, options, kept))?;
+        let (mut solution, mut report) =
+            rayon::scope(|_| self.solve_scaled(&b, guess, options, kept))?;
         solution
             .iter_mut()
             .zip(self.scales())
             .for_each(|(x, s)| *x *= s * unit);
         require_finite(&solution, "the solution")?;
         x.copy_from_slice(&solution);
+        report.rhs_norm = unit;
         Ok(report)
     }
 
@@ -350,11 +359,6 @@ impl Saddle {
     /// The numbers of velocity nodes, pressure unknowns and components.
     fn shape(&self) -> (usize, usize, usize) {
         (self.a.rows(), self.mass.rows(), self.gradient.width())
-    }
-
-    /// The symmetric matrix that stands for A in Cholesky's factorisation and in multigrid.
-    fn symmetric_scalar(&self) -> &Csr {
-        self.symmetric_part.as_ref().unwrap_or(&self.a)
     }
 
     fn velocity_size(&self) -> usize {

@@ -11,7 +11,7 @@ use crate::krylov::residual;
 use crate::lu::Lu;
 use crate::multigrid::{Chebyshev, Multigrid};
 use crate::vector::norm;
-use crate::{Error, Kind, Options, Report};
+use crate::{Approach, Csr, Error, Kind, Options, Report};
 
 const DIRECT_TOLERANCE: f64 = 1e-13;
 const ITERATIVE_TOLERANCE: f64 = 1e-10;
@@ -50,10 +50,10 @@ const LU_SHIFT: f64 = 1e-13;
 /// the number of meshes. In 2D the factorisation is the faster for as long as it fits.
 const DIRECT_NODES_3D: usize = 7000;
 
-/// A matrix with a unit diagonal is nearly symmetric if it is within this of its symmetric part in
-/// each entry. Cholesky's factor of that part then costs a few iterations more than A's own LU
-/// factors, and takes a fraction of their time.
-const NEARLY_SYMMETRIC: f64 = 0.01;
+/// A matrix with a unit diagonal is nearly symmetric if no row of A − Aᵀ has a larger norm than this. Curved
+/// walls give 0.01 to 0.03. Cholesky's factor of the symmetric part then costs a few iterations more than A's own
+/// LU factors, and takes a fraction of their time.
+const NEARLY_SYMMETRIC: f64 = 0.05;
 
 /// The preconditioner that solved the last right-hand side.
 #[derive(Default)]
@@ -127,12 +127,8 @@ impl Saddle {
             b,
             guess,
             start,
-            tolerance: options.tolerance,
-            report: Report {
-                kind: self.choose(options.kind),
-                iterations: 0,
-                residual: 1.0,
-            },
+            options,
+            report: Report::starting(self.choose(options.kind), 1.0),
         };
         if matches!(kept, Kept::Factors(_) | Kept::Whole(_)) {
             run.report.kind = Kind::Direct;
@@ -143,6 +139,7 @@ impl Saddle {
         };
         let may_factor = options.kind == Kind::Auto && self.factor_entries() <= FALLBACK_ENTRIES;
         if outcome.is_err() && run.report.kind == Kind::Iterative && may_factor {
+            run.report.give_up(Approach::Multigrid);
             run.report.kind = Kind::Direct;
             outcome = run.direct(kept);
         }
@@ -151,22 +148,26 @@ impl Saddle {
 
     fn hierarchy(&self) -> Result<Blocks<'_>, Error> {
         let first = self.prolongation.as_ref();
-        let first = first.map(|p| (p, self.fine_smoother(p.columns())));
+        let first = first.map(|p| (p, fine_smoother(p)));
         let (velocity, pressure) = rayon::join(
             || {
                 if self.is_joint {
                     let joint = Joint::cycled(self, first.map(|(_, smoother)| smoother))?;
                     return Ok(Inverse::Joint(Box::new(joint)));
                 }
-                let (matrix, scales) = (self.symmetric_scalar(), &self.velocity_scales);
-                Multigrid::new(matrix, scales, &self.coupled, first).map(Inverse::Cycle)
+                let symmetric = self
+                    .is_far_from_symmetric()
+                    .then(|| self.a.symmetric_part());
+                let matrix = symmetric.as_ref().unwrap_or(&self.a);
+                Multigrid::new(matrix, &self.velocity_scales, &self.coupled, first)
+                    .map(Inverse::Cycle)
             },
             || SchurInverse::smoothed(self),
         );
         Ok(Blocks {
             saddle: self,
             velocity: velocity?,
-            pressure: pressure?,
+            pressure,
             has_fallback: false,
         })
     }
@@ -179,11 +180,12 @@ impl Saddle {
                     let scalar_entries = entries / self.shape().2.pow(2);
                     return Ok((Ok(Inverse::Joint(Box::new(joint))), false, scalar_entries));
                 }
-                let analysis = Analysis::new(self.symmetric_scalar(), self.prolongation.as_ref())?;
+                let symmetric = self.asymmetry.map(|_| self.a.symmetric_part());
+                let symmetric = symmetric.as_ref().unwrap_or(&self.a);
+                let analysis = Analysis::new(symmetric, self.prolongation.as_ref())?;
                 let exact = self.exact_inverse(&analysis);
                 let is_exact = exact.is_some();
-                let near =
-                    || Factor::new(self.symmetric_scalar(), &analysis, SHIFT).map(Inverse::Exact);
+                let near = || Factor::new(symmetric, &analysis, SHIFT).map(Inverse::Exact);
                 Ok((exact.map_or_else(near, Ok), is_exact, analysis.entries()))
             },
             || SchurInverse::exact(self),
@@ -207,31 +209,28 @@ impl Saddle {
     /// Cholesky's factor of A if that is symmetric and safely positive definite, or its LU factors if
     /// it is far from symmetric.
     fn exact_inverse(&self, analysis: &Analysis) -> Option<Inverse> {
-        let Some(symmetric) = &self.symmetric_part else {
+        if self.asymmetry.is_none() {
             let factor = Factor::new(&self.a, analysis, 0.0).ok()?;
             return (factor.least_pivot() > LEAST_PIVOT).then_some(Inverse::Exact(factor));
-        };
-        if self.a.distance_to(symmetric) < NEARLY_SYMMETRIC
-            || analysis.entries() > SCALAR_LU_ENTRIES
-        {
+        } else if !self.is_far_from_symmetric() || analysis.entries() > SCALAR_LU_ENTRIES {
             return None;
         }
         Some(Inverse::Lu(Box::new(Lu::new(&self.a).ok()?)))
     }
 
-    /// The smoother for the finest level. The higher the degree, the more of the spectrum lies
-    /// beyond the reach of P_1.
-    fn fine_smoother(&self, vertices: usize) -> Chebyshev {
-        let (n, _, d) = self.shape();
-        let k = (n as f64 / vertices.max(1) as f64)
-            .powf(1.0 / d as f64)
-            .round()
-            .clamp(2.0, 6.0);
-        Chebyshev {
-            degree: (2.0 * k - 2.0) as usize,
-            range: 2.0 * k * k,
-        }
+    fn is_far_from_symmetric(&self) -> bool {
+        self.asymmetry.is_some_and(|most| most > NEARLY_SYMMETRIC)
     }
+}
+
+/// The smoother for the finest level. From degree 3 on, more of the spectrum lies beyond the reach of P_1.
+/// At degree 2, nearly all nodes that are no vertices lie half way between two.
+fn fine_smoother(prolongation: &Csr) -> Chebyshev {
+    let between = prolongation.values.iter().filter(|&&weight| weight < 0.9);
+    let halves = between.clone().filter(|&&weight| weight == 0.5).count();
+    let is_quadratic = 2 * halves >= between.count();
+    let (degree, range) = if is_quadratic { (1, 5.0) } else { (2, 8.0) };
+    Chebyshev { degree, range }
 }
 
 /// One solve, through however many methods it takes.
@@ -241,7 +240,7 @@ struct Run<'a, 'b> {
     guess: Vec<f64>,
     /// The residual of the guess.
     start: Vec<f64>,
-    tolerance: Option<f64>,
+    options: &'b Options,
     /// The iterations of all methods so far, and the least residual.
     report: Report,
 }
@@ -274,9 +273,15 @@ impl<'a> Run<'a, '_> {
         };
         let inverts_the_block = factors.is_exact && saddle.cross_terms.is_none();
         let mut outcome = match &mut factors.blocks {
-            Ok(blocks) if inverts_the_block => self.schur(blocks).or_else(|_| self.whole(blocks)),
+            Ok(blocks) if inverts_the_block => match self.schur(blocks) {
+                Err(_) if !blocks.has_fallback => self.whole(blocks),
+                outcome => outcome,
+            },
             Ok(blocks) => self.whole(blocks),
-            Err(error) => Err(error.clone()),
+            Err(error) => {
+                self.report.give_up(Approach::VelocityFactors);
+                Err(error.clone())
+            }
         };
         let entries = factors.entries;
         if outcome.is_ok() {
@@ -291,8 +296,9 @@ impl<'a> Run<'a, '_> {
             } else {
                 matrix.symmetric_part()
             };
-            if let Ok(factor) = Factor::of(&matrix, 0.0) {
-                outcome = self.factored(Whole::Symmetric(factor), kept);
+            match Factor::of(&matrix, 0.0) {
+                Ok(factor) => outcome = self.factored(Whole::Symmetric(factor), kept),
+                Err(_) => self.report.give_up(Approach::WholeLdl),
             }
         }
         if outcome.is_err()
@@ -305,11 +311,19 @@ impl<'a> Run<'a, '_> {
     }
 
     fn schur(&mut self, blocks: &mut Blocks) -> Result<Vec<f64>, Error> {
-        self.refine(&mut |r, x, target| blocks.review(blocks.correct_by_schur(r, x, target)))
+        self.refine(Approach::SchurComplement, &mut |r, x, target| {
+            blocks.review(blocks.correct_by_schur(r, x, target))
+        })
     }
 
     fn whole(&mut self, blocks: &mut Blocks) -> Result<Vec<f64>, Error> {
-        self.refine(&mut |r, x, target| blocks.review(blocks.correct_whole(r, x, target)))
+        let approach = match blocks.velocity.is_cycle() {
+            true => Approach::Multigrid,
+            false => Approach::VelocityFactors,
+        };
+        self.refine(approach, &mut |r, x, target| {
+            blocks.review(blocks.correct_whole(r, x, target))
+        })
     }
 
     /// Keeps the factors if they do it.
@@ -319,19 +333,35 @@ impl<'a> Run<'a, '_> {
             Whole::Symmetric(factor) => factor.solve(x.as_chunks_mut::<1>().0),
             Whole::Lu(lu) => lu.solve(x),
         };
-        let x =
-            self.refine(&mut |r, x, target| Ok(correct_by_factors(saddle, &solve, r, x, target)))?;
+        let approach = match whole {
+            Whole::Symmetric(_) => Approach::WholeLdl,
+            Whole::Lu(_) => Approach::WholeLu,
+        };
+        let x = self.refine(approach, &mut |r, x, target| {
+            Ok(correct_by_factors(saddle, &solve, r, x, target))
+        })?;
         *kept = Kept::Whole(whole);
         Ok(x)
     }
 
+    /// Lets a method try, and records what came of it.
+    fn refine(&mut self, approach: Approach, correct: &mut Correct) -> Result<Vec<f64>, Error> {
+        self.report.approach = approach;
+        self.in_passes(correct)
+            .inspect_err(|_| self.report.give_up(approach))
+    }
+
     /// Corrects the guess until its true residual is small enough, or stops falling.
-    fn refine(&mut self, correct: &mut Correct) -> Result<Vec<f64>, Error> {
-        let tolerance = self.tolerance.unwrap_or(match self.report.kind {
+    fn in_passes(&mut self, correct: &mut Correct) -> Result<Vec<f64>, Error> {
+        let usual = match self.report.kind {
             Kind::Iterative => ITERATIVE_TOLERANCE,
             _ => DIRECT_TOLERANCE,
-        });
-        let is_strict = self.tolerance.is_some();
+        };
+        let tolerance = self
+            .options
+            .tolerance
+            .unwrap_or(usual.max(self.options.enough));
+        let is_strict = self.options.tolerance.is_some();
         let enough = |x: &[f64], round_off: f64| {
             let excuse = if is_strict {
                 0.0
@@ -345,7 +375,8 @@ impl<'a> Run<'a, '_> {
         for _ in 0..MOST_PASSES {
             let mut target = enough(&x, ROUND_OFF.0);
             if !is_strict && norm(&x) > 0.0 {
-                target = target.min(DIRECT_TOLERANCE.max(SOLUTION_SHARE * norm(&x)));
+                let least = DIRECT_TOLERANCE.max(self.options.enough);
+                target = target.min(least.max(SOLUTION_SHARE * norm(&x)));
             }
             if left <= target {
                 break;

@@ -1,7 +1,7 @@
 //! Saddle point systems that are well posed.
 
 use super::stokes::{Grid, System};
-use crate::{Csr, Error, Kind, Options, Report, Saddle};
+use crate::{Approach, Csr, Error, Kind, Options, Report, Saddle};
 
 pub const KINDS: [Kind; 2] = [Kind::Direct, Kind::Iterative];
 
@@ -97,6 +97,39 @@ fn the_divergence_may_differ_from_the_gradient() {
         .map(|&(i, j, v)| (i, j, v * (1.0 + 0.1 * (i as f64).sin())));
     system.divergence = Some(skewed.collect());
     assert!(iterations(&system).iter().all(|&count| count < 60));
+}
+
+#[test]
+fn the_divergence_may_be_given_by_its_difference() {
+    let mut system = Grid::new(&[12, 12]).assemble();
+    let few = system.gradient.iter().filter(|entry| entry.0 % 7 == 0);
+    let extra: Vec<_> = few.map(|&(i, j, value)| (i, j, 0.1 * value)).collect();
+    let saddle = system.saddle().extra_divergence(system.widen(&extra));
+    system.divergence = Some([system.gradient.clone(), extra].concat());
+    recover(&system, &saddle, [1e-8, 1e-5]);
+}
+
+#[test]
+fn it_stops_when_the_residual_is_enough_unless_a_tolerance_is_set() {
+    let system = Grid::new(&[16, 16]).assemble();
+    let (saddle, rhs) = (system.saddle(), system.times(&system.solution()));
+    let run = |options: Options| saddle.solve(&rhs, &mut vec![0.0; rhs.len()], &options);
+    for (kind, approach) in KINDS
+        .into_iter()
+        .zip([Approach::SchurComplement, Approach::Multigrid])
+    {
+        let loose = Options::default().kind(kind).enough(1e-5);
+        let report = run(loose.clone()).unwrap();
+        assert!((1e-7..1e-5).contains(&report.residual), "{report:?}");
+        assert!(report.approach == approach && report.given_up.is_empty());
+        assert!(run(loose.tolerance(1e-9)).unwrap().residual <= 1e-9);
+    }
+    for bad in [-1.0, 1.0, f64::NAN] {
+        assert!(matches!(
+            run(Options::default().enough(bad)),
+            Err(Error::Input(_))
+        ));
+    }
 }
 
 /// Ties the nodes on the line x = ½ to their neighbours, and the pressures likewise.

@@ -169,7 +169,7 @@ impl System {
         self.nodes.len() * self.d
     }
 
-    fn widen(&self, triplets: &Triplets) -> Csr {
+    pub fn widen(&self, triplets: &Triplets) -> Csr {
         let (n, d) = (self.nodes.len(), self.d);
         let component = |c: usize| {
             let only = |&(i, j, value): &_| (i / d, j, if i % d == c { value } else { 0.0 });
