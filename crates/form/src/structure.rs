@@ -88,11 +88,18 @@ impl Structure {
     /// Whether the block between these parts is the transpose of that between the same parts in the
     /// other order. It may be so even if the terms do not show it, as after integration by parts.
     pub fn is_symmetric(&self, test: usize, trial: usize) -> bool {
+        self.unsymmetric(test, trial).is_none()
+    }
+
+    /// The integrals that keep those two blocks from being each other's transposes, if there are any. They
+    /// are all those over a measure on which the blocks differ.
+    pub fn unsymmetric(&self, test: usize, trial: usize) -> Option<Form> {
         // The terms of one block, less those of the other, for each measure.
         let mut differences = BTreeMap::<(usize, [Factor; 2]), Sum>::new();
         let measures = || self.form.integrals.iter().map(|(_, measure)| measure);
+        let first_with = |measure| measures().take_while(|&other| other != measure).count();
         for (measure, terms) in measures().zip(&self.integrals) {
-            let first = measures().take_while(|&other| other != measure).count();
+            let first = first_with(measure);
             for (&[v, u], &value) in terms {
                 if [v.part, u.part] == [test, trial] {
                     differences.entry((first, [v, u])).or_default().add(value);
@@ -102,7 +109,15 @@ impl Structure {
                 }
             }
         }
-        differences.values().all(Sum::vanishes)
+        differences.retain(|_, sum| !sum.vanishes());
+        let mut form = Form::default();
+        for integral in &self.form.integrals {
+            let first = first_with(&integral.1);
+            if differences.keys().any(|key| key.0 == first) {
+                form.integrals.push(integral.clone());
+            }
+        }
+        (!form.integrals.is_empty()).then_some(form)
     }
 
     /// The integrals whose block of a part with itself is one scalar matrix for all components, and

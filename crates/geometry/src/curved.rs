@@ -279,24 +279,30 @@ impl<const D: usize> CurvedFacet<D> {
     }
 
     fn jet(&self, weights: [f64; D]) -> Jet<D> {
-        let tables = weights.map(|weight| silvester(self.order, weight));
-        let (mut value, mut partials) = ([0.0; D], [[0.0; D]; D]);
-        for (shares, &node) in lattice::<D>(self.order).zip(&self.nodes) {
-            let node = sub(node, self.flat.corners()[0]);
-            let factors: [_; D] = from_fn(|i| tables[i][shares[i]]);
-            let product = |derived: usize| -> f64 {
-                (0..D)
-                    .map(|i| factors[i][usize::from(i == derived)])
-                    .product()
-            };
-            value = add(value, scale(product(D), node));
-            for i in 0..D {
-                partials[i] = add(partials[i], scale(product(i), node));
+        let mut tables = [[[1.0, 0.0]; MAX_ORDER + 1]; D];
+        for (table, weight) in tables.iter_mut().zip(weights) {
+            silvester(weight, &mut table[..=self.order]);
+        }
+        let (order, origin) = (self.order, self.flat.corners()[0]);
+        let (mut value, mut tangents) = ([0.0; D], [[0.0; D]; 2]);
+        let mut nodes = self.nodes.iter();
+        for j in 0..if D == 2 { 1 } else { order + 1 } {
+            // The sum along one row of the lattice, and its derivatives by the first two coordinates.
+            let [mut sum, mut first, mut second] = [[0.0; D]; 3];
+            for (i, &node) in (0..order + 1 - j).zip(&mut nodes) {
+                let (a, b, node) = (tables[0][order - i - j], tables[1][i], sub(node, origin));
+                sum = add(sum, scale(a[0] * b[0], node));
+                first = add(first, scale(a[1] * b[0], node));
+                second = add(second, scale(a[0] * b[1], node));
             }
+            let [factor, slope] = tables[D - 1][j];
+            value = add(value, scale(factor, sum));
+            tangents[0] = add(tangents[0], scale(factor, sub(second, first)));
+            tangents[1] = add(tangents[1], sub(scale(slope, sum), scale(factor, first)));
         }
         Jet {
             value,
-            tangents: from_fn(|i| sub(partials[(i + 1).min(D - 1)], partials[0])),
+            tangents: [tangents[0], tangents[D - 2]],
         }
     }
 }
@@ -307,18 +313,15 @@ fn lattice<const D: usize>(order: usize) -> impl Iterator<Item = [usize; D]> {
     rows.flat_map(move |j| (0..=order - j).map(move |i| from_fn(|c| [order - i - j, i, j][c])))
 }
 
-/// P_m(λ) and its derivative, for each m up to the order.
-fn silvester(order: usize, weight: f64) -> [[f64; 2]; MAX_ORDER + 1] {
-    let mut table = [[1.0, 0.0]; MAX_ORDER + 1];
-    for q in 0..order {
+/// Fills in P_m(λ) and its derivative, for each m from 1 up to the order.
+#[inline]
+fn silvester(weight: f64, table: &mut [[f64; 2]]) {
+    let order = (table.len() - 1) as f64;
+    for q in 0..table.len() - 1 {
         let ([value, slope], next) = (table[q], (q + 1) as f64);
-        let factor = order as f64 * weight - q as f64;
-        table[q + 1] = [
-            value * factor / next,
-            (slope * factor + value * order as f64) / next,
-        ];
+        let factor = (order * weight - q as f64) / next;
+        table[q + 1] = [value * factor, slope * factor + value * (order / next)];
     }
-    table
 }
 
 /// The multiples of `D − 1` vectors whose sum is nearest to `x`.

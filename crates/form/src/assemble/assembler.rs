@@ -5,7 +5,6 @@ use std::fmt;
 
 use multimesh_overlay::Overlay;
 use multimesh_space::{Part, Space};
-use rayon::prelude::*;
 
 use super::block::Block;
 use super::entities::Sweep;
@@ -59,12 +58,16 @@ impl<const D: usize> Assembler<D> {
         }
         let runs = self.sweep(space.overlay(), space.parts(), &outputs)?;
         let node_count = |part: usize| space.parts()[part].nodes().count();
-        let matrices = blocks.par_iter().enumerate().map(|(output, block)| {
-            let addends = runs
-                .iter()
-                .filter_map(|run| run.addend(output, block.test, block.trial));
+        let addends = |(output, block): (usize, &Block)| -> Vec<_> {
+            let of_run = |run: &Contribution| run.addend(output, block.test, block.trial);
+            runs.iter().filter_map(of_run).collect()
+        };
+        let addends: Vec<_> = blocks.iter().enumerate().map(addends).collect();
+        // One block after another, so that the memory of its fragments serves the next one's sums.
+        drop(runs);
+        let matrices = blocks.iter().zip(addends).map(|(block, addends)| {
             let size = [node_count(block.test), node_count(block.trial)];
-            merge(&addends.collect::<Vec<_>>(), size, block.width())
+            merge(&addends, size, block.width())
         });
         Ok(matrices.collect())
     }
@@ -72,33 +75,37 @@ impl<const D: usize> Assembler<D> {
     /// A linear form, with a value for each unknown.
     pub fn vector(&mut self, space: &Space<D>, form: &Form) -> Result<Vec<f64>, Error> {
         let mut vector = super::zeros(space.unknown_count());
-        self.for_each_entry(space, form, |unknown, value| vector[unknown] += value)?;
+        let forms = std::slice::from_ref(form);
+        self.for_each_entry(space, forms, |_, unknown, value| vector[unknown] += value)?;
         Ok(vector)
     }
 
-    /// Visits what each run adds to each unknown of a linear form.
+    /// Visits what each run adds to each unknown of each of some linear forms, with that form's index.
     pub(super) fn for_each_entry(
         &mut self,
         space: &Space<D>,
-        form: &Form,
-        mut visit: impl FnMut(usize, f64),
+        forms: &[Form],
+        mut visit: impl FnMut(usize, usize, f64),
     ) -> Result<(), Error> {
-        // Output i is the form's part i, with all its components.
-        let mut outputs = Vec::new();
-        for (i, part) in space.parts().iter().enumerate() {
-            outputs.push(Output {
-                form,
-                parts: [Some(i), None],
-                components: (0..part.component_count()).map(|c| [c, 0]).collect(),
-            });
+        // Each form has an output for each part, with all its components.
+        let (parts, mut outputs) = (space.parts(), Vec::new());
+        for form in forms {
+            for (i, part) in parts.iter().enumerate() {
+                outputs.push(Output {
+                    form,
+                    parts: [Some(i), None],
+                    components: (0..part.component_count()).map(|c| [c, 0]).collect(),
+                });
+            }
         }
-        let runs = self.sweep(space.overlay(), space.parts(), &outputs)?;
-        for (i, part) in space.parts().iter().enumerate() {
+        let runs = self.sweep(space.overlay(), parts, &outputs)?;
+        for output in 0..outputs.len() {
+            let (form, i) = (output / parts.len(), output % parts.len());
             for run in &runs {
-                let rows = run.values(i).chunks_exact(part.component_count());
+                let rows = run.values(output).chunks_exact(parts[i].component_count());
                 for (&node, values) in run.nodes[i].iter().zip(rows) {
                     for (component, &value) in values.iter().enumerate() {
-                        visit(part.unknown(node as usize, component), value);
+                        visit(form, parts[i].unknown(node as usize, component), value);
                     }
                 }
             }

@@ -50,9 +50,17 @@ impl Form {
     /// The vector of a linear form that touches few cells, as unknowns with values. An unknown may
     /// come several times, and its values then add up.
     pub fn entries<const D: usize>(&self, space: &Space<D>) -> Result<Vec<(usize, f64)>, Error> {
-        let mut entries = Vec::new();
-        Assembler::once()
-            .for_each_entry(space, self, |unknown, value| entries.push((unknown, value)))?;
+        Ok(Self::all_entries(std::slice::from_ref(self), space)?.swap_remove(0))
+    }
+
+    /// The [entries](Self::entries) of several linear forms, all in one sweep.
+    pub fn all_entries<const D: usize>(
+        forms: &[Self],
+        space: &Space<D>,
+    ) -> Result<Vec<Vec<(usize, f64)>>, Error> {
+        let mut entries = vec![Vec::new(); forms.len()];
+        let keep = |form: usize, unknown, value| entries[form].push((unknown, value));
+        Assembler::once().for_each_entry(space, forms, keep)?;
         Ok(entries)
     }
 

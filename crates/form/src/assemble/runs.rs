@@ -19,6 +19,11 @@ const VALUES_PER_RUN: usize = 1 << 17;
 /// A shorter run would share nearly all its nodes with others, and shared rows are summed twice.
 const SHORTEST: usize = 16;
 
+/// From degree 4 in 3D that would be so few entities that the fragments took far more memory than their sum.
+/// A full run therefore has this many, as long as their values are no more than the second number, or 16 MB.
+const LEAST_FULL: usize = 128;
+const MOST_VALUES: usize = 1 << 21;
+
 /// Forms with tiny local matrices would otherwise have so few runs that threads stood idle.
 const LONGEST: usize = 2048;
 
@@ -27,7 +32,8 @@ const FEWEST_RUNS: usize = 8;
 
 /// The number of entities in a full run.
 pub(super) fn length<const D: usize>(kernel: &Kernel<D>) -> usize {
-    (VALUES_PER_RUN / kernel.size).clamp(SHORTEST, LONGEST)
+    let least = (MOST_VALUES / kernel.size).clamp(SHORTEST, LEAST_FULL);
+    (VALUES_PER_RUN / kernel.size).clamp(least, LONGEST)
 }
 
 /// The contributions of a list of entities, in its order.

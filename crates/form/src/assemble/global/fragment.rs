@@ -29,23 +29,23 @@ pub(crate) struct Sums {
 }
 
 /// The term of one run in one matrix: a fragment, and the nodes behind its rows and its columns.
-pub(crate) struct Addend<'a> {
-    pub fragment: &'a Arc<Fragment>,
-    pub rows: &'a [u32],
-    pub columns: &'a Arc<[u32]>,
+pub(crate) struct Addend {
+    pub fragment: Arc<Fragment>,
+    pub rows: Arc<[u32]>,
+    pub columns: Arc<[u32]>,
 }
 
 impl Contribution {
     /// What the run adds to an output between a test and a trial basis, if anything.
-    pub fn addend(&self, output: usize, test: usize, trial: usize) -> Option<Addend<'_>> {
+    pub fn addend(&self, output: usize, test: usize, trial: usize) -> Option<Addend> {
         let fragment = &self.sums.fragments[output];
         if fragment.offsets.is_empty() {
             return None;
         }
         Some(Addend {
-            fragment,
-            rows: &self.nodes[test],
-            columns: &self.nodes[trial],
+            fragment: fragment.clone(),
+            rows: self.nodes[test].clone(),
+            columns: self.nodes[trial].clone(),
         })
     }
 

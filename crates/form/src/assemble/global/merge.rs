@@ -20,7 +20,7 @@ const ROWS_PER_BAND: usize = 2048;
 
 /// The bands are dealt out in up to this many lots for each thread. That evens out the load, and
 /// more would cost time, as each lot clears an accumulator as long as a row.
-const LOTS_PER_THREAD: usize = 4;
+const LOTS_PER_THREAD: usize = 16;
 
 /// The sum of some fragments, as a matrix of `rows` by `columns` entries of `width` values.
 pub(crate) fn merge(addends: &[Addend], [rows, columns]: [usize; 2], width: usize) -> Matrix {
@@ -46,6 +46,14 @@ pub(crate) fn merge(addends: &[Addend], [rows, columns]: [usize; 2], width: usiz
         )
         .collect();
     stores.extend(sums);
+    // The fragments of patches share all their rows with those of cells, and are no longer needed.
+    let mut is_needed = vec![false; stores.len()];
+    for place in &places {
+        is_needed[place.store as usize] = true;
+    }
+    for (store, _) in stores.iter_mut().zip(is_needed).filter(|(_, is)| !is) {
+        store.fragment = Arc::default();
+    }
     Matrix {
         columns,
         width,
@@ -71,7 +79,7 @@ struct Span<'a> {
     nodes: &'a [u32],
 }
 
-fn bands<'a>(addends: &[Addend<'a>], rows: usize) -> Vec<Band<'a>> {
+fn bands(addends: &[Addend], rows: usize) -> Vec<Band<'_>> {
     let mut bands = Vec::new();
     for first_row in (0..rows).step_by(ROWS_PER_BAND) {
         bands.push(Band {

@@ -8,12 +8,13 @@ use multimesh_geometry::CurvedFacet;
 use multimesh_geometry::vector::{add, scale};
 use multimesh_overlay::Overlay;
 
+use super::gram::LANES;
 use super::kernel::{Cell, Kernel};
 use super::reference::Pair;
 use super::tables::{BATCH, Tables};
 use crate::Error;
 use crate::assemble::entities::Entity;
-use crate::compile::derivative::{ChainRule, of_order, order};
+use crate::compile::derivative::{ChainRule, MOST, of_order, order};
 use crate::compile::plan::{Group, Plan, Product};
 use crate::compile::tape::Step;
 use crate::language::expression::Size;
@@ -33,6 +34,9 @@ pub(super) struct Coefficients<'a, const D: usize> {
     functions: Vec<Vec<f64>>,
     /// The number of points at which they were last called.
     called_at: usize,
+    /// One component of a field at a cell's nodes, and its reference derivatives at a batch of points.
+    nodal: Vec<f64>,
+    reference: Box<[[f64; BATCH]; MOST]>,
 }
 
 /// A batch of points in one entity.
@@ -62,6 +66,8 @@ impl<'a, const D: usize> Coefficients<'a, D> {
             highest_order: orders.flatten().copied().max().unwrap_or(0),
             functions: vec![Vec::new(); tape.functions.len()],
             called_at: 0,
+            nodal: Vec::new(),
+            reference: Box::new([[0.0; BATCH]; MOST]),
         }
     }
 
@@ -119,7 +125,17 @@ impl<'a, const D: usize> Coefficients<'a, D> {
 
     /// Runs a group's varying steps. The entity has been entered, and the functions called.
     pub fn run_varying(&mut self, group: &Group, sample: &Sample<D>) {
+        pulp::Arch::new().dispatch(
+            #[inline(always)]
+            || self.run_steps(group, sample),
+        );
+    }
+
+    #[inline(always)]
+    fn run_steps(&mut self, group: &Group, sample: &Sample<D>) {
         let (tape, count) = (&self.plan.tape, sample.points.len());
+        // A field's derivatives of one order mostly follow each other, and share their sums over the nodes.
+        let mut tabulated = None;
         for &step in &group.steps {
             let (earlier, rest) = self.varying.split_at_mut(step);
             let out = &mut rest[0][..count];
@@ -158,17 +174,27 @@ impl<'a, const D: usize> Coefficients<'a, D> {
                     side,
                     derivative,
                 } => {
-                    let (basis, field) = (self.plan.field_basis(field), &tape.fields[field]);
-                    let part = &field.space().parts()[0];
-                    let nodes = part.nodes().of(sample.entity.cells[side]);
-                    out.fill(0.0);
-                    for a in of_order::<D>(order::<D>(derivative)) {
-                        let chain = self.chain[side].0[derivative][a];
-                        let table = sample.tables[side].derivative(Some(basis), a);
-                        for (row, &node) in table.chunks_exact(count).zip(nodes) {
-                            let nodal = field.values()[part.unknown(node as usize, component)];
-                            add_multiple(out, chain * nodal, row);
+                    let order = order::<D>(derivative);
+                    if tabulated.replace((field, component, side, order))
+                        != Some((field, component, side, order))
+                    {
+                        let (basis, field) = (self.plan.field_basis(field), &tape.fields[field]);
+                        let part = &field.space().parts()[0];
+                        let nodes = part.nodes().of(sample.entity.cells[side]).iter();
+                        self.nodal.clear();
+                        self.nodal.extend(
+                            nodes.map(|&node| {
+                                field.values()[part.unknown(node as usize, component)]
+                            }),
+                        );
+                        for a in of_order::<D>(order) {
+                            let table = sample.tables[side].derivative(Some(basis), a);
+                            combine_rows(table, &self.nodal, &mut self.reference[a][..count]);
                         }
+                    }
+                    out.fill(0.0);
+                    for a in of_order::<D>(order) {
+                        add_multiple(out, self.chain[side].0[derivative][a], &self.reference[a]);
                     }
                 }
                 Step::Constant(_) | Step::Normal(_) | Step::Size(..) => {
@@ -208,10 +234,13 @@ impl<'a, const D: usize> Coefficients<'a, D> {
         let [of_test, of_trial] = product.sides.map(|side| &self.chain[side].0);
         for &(test, trial, step) in &product.terms {
             let chain = of_test[test][pair.test] * of_trial[trial][pair.trial];
-            let points = weights.iter().zip(&self.varying[step]);
-            for (sum, (weight, value)) in out[start..].iter_mut().zip(points) {
-                *sum += chain * weight * value;
+            // Derivatives of different orders do not mix.
+            if chain != 0.0 {
+                add_multiple(&mut out[start..], chain, &self.varying[step]);
             }
+        }
+        for (sum, weight) in out[start..].iter_mut().zip(weights) {
+            *sum *= weight;
         }
     }
 }
@@ -249,6 +278,21 @@ fn combine(a: Operand, b: Operand, out: &mut [f64], operation: impl Fn(f64, f64)
             }
         }
         (Operand::Uniform(a), Operand::Uniform(b)) => out.fill(operation(a, b)),
+    }
+}
+
+/// Sets `out` to the sum of a table's rows, which are as long as it is, times their weights.
+#[inline(always)]
+fn combine_rows(table: &[f64], weights: &[f64], out: &mut [f64]) {
+    debug_assert!(out.len().is_multiple_of(LANES));
+    let (table, out) = (table.as_chunks::<LANES>().0, out.as_chunks_mut::<LANES>().0);
+    let length = out.len();
+    for (at, out) in out.iter_mut().enumerate() {
+        let mut sum = [0.0; LANES];
+        for (row, weight) in weights.iter().enumerate() {
+            add_multiple(&mut sum, *weight, &table[row * length + at]);
+        }
+        *out = sum;
     }
 }
 
