@@ -1,9 +1,11 @@
 //! Iteration counts stay flat, and the default tolerance gives away no accuracy.
 
 use multimesh::prelude::*;
-use multimesh::solver::{Kind, Options};
-use multimesh_tests::bodies::{shell, solid};
+use multimesh::solver::{Approach, Kind, Options};
+use multimesh_tests::arrays::settling_spheres;
+use multimesh_tests::bodies::{shell, solid, stretched};
 use multimesh_tests::layouts::{background, cube, paper, turned_box};
+use multimesh_tests::smooth::{ball, bowl, space};
 use multimesh_tests::solutions::Solution;
 
 use crate::{difference, gmsh, gmsh_body, largest};
@@ -103,4 +105,84 @@ fn kept_sums_equal_fresh_ones() {
         let (moved, fresh) = (solver.solve().unwrap(), at(shift).solve().unwrap());
         assert!(difference(moved.velocity(), fresh.velocity()) < 1e-9);
     }
+}
+
+/// The iterations, once the flow has been checked in the middle of the channel.
+fn poiseuille<const D: usize>(sides: [usize; D], cells: [usize; D], degree: usize) -> usize {
+    let flow = by_multigrid(stretched(sides, cells, degree));
+    let middle = flow.overlay().mesh(MeshId(0)).bounds().centre();
+    let speed = flow.at(middle).unwrap().velocity[0];
+    assert!((speed - 1.0).abs() < 1e-6, "{sides:?}: {speed}");
+    flow.report().iterations
+}
+
+#[test]
+fn cells_stretch() {
+    for degree in [2, 4] {
+        let counts = [1, 50, 1000].map(|a| poiseuille([a, 1], [8, 200 / degree], degree));
+        assert!(
+            counts.iter().all(|&count| count <= 3 * counts[0]),
+            "{counts:?}"
+        );
+    }
+    let counts =
+        [[1, 1, 1], [1000, 1, 1], [1000, 1, 1000]].map(|sides| poiseuille(sides, [8; 3], 2));
+    assert!(
+        counts.iter().all(|&count| count <= 3 * counts[0]),
+        "{counts:?}"
+    );
+}
+
+#[test]
+fn cells_grow_towards_a_far_field() {
+    let towed = || ball::<3>().motion(Motion::fixed().velocity([1.0, 0.0, 0.0]));
+    let [near, far] = [Stokes::new(bowl(4.0)), space()]
+        .map(|fluid| by_multigrid(fluid.with(towed())).report().iterations);
+    assert!(far <= 2 * near, "{far} against {near}");
+}
+
+#[test]
+fn free_spheres_crowd() {
+    let flow = by_multigrid(settling_spheres(8));
+    assert!(flow.report().iterations < 130, "{:?}", flow.report());
+}
+
+#[test]
+fn a_gap_narrows_at_degree_four() {
+    let [wide, narrow] = [0.1, 0.001].map(|gap| {
+        let channel = Mesh::cuboid([-5.0, -2.0], [5.0, 2.0], [25, 10]).unwrap();
+        let disc = gmsh_body::<2>("collar").motion(Motion::fixed().velocity([0.3, -1.0]));
+        let problem = Stokes::new(channel).with(disc.translate([0.0, gap - 1.0]));
+        problem.degree(4).solve().unwrap().report().clone()
+    });
+    assert!(
+        narrow.iterations <= 3 * wide.iterations && narrow.iterations < 150,
+        "{wide:?} {narrow:?}"
+    );
+    assert_eq!(narrow.approach, Approach::WholeLdl);
+    assert!(!narrow.given_up.is_empty());
+}
+
+/// The error that the solver leaves in a body's drag, and its residual.
+fn left_by_solver(problem: Stokes<3>) -> (f64, f64) {
+    let tight = problem
+        .clone()
+        .solver_options(Options::default().tolerance(1e-12));
+    let [loose, tight] = [problem, tight].map(|problem| problem.accuracy(1e-2).solve().unwrap());
+    assert_eq!(loose.unknown_count(), tight.unknown_count());
+    let [found, right] = [&loose, &tight].map(|flow| flow.total_load(MeshId(1)).unwrap().force[0]);
+    ((found / right - 1.0).abs(), loose.report().residual)
+}
+
+#[test]
+fn the_solver_stops_at_what_an_accuracy_needs() {
+    let towed = ball::<3>().motion(Motion::fixed().velocity([1.0, 0.0, 0.0]));
+    let (error, residual) = left_by_solver(Stokes::new(bowl(4.0)).with(towed));
+    assert!(error < 1e-4 && residual > 1e-9, "{error} {residual}");
+
+    // The far flow makes up nearly all of the right-hand side.
+    let shear = Condition::velocity(Function::vector(|[_, y, _]| [y + 1.0, 0.0, 0.0]));
+    let sheared = Body::container(Shape::space()).boundary("far", shear);
+    let (error, _) = left_by_solver(Stokes::new(sheared).with(ball()));
+    assert!(error < 1e-4, "{error}");
 }

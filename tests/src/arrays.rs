@@ -3,6 +3,7 @@
 use std::array::from_fn;
 use std::f64::consts::PI;
 
+use multimesh::geometry::vector::{add, norm, scale, sub};
 use multimesh::prelude::*;
 use multimesh::stokes::Error;
 
@@ -68,6 +69,34 @@ pub fn cell<const D: usize>(cells: usize) -> Body<D> {
         Mesh::cuboid([0.0; D], [1.0; D], [cells; D]).expect("the box is sound"),
         D,
     )
+}
+
+/// Spheres of radius 1 that sink through a periodic cube, which they fill to 30%. They lie at random, with gaps
+/// of at least a fifth of a radius, and have the coarsest cells.
+pub fn settling_spheres(count: usize) -> Stokes<3> {
+    const APART: f64 = 2.2;
+    let side = (count as f64 * 4.0 / 3.0 * std::f64::consts::PI / 0.3).cbrt();
+    let scattered = |i: usize| {
+        from_fn(|c| side * (((3 * i + c + 1) as f64).powf(1.7).sin() * 1e4).rem_euclid(1.0))
+    };
+    let mut centres: Vec<[f64; 3]> = (0..count).map(scattered).collect();
+    let mut is_crowded = true;
+    while std::mem::take(&mut is_crowded) {
+        for (i, j) in (0..count).flat_map(|i| (0..i).map(move |j| (i, j))) {
+            let way = sub(centres[i], centres[j]).map(|x| x - side * (x / side).round());
+            if norm(way) < APART {
+                let push = scale(0.5 * (1.01 * APART / norm(way) - 1.0), way);
+                (centres[i], centres[j]) = (add(centres[i], push), sub(centres[j], push));
+                is_crowded = true;
+            }
+        }
+    }
+    let cube = Mesh::cuboid([0.0; 3], [side; 3], [side.round() as usize; 3]);
+    let sphere = crate::smooth::ball().cell_size(0.53);
+    let sphere = sphere.motion(Motion::free().force([0.0, 0.0, -1.0]));
+    let placed = |centre: [f64; 3]| sphere.clone().translate(centre.map(|x| x.rem_euclid(side)));
+    Stokes::new(periodic(cube.expect("the box is sound"), 3))
+        .with_all(centres.into_iter().map(placed))
 }
 
 /// F/U.

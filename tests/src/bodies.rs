@@ -67,3 +67,24 @@ pub fn grid_round<const D: usize>(lines: [&[f64]; D], solid: impl Fn([f64; D]) -
 pub fn solid<const D: usize>(mesh: Mesh<D>) -> Body<D> {
     Body::new(mesh).boundary("wall", Condition::wall())
 }
+
+/// Plane Poiseuille flow along x, between walls at y = 0 and 1, on cells whose sides have these ratios. Its
+/// velocity is 4 y (1 − y).
+pub fn stretched<const D: usize>(sides: [usize; D], cells: [usize; D], degree: usize) -> Stokes<D> {
+    let far = from_fn(|i| (sides[i] * cells[i]) as f64 / (sides[1] * cells[1]) as f64);
+    let profile = Function::vector(|x: [f64; D]| -> [f64; D] {
+        from_fn(|i| {
+            if i == 0 {
+                4.0 * x[1] * (1.0 - x[1])
+            } else {
+                0.0
+            }
+        })
+    });
+    let mesh = Mesh::cuboid([0.0; D], far, cells).expect("the box is sound");
+    let given = ["xmin", "zmin", "zmax"].into_iter().take(2 * D - 3);
+    let channel = given.fold(Body::new(mesh), |body, side| {
+        body.boundary(side, Condition::velocity(profile.clone()))
+    });
+    Stokes::new(channel.boundary("xmax", Condition::outflow())).degree(degree)
+}

@@ -236,6 +236,8 @@ fn solver(solved: &solver::Report) -> report::Solver {
     };
     report::Solver {
         kind: kind.to_owned(),
+        method: Some(solved.approach.name().to_owned()),
+        given_up: (solved.given_up.iter().map(|tried| tried.name().to_owned())).collect(),
         iterations: solved.iterations,
         residual: solved.residual,
     }

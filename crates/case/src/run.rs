@@ -22,8 +22,7 @@ use crate::{
     view,
 };
 
-/// The solver's tolerance for a resistance, unless the case has one or asks for more than four digits. It is
-/// paid for by every column.
+/// The solver's tolerance for a resistance, unless the case has one or an accuracy. It is paid for by every column.
 const RESISTANCE_TOLERANCE: f64 = 1e-8;
 
 pub fn check(
@@ -65,11 +64,7 @@ pub fn resistance(
     observer: &dyn Observer,
 ) -> Result<report::Resistance, Error> {
     let mut case = Arc::unwrap_or_clone(as_asked(case, options)?);
-    if case
-        .flow
-        .accuracy
-        .is_none_or(|accuracy| accuracy >= RESISTANCE_TOLERANCE.sqrt())
-    {
+    if case.flow.accuracy.is_none() {
         case.solver.tolerance.get_or_insert(RESISTANCE_TOLERANCE);
     }
     let (case, mut monitor) = (&Arc::new(case), Monitor::new(observer));

@@ -224,10 +224,16 @@ fn cost(
     solver: &Solver,
     seconds: &Seconds,
 ) -> io::Result<()> {
+    let method = match (&solver.method, &solver.given_up[..]) {
+        (None, _) => String::new(),
+        (Some(method), []) => format!(" ({method})"),
+        (Some(method), tried) => format!(" ({method}, after {})", tried.join(" and ")),
+    };
     writeln!(
         out,
-        "{unknowns} unknowns; {} solver, {} iterations, residual {:.1e}; {:.2} s",
+        "{unknowns} unknowns; {} solver{}, {} iterations, residual {:.1e}; {:.2} s",
         printable(&solver.kind),
+        printable(&method),
         solver.iterations,
         solver.residual,
         seconds.total,

@@ -77,6 +77,10 @@ impl<const D: usize> Solved<D> for Found<D> {
         &self.fluid
     }
 
+    fn residual(&self) -> f64 {
+        self.resistance.report.residual
+    }
+
     fn round(&self) -> Result<Round<D>, Error> {
         Ok(Round {
             unknown_count: self.resistance.unknown_count,
@@ -140,13 +144,19 @@ impl<const D: usize> Solver<D> {
             let name = (system.unresisted).map(|mesh| self.problem.bodies[mesh.0].name.clone());
             return Err(Error::NoResistance { name });
         }
-        let columns = system.mobility(&setting, &states, &self.problem.options)?;
+        let columns = system.mobility(&setting, &states, &self.options())?;
         let motions: Vec<_> = columns
             .iter()
             .map(|column| column.motions.clone())
             .collect();
         let [mobility, matrix] = symmetric_and_inverse(&motions).ok_or(Error::NotPositive)?;
-        let mut report = columns[0].report.clone();
+        // The last column has the method that was settled on.
+        let mut report = columns[columns.len() - 1].report.clone();
+        for &tried in columns.iter().flat_map(|column| &column.report.given_up) {
+            if !report.given_up.contains(&tried) {
+                report.given_up.push(tried);
+            }
+        }
         report.iterations = columns.iter().map(|column| column.report.iterations).sum();
         report.residual = columns
             .iter()
@@ -167,7 +177,7 @@ impl<const D: usize> Solver<D> {
         };
         let mut all = matrix.iter().map(|loads| {
             let (fields, states) = under(loads, &columns, &setting, &bodies, states.clone())?;
-            Errors::of_column(&subject, &fields, &states, report.residual)
+            Errors::of_column(&subject, &fields, &states, &report)
         });
         let first = all.next().expect("a solid has columns")?;
         let errors = all.try_fold(first, |errors, next| next.map(|next| errors.or_worse(next)))?;

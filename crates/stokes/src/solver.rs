@@ -14,6 +14,7 @@ use rayon::prelude::*;
 
 use crate::adapt::Watcher;
 use crate::adapt::plan::Plan;
+use crate::adapt::residual::FIRST_SENSITIVITY;
 use crate::flow::warnings;
 use crate::fluid::Fluid;
 use crate::problem::prepared::Prepared;
@@ -54,6 +55,10 @@ pub struct Solver<const D: usize> {
     pub(crate) plan: Option<Arc<Plan<D>>>,
     /// What each solve must meet.
     pub(crate) accuracy: Option<f64>,
+    /// That of the last solve to the residual of its linear system.
+    pub(crate) sensitivity: f64,
+    /// Whether the solve holds contacts, which are told open or closed by far smaller speeds than the accuracy.
+    pub(crate) needs_all_digits: bool,
     /// Whether more solves are to come, in other positions.
     pub(crate) moves_on: bool,
     assemblers: Assemblers<D>,
@@ -103,6 +108,8 @@ impl<const D: usize> Solver<D> {
             built: None,
             plan: None,
             accuracy: problem.accuracy,
+            sensitivity: FIRST_SENSITIVITY,
+            needs_all_digits: false,
             moves_on: true,
             assemblers: Assemblers::default(),
             last: None,
@@ -288,6 +295,7 @@ impl<const D: usize> Solver<D> {
         touches: &[Touch<D>],
         watcher: Watcher<D>,
     ) -> Result<Flow<D>, Error> {
+        self.needs_all_digits = !touches.is_empty();
         self.adapt(|solver| solver.assemble_and_solve(time, touches), watcher)
     }
 
@@ -356,7 +364,7 @@ impl<const D: usize> Solver<D> {
             }),
             None => None,
         };
-        let solution = system.solve(&setting, states, guess, &self.problem.options)?;
+        let solution = system.solve(&setting, states, guess, &self.options())?;
         self.last = Some((solution.field.clone(), solution.states.clone()));
         let mut flow = Flow::new(self.problem.clone(), self.fluid()?, setting, solution)?;
         require_no_net_force(&self.problem, &flow)?;

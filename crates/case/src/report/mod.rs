@@ -292,7 +292,13 @@ pub struct Section {
 pub struct Solver {
     /// The solver that gave the solution: `direct` or `iterative`.
     pub kind: String,
-    /// How many iterations it took.
+    /// The method within it that answered, such as `multigrid`. Steps that release 0.1.0 stored have none.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub method: Option<String>,
+    /// The methods that were tried before it, and given up.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub given_up: Vec<String>,
+    /// How many iterations all those took.
     pub iterations: usize,
     /// The true relative residual.
     pub residual: f64,

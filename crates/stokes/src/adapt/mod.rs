@@ -3,12 +3,14 @@
 //! | Step | File |
 //! | --- | --- |
 //! | Choose the degree, before the first round | [`degree`] |
+//! | Let the linear solver stop at what the accuracy needs | [`residual`] |
 //! | Decide whether to go on, and how far in this round | this one |
 //! | Predict what bisection does to each cell's error | [`plan`] |
 //! | Say why the accuracy was not met | [`shortfall`] |
 
 pub(crate) mod degree;
 pub(crate) mod plan;
+pub(crate) mod residual;
 pub(crate) mod shortfall;
 
 use std::ops::ControlFlow;
@@ -72,6 +74,7 @@ pub(crate) struct Record<const D: usize> {
 pub(crate) trait Solved<const D: usize> {
     fn errors(&self) -> Result<&Errors<D>, Error>;
     fn fluid(&self) -> &Fluid<D>;
+    fn residual(&self) -> f64;
     fn round(&self) -> Result<Round<D>, Error>;
     fn conclude(&mut self, record: Record<D>, seconds: Seconds);
 }
@@ -87,7 +90,8 @@ impl<const D: usize> Solver<D> {
         let Some(accuracy) = self.accuracy else {
             return solve(self);
         };
-        let (mut best, mut rounds) = (solve(self)?, Vec::new());
+        let mut seconds = Seconds::default();
+        let (mut best, mut rounds) = (self.far_enough(&mut solve, &mut seconds)?, Vec::new());
         let shortfall = loop {
             let start = Instant::now();
             let round = best.round()?;
@@ -110,7 +114,8 @@ impl<const D: usize> Solver<D> {
             let finer = self.fluid().and_then(|fluid| {
                 self.unreported += start.elapsed().as_secs_f64();
                 let fits = load(&fluid.overlay) <= most_cells(&self.problem);
-                fits.then(|| solve(self)).transpose()
+                fits.then(|| self.far_enough(&mut solve, &mut seconds))
+                    .transpose()
             });
             match finer {
                 Ok(Some(finer)) => best = finer,
@@ -129,7 +134,6 @@ impl<const D: usize> Solver<D> {
         if shortfall.is_some() {
             self.plan = None;
         }
-        let mut seconds = Seconds::default();
         rounds.iter().for_each(|round| seconds += round.seconds);
         best.conclude(Record { rounds, shortfall }, seconds);
         Ok(best)

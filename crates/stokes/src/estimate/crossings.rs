@@ -5,7 +5,7 @@
 
 use std::collections::BTreeMap;
 
-use multimesh_geometry::vector::{add, dot, norm, scale, sub};
+use multimesh_geometry::vector::{add, norm, scale, sub};
 use multimesh_mesh::CellId;
 use multimesh_overlay::MeshId;
 
@@ -66,10 +66,7 @@ pub(super) fn crossings<const D: usize>(
             }
         }
         // The wetted part runs from one end of the facet to the crossing, and this is its middle.
-        let inwards = scale(
-            -0.5 * area / dot(moment, moment).sqrt().max(f64::MIN_POSITIVE),
-            moment,
-        );
+        let inwards = scale(-0.5 * area / norm(moment).max(f64::MIN_POSITIVE), moment);
         all.push(Crossing {
             mesh: id,
             cell: mesh.cell_at_facet(facet),

@@ -8,6 +8,7 @@ use multimesh_geometry::Bounds;
 use multimesh_geometry::vector::{add, dot, norm, scale, sub};
 use multimesh_mesh::CellId;
 use multimesh_overlay::{MeshId, Overlay};
+use multimesh_solver::Report;
 use multimesh_space::Field;
 
 use super::bodies::Solids;
@@ -45,6 +46,8 @@ pub(crate) struct Errors<const D: usize> {
     pub(crate) faceting: (f64, MeshId),
     /// The part that comes from the far wall, the solver and rounding.
     pub(crate) rest: f64,
+    /// The most error that a residual of the linear system can leave, over that residual.
+    pub(crate) sensitivity: f64,
     pub(crate) corners: Vec<Corner<D>>,
     /// A place where the given velocity jumps.
     pub(crate) jump: Option<[f64; D]>,
@@ -79,14 +82,14 @@ impl Totals {
 }
 
 impl<const D: usize> Errors<D> {
-    /// Of a velocity and pressure that were solved for to this residual, with the bodies in these states.
+    /// Of a velocity and pressure that were solved for as reported, with the bodies in these states.
     pub(crate) fn of_flow(
         subject: &Subject<D>,
         fields: &[Field<D>; 2],
         states: &[State<D>],
-        residual: f64,
+        report: &Report,
     ) -> Result<Self, Error> {
-        Self::new(subject, fields, states, residual, true)
+        Self::new(subject, fields, states, report, true)
     }
 
     /// The same for a column of a resistance, of which the dual flows are the other columns.
@@ -94,9 +97,9 @@ impl<const D: usize> Errors<D> {
         subject: &Subject<D>,
         fields: &[Field<D>; 2],
         states: &[State<D>],
-        residual: f64,
+        report: &Report,
     ) -> Result<Self, Error> {
-        Self::new(subject, fields, states, residual, false)
+        Self::new(subject, fields, states, report, false)
     }
 
     /// The errors of two columns together.
@@ -111,6 +114,7 @@ impl<const D: usize> Errors<D> {
             .flatten()
             .zip(better.shares.iter().flatten());
         pairs.for_each(|(share, other)| *share = share.max(*other));
+        worse.sensitivity = worse.sensitivity.max(better.sensitivity);
         worse
     }
 
@@ -118,7 +122,7 @@ impl<const D: usize> Errors<D> {
         subject: &Subject<D>,
         fields: &[Field<D>; 2],
         states: &[State<D>],
-        residual: f64,
+        report: &Report,
         by_body: bool,
     ) -> Result<Self, Error> {
         let Subject {
@@ -130,7 +134,7 @@ impl<const D: usize> Errors<D> {
         let mut sums = cells::sums(fields, mu, setting.force.as_ref(), setting.gradient)?;
         patches::add_jumps(fields, mu, &mut sums);
         let walls = walls::sums(subject, fields, states)?;
-        let stillness = Stillness::new(subject, &sums, states, residual);
+        let stillness = Stillness::new(subject, &sums, states, report.residual);
         let movement = Movement::new(subject, &walls, &sums, stillness);
         let solids = Solids::new(subject, &walls, states);
         let (jumps, mut weights) = if stillness.is_still {
@@ -156,17 +160,15 @@ impl<const D: usize> Errors<D> {
         let mut ledger = Ledger::new(overlay, solids.bodies.len());
         ledger.add_cells(overlay, &sums, &weights);
         ledger.add_walls(subject, &walls, &weights, &jumps, movement);
-        for crossing in crossings(subject, &walls)
-            .into_iter()
-            .filter(|_| solids.load > 0.0)
-        {
+        let crossings = (solids.load > 0.0).then(|| crossings(subject, &walls));
+        for crossing in crossings.into_iter().flatten() {
             let share = SAFETY * crossing.force / solids.load;
             ledger.missed += share;
             ledger.shares[crossing.mesh.0][crossing.cell.0] += share;
             corners.extend((D == 2).then(|| Corner::of_crossing(crossing.point)));
         }
 
-        let rest = ROUNDING + PER_RESIDUAL * residual + far_wall(subject, states);
+        let rest = ROUNDING + PER_RESIDUAL * report.residual + far_wall(subject, states);
         let (mesh, cell) = ledger.worst_cell();
         let mut scales = Scales::new(&walls, &solids, mu);
         if stillness.is_still {
@@ -188,11 +190,23 @@ impl<const D: usize> Errors<D> {
             ),
             shares: ledger.shares,
             rest,
+            sensitivity: sensitivity(stillness, &weights, report.rhs_norm * f64::from(by_body)),
             corners,
             jump: jumps.sites.points.first().copied(),
             without_limit: jumps.without_limit(),
         })
     }
+}
+
+/// The error of a load is at most |z| |r|. A dual flow z is taken to have the flow's own ratio of |z|² to its
+/// energy, and a weight is about the inverse of the energy that a load is measured against. The right-hand
+/// side of a resistance's column has no walls or far flow in it, and does not count.
+fn sensitivity(stillness: Stillness, weights: &[Weights], rhs_norm: f64) -> f64 {
+    let weight = weights
+        .iter()
+        .fold(0.0, |most, cell| cell.whole.max(cell.own).max(most));
+    let ratio = stillness.excess.max(PER_RESIDUAL);
+    ratio.max(rhs_norm * (ratio * weight).sqrt())
 }
 
 /// The errors so far.

@@ -23,6 +23,8 @@ pub(super) struct Stillness {
     pub(super) is_still: bool,
     /// What rounding goes with, as an energy.
     pub(super) magnitude: f64,
+    /// That over the flow's own energy.
+    pub(super) excess: f64,
     /// The greatest load that is applied to a body, with a torque over its radius.
     pub(super) applied: f64,
 }
@@ -69,6 +71,7 @@ impl Stillness {
             is_still: is_below(STILL.min(PER_RESIDUAL * residual.max(LEAST_RESIDUAL)))
                 || (is_below(STILL) && is_rough),
             magnitude,
+            excess: magnitude / energy.max(f64::MIN_POSITIVE),
             applied,
         }
     }

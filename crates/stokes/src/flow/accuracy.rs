@@ -37,8 +37,7 @@ impl<const D: usize> Solved<D> for Flow<D> {
                 fluid: &self.fluid,
                 setting: &self.setting,
             };
-            let errors =
-                Errors::of_flow(&subject, self.solved(), &self.states, self.report.residual);
+            let errors = Errors::of_flow(&subject, self.solved(), &self.states, &self.report);
             self.errors.get_or_init(|| errors);
         }
         self.errors.wait().as_ref().map_err(Error::clone)
@@ -46,6 +45,10 @@ impl<const D: usize> Solved<D> for Flow<D> {
 
     fn fluid(&self) -> &Fluid<D> {
         &self.fluid
+    }
+
+    fn residual(&self) -> f64 {
+        self.report.residual
     }
 
     fn round(&self) -> Result<Round<D>, Error> {

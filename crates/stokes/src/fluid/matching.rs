@@ -118,7 +118,7 @@ fn grading<const D: usize>(problem: &Prepared<D>) -> f64 {
     let solids = problem.bodies[1..].iter().filter(|_| D == 2);
     let asked = solids.filter_map(|body| Some(PER_CELL_SIZE * body.cell_size? / body.radius));
     let usual = if D == 2 && problem.accuracy.is_some() {
-        AT_FIRST
+        AT_FIRST * problem.head_start
     } else {
         GRADING[D - 2]
     };

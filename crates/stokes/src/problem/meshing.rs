@@ -26,6 +26,15 @@ const ALONE: f64 = 6.0;
 /// With an accuracy the first cells are this many times the usual size, in 2D and in 3D.
 const AT_FIRST: [f64; 2] = [2.0, 1.0];
 
+/// On those cells a lone smooth solid has about this estimate, which falls as the sixth power of their size.
+const FIRST_ESTIMATE: [f64; 2] = [1e-5, 6e-4];
+
+/// A finer accuracy starts on cells down to this share of that size, which saves a round. Each solid may then
+/// need this much memory times 2^k, and among more solids than this the errors are no longer spread evenly.
+const HEAD_START: f64 = 0.7;
+const BYTES_PER_SOLID: u64 = 1 << 28;
+const FEW_SOLIDS: usize = 3;
+
 /// And the far wall in space takes no more than about the inverse of this, as a share of that accuracy.
 const FAR_BY_ACCURACY: f64 = 20.0;
 
@@ -40,7 +49,7 @@ pub(super) fn mesh_of<const D: usize>(
     let body = &problem.bodies[index];
     let mut cells = Cells::for_degree(problem.degrees()[0]);
     if problem.accuracy.is_some() {
-        cells = cells.coarsened(AT_FIRST[D - 2]);
+        cells = cells.coarsened(AT_FIRST[D - 2] * head_start(problem));
     }
     if let Some(size) = body.cell_size {
         cells = cells.size(size);
@@ -64,6 +73,25 @@ pub(super) fn mesh_of<const D: usize>(
         }
         Source::Container(shape) => shape.interior(&cells)?,
     })
+}
+
+/// The factor on the first cells of a few smooth solids, which the rounds would refine everywhere alike.
+pub(super) fn head_start<const D: usize>(problem: &Stokes<D>) -> f64 {
+    let Some(accuracy) = problem.accuracy else {
+        return 1.0;
+    };
+    let solids = &problem.bodies[1..];
+    let is_smooth =
+        |body: &Body<D>| matches!(&body.source, Source::Solid(shape) if shape.is_smooth());
+    let degree = problem.degrees()[0];
+    let bytes = (BYTES_PER_SOLID << degree.clamp(2, 4)) * solids.len() as u64;
+    let fits = degree <= 4 && (D == 2 || problem.memory >= bytes);
+    if !((1..=FEW_SOLIDS).contains(&solids.len()) && solids.iter().all(is_smooth) && fits) {
+        return 1.0;
+    }
+    (accuracy / FIRST_ESTIMATE[D - 2])
+        .powf(1.0 / 6.0)
+        .clamp(HEAD_START, 1.0)
 }
 
 fn greatest<const D: usize>(lengths: [f64; D]) -> f64 {

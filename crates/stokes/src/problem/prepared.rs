@@ -15,7 +15,7 @@ use super::body::Source;
 use super::boundaries::{FAR, conditions_of, require_sound_slip, with_periodic_sides};
 use super::condition::Kind;
 use super::faceting::sagitta;
-use super::meshing::mesh_of;
+use super::meshing::{head_start, mesh_of};
 use super::repeats::require_apart;
 use super::state::axial;
 use super::terms::Terms;
@@ -35,6 +35,8 @@ pub(crate) struct Prepared<const D: usize> {
     pub(crate) refines: bool,
     pub(crate) accuracy: Option<f64>,
     pub(crate) memory: u64,
+    /// The factor on the size of the first cells that the accuracy asks for.
+    pub(crate) head_start: f64,
     pub(crate) unbounded: Option<Unbounded>,
 }
 
@@ -109,6 +111,7 @@ impl<const D: usize> Prepared<D> {
             refines: problem.refines,
             accuracy: problem.accuracy,
             memory: problem.memory,
+            head_start: head_start(problem),
         })
     }
 

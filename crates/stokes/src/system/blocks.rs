@@ -6,7 +6,7 @@
 //! ```
 //!
 //! over all nodes. No term is lost: the form's [`Structure`](multimesh_form::Structure) says which
-//! integrals are the same scalar matrix for each component, and whether B = Gᵀ. Only what it proves
+//! integrals are the same scalar matrix for each component, and in which B differs from Gᵀ. Only what it proves
 //! to be redundant is not assembled.
 
 use multimesh_form::{Assembler, Block, Matrix};
@@ -43,8 +43,8 @@ pub(super) struct Blocks<const D: usize> {
     pub(super) coupling: Option<Matrix>,
     /// G, with D values in each entry.
     pub(super) gradient: Matrix,
-    /// B, unless it is Gᵀ.
-    pub(super) divergence: Option<Matrix>,
+    /// The parts of G and of B in which those are not each other's transposes, if there are any.
+    pub(super) unsymmetric: Option<[Matrix; 2]>,
     /// −C.
     pub(super) pressure: Matrix,
     /// That of [`Forms::schur`].
@@ -62,7 +62,7 @@ impl<const D: usize> Blocks<D> {
         let structure = forms.bilinear.structure(space)?;
         let coupling = structure.coupling(VELOCITY);
         let componentwise = structure.componentwise(VELOCITY);
-        let has_divergence = forms.has_curved_slip || !structure.is_symmetric(VELOCITY, PRESSURE);
+        let unsymmetric = structure.unsymmetric(VELOCITY, PRESSURE);
 
         let whole = &forms.bilinear;
         // Blocks of one form share its expansion, so take the whole if that is the same.
@@ -71,13 +71,16 @@ impl<const D: usize> Blocks<D> {
         } else {
             whole
         };
+        let gradient =
+            |form| Block::new(form, VELOCITY, PRESSURE).components((0..D).map(|c| [c, 0]));
         let mut wanted = vec![
             Block::new(scalar, VELOCITY, VELOCITY),
-            Block::new(whole, VELOCITY, PRESSURE).components((0..D).map(|c| [c, 0])),
+            gradient(whole),
             Block::new(whole, PRESSURE, PRESSURE),
         ];
-        if has_divergence {
-            wanted.push(Block::new(whole, PRESSURE, VELOCITY).components((0..D).map(|c| [0, c])));
+        if let Some(form) = &unsymmetric {
+            wanted.push(gradient(form));
+            wanted.push(Block::new(form, PRESSURE, VELOCITY).components((0..D).map(|c| [0, c])));
         }
         if let Some(form) = &coupling {
             let all_pairs = (0..D * D).map(|pair| [pair / D, pair % D]);
@@ -98,7 +101,7 @@ impl<const D: usize> Blocks<D> {
             scalar: next(),
             gradient: next(),
             pressure: next(),
-            divergence: has_divergence.then(&mut next),
+            unsymmetric: unsymmetric.is_some().then(|| [next(), next()]),
             coupling: coupling.is_some().then(&mut next),
             schur: next(),
             velocity_load: velocity_load.as_chunks().0.to_vec(),

@@ -62,6 +62,18 @@ pub(super) struct Coupling<const D: usize> {
     pub(super) values: [[f64; D]; D],
 }
 
+/// Where the entries of a linear form for a mode go.
+#[derive(Clone, Copy)]
+enum Target {
+    /// Of the scalar matrix.
+    Row,
+    RowAndColumn,
+    /// One component of G.
+    Gradient(usize),
+    /// One component of what B has more.
+    ToCurve(usize),
+}
+
 impl<const D: usize> Border<D> {
     pub(super) fn new(
         problem: &Prepared<D>,
@@ -208,37 +220,43 @@ impl<const D: usize> Border<D> {
     ) -> Result<(), Error> {
         let (space, v, q) = (&setting.space, component(test(0), 0), test(1));
         let first_pressure = space.parts()[1].unknowns().start;
-        let entries = |integrand: Expr| (integrand * wall.ds.clone()).entries(space);
         let slope = |w: Expr| dot(grad(w), NORMAL);
+        let (mut targets, mut forms) = (Vec::new(), Vec::new());
         for (row, mode) in body.modes() {
             let (w, on_wall) = (body.shape(mode), wall.shift(body.shape(mode)));
+            let mut push = |target, integrand: Expr| {
+                targets.push((row, target));
+                forms.push(integrand * wall.ds.clone());
+            };
             // The terms in v are the same for each component.
             let tested = terms.mu * slope(v.clone()) - terms.wall_penalty() * wall.shift(&v);
-            for (dof, value) in entries(on_wall * tested)? {
-                self.scalar.push(Entry::new(row, dof / D, [value]));
-                self.scalar.push(Entry::new(dof / D, row, [value]));
+            push(Target::RowAndColumn, on_wall * tested);
+            for c in 0..D {
+                push(Target::Gradient(c), -w.clone() * component(NORMAL, c) * q);
             }
-            let pressure_entries = |w: Expr| -> Result<Vec<Entry<D>>, Error> {
-                let mut all = Vec::new();
+            if wall.is_curved && mode != Mode::Constant {
                 for c in 0..D {
-                    let entry = |(dof, value): (usize, f64)| {
-                        Entry::new(row, dof - first_pressure, scale(-value, unit(c)))
-                    };
-                    all.extend(
-                        entries(w.clone() * component(NORMAL, c) * q)?
-                            .into_iter()
-                            .map(entry),
+                    push(
+                        Target::ToCurve(c),
+                        -(OFFSET * slope(w.clone())) * component(NORMAL, c) * q,
                     );
                 }
-                Ok(all)
-            };
-            self.gradient.extend(pressure_entries(w.clone())?);
-            if wall.is_curved && mode != Mode::Constant {
-                self.to_curves
-                    .extend(pressure_entries(OFFSET * slope(w.clone()))?);
                 let curvature = 0.5 * terms.mu * OFFSET * OFFSET * slope(slope(v.clone()));
-                for (dof, value) in entries(curvature * slope(w))? {
-                    self.scalar.push(Entry::new(row, dof / D, [value]));
+                push(Target::Row, curvature * slope(w));
+            }
+        }
+        // In one sweep, as finding the curved wall at each point is most of the work.
+        for ((row, target), entries) in targets.into_iter().zip(Form::all_entries(&forms, space)?) {
+            for (dof, value) in entries {
+                let along = |c| Entry::new(row, dof - first_pressure, scale(value, unit(c)));
+                let entry = Entry::new(row, dof / D, [value]);
+                match target {
+                    Target::Gradient(c) => self.gradient.push(along(c)),
+                    Target::ToCurve(c) => self.to_curves.push(along(c)),
+                    // The other components of v have no terms.
+                    _ if dof % D != 0 => {}
+                    Target::Row => self.scalar.push(entry),
+                    Target::RowAndColumn => self.scalar.extend([entry, entry.transposed()]),
                 }
             }
         }

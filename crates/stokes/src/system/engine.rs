@@ -3,8 +3,11 @@
 //!
 //! No other file of the system knows which solver it is.
 
+use multimesh_geometry::Frame;
+use multimesh_overlay::ActiveId;
 use multimesh_solver::{Csr, Options, Report, Saddle};
 use multimesh_space::{ConstraintMap, Nodes};
+use rayon::prelude::*;
 
 use super::border::strain_components;
 use super::boundary::{Data, Segment};
@@ -12,6 +15,10 @@ use super::free_body::{FreeBodies, Surroundings};
 use super::reduced::Reduced;
 use super::setting::Setting;
 use crate::Error;
+
+/// A cell is stretched if it is this many times as long as it is high. An error that is smooth across such cells
+/// and rough along them is neither smoothed nor in P_1. At this ratio that costs as much as keeping their nodes.
+const STRETCHED: f64 = 12.0;
 
 /// The reduced system, ready to be solved. A vector holds x, node by node, and then p.
 pub(super) struct Engine {
@@ -43,15 +50,15 @@ impl Engine {
             .floating(null_vectors)
             .multipliers(free.pressure_count - setting.pressure_nodes().count())
             .coupled(strongly_coupled(setting, map))
-            .volumes(lumped_volumes(setting, map));
+            .volumes(lumped_volumes(setting, map, free));
         if let Some(cross_terms) = reduced.cross_terms {
             saddle = match reduced.has_slip {
                 true => saddle.strong_cross_terms(cross_terms),
                 false => saddle.cross_terms(cross_terms),
             };
         }
-        if let Some(divergence) = reduced.divergence {
-            saddle = saddle.divergence(divergence);
+        if let Some(extra) = reduced.extra_divergence {
+            saddle = saddle.extra_divergence(extra);
         }
         if nodes.element().degree() > 1 {
             saddle = saddle.coarse(prolongation(nodes, map)?);
@@ -165,9 +172,12 @@ fn cells_with_penalties<const D: usize>(setting: &Setting<D>) -> Vec<bool> {
     has_penalty
 }
 
-/// For each entry of x, its share of the cells round it. A mode has no cells, and gets the least
-/// share of any node.
-fn lumped_volumes<const D: usize>(setting: &Setting<D>, map: &ConstraintMap<D>) -> Vec<f64> {
+/// For each entry of x, its share of the cells round it. A mode has its body's solid.
+fn lumped_volumes<const D: usize>(
+    setting: &Setting<D>,
+    map: &ConstraintMap<D>,
+    free: &FreeBodies<D>,
+) -> Vec<f64> {
     let nodes = setting.velocity_nodes();
     let mut of_nodes = vec![0.0; nodes.count()];
     for cell in nodes.overlay().active_cells() {
@@ -192,17 +202,20 @@ fn lumped_volumes<const D: usize>(setting: &Setting<D>, map: &ConstraintMap<D>) 
         .filter_map(|&dof| of_nodes.get(dof as usize));
     let mut volumes: Vec<f64> = of_free_nodes.copied().collect();
     let least = volumes.iter().copied().fold(f64::MAX, f64::min);
-    volumes.resize(map.free().len(), least);
+    for body in &free.bodies {
+        volumes.extend(body.modes().map(|_| body.volume.max(least)));
+    }
     volumes
 }
 
 /// The interpolation to x from P_1 on the same cells, under the same constraints. The coarse degrees
-/// of freedom are the free vertices and the bodies' modes.
+/// of freedom are the free vertices, the bodies' modes, and all nodes of stretched cells.
 fn prolongation<const D: usize>(nodes: &Nodes<D>, map: &ConstraintMap<D>) -> Result<Csr, Error> {
     let (element, count) = (nodes.element(), map.free().len());
+    let is_kept = in_stretched_cells(nodes);
     let owning_cell = |index: usize| {
         let dof = map.free()[index] as usize;
-        (dof < nodes.count()).then(|| nodes.home(dof))
+        (dof < nodes.count() && !is_kept[dof]).then(|| nodes.home(dof))
     };
     // The number of coarse degrees of freedom before each entry of x. A cell's vertices come first.
     let mut coarse = vec![0; count + 1];
@@ -224,4 +237,21 @@ fn prolongation<const D: usize>(nodes: &Nodes<D>, map: &ConstraintMap<D>) -> Res
         }
     };
     Ok(Csr::from_fn(count, coarse[count] as usize, fill)?)
+}
+
+fn in_stretched_cells<const D: usize>(nodes: &Nodes<D>) -> Vec<bool> {
+    let is_stretched = |cell: &ActiveId| {
+        let simplex = nodes.overlay().active(*cell).simplex();
+        simplex.diameter() > STRETCHED * Frame::new(&simplex).height()
+    };
+    let cells = (0..nodes.overlay().active_count())
+        .into_par_iter()
+        .map(ActiveId);
+    let mut marks = vec![false; nodes.count()];
+    for cell in cells.filter(is_stretched).collect::<Vec<_>>() {
+        for &node in nodes.of(cell) {
+            marks[node as usize] = true;
+        }
+    }
+    marks
 }

@@ -25,8 +25,6 @@ pub(super) struct Forms {
     pub(super) linear: Form,
     /// A form in p and q that is near the Schur complement B A⁻¹ G, for the preconditioner.
     pub(super) schur: Form,
-    /// Whether B will differ from Gᵀ whatever the forms say, as a curved wall slips.
-    pub(super) has_curved_slip: bool,
 }
 
 impl Forms {
@@ -42,7 +40,7 @@ impl Forms {
         if setting.gradient != [0.0; D] {
             linear = linear + terms.body_force(&setting.gradient.map(|slope| -slope).into());
         }
-        let (mut walls, mut has_curved_slip) = (Patches::default(), false);
+        let mut walls = Patches::default();
         for segment in &setting.boundary.segments {
             match &segment.data {
                 Data::Dirichlet(velocity) => {
@@ -56,8 +54,7 @@ impl Forms {
                 Data::Neumann(Some(pressure)) => {
                     linear = linear + terms.outside_pressure(pressure, segment.ds());
                 }
-                Data::Slip { .. } => has_curved_slip |= !segment.patches.curved.is_empty(),
-                Data::Neumann(None) | Data::Periodic => {}
+                Data::Neumann(None) | Data::Slip { .. } | Data::Periodic => {}
             }
         }
         let mut schur = terms.pressure_mass();
@@ -72,7 +69,6 @@ impl Forms {
             bilinear,
             linear,
             schur,
-            has_curved_slip,
         })
     }
 }

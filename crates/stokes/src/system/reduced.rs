@@ -12,7 +12,7 @@
 use std::array::from_fn;
 
 use multimesh_form::{Matrix, reduce};
-use multimesh_geometry::vector::{add, dot};
+use multimesh_geometry::vector::{add, dot, scale};
 use multimesh_solver::Csr;
 use multimesh_space::ConstraintMap;
 
@@ -20,7 +20,7 @@ use super::blocks::Blocks;
 use super::border::{Border, Coupling};
 use super::free_body::{FreeBodies, Surroundings};
 use super::reactions::WallEquations;
-use super::rows::{Bordered, Entry, entries_of};
+use super::rows::{Bordered, Entry, entries_of, of_entries};
 use crate::Error;
 
 /// The blocks above, and their right-hand sides.
@@ -31,8 +31,8 @@ pub(super) struct Reduced<const D: usize> {
     /// Whether those have the penalty of a slipping wall.
     pub(super) has_slip: bool,
     pub(super) gradient: Csr,
-    /// (B T)ᵀ, unless it is `gradient`.
-    pub(super) divergence: Option<Csr>,
+    /// (B T)ᵀ less `gradient`, unless that is zero.
+    pub(super) extra_divergence: Option<Csr>,
     /// C.
     pub(super) stabilisation: Csr,
     /// A matrix near the Schur complement, C included.
@@ -44,7 +44,7 @@ pub(super) struct Reduced<const D: usize> {
 /// The blocks between the velocity and the pressure, once reduced.
 struct OffDiagonal {
     gradient: Csr,
-    divergence: Option<Csr>,
+    extra_divergence: Option<Csr>,
     pressure_rhs: Vec<f64>,
 }
 
@@ -57,12 +57,7 @@ impl<const D: usize> Reduced<D> {
         free: &FreeBodies<D>,
     ) -> Result<(Self, WallEquations<D>), Error> {
         let (n, m) = (free.velocity_count, free.pressure_count);
-        let divergence = blocks.divergence.map(|block| {
-            let entries = border.gradient.iter().chain(&border.to_curves);
-            let entries = entries.map(Entry::transposed).collect();
-            Bordered::new(block, entries, [m, n])
-        });
-        let divergence = divergence.transpose()?;
+        let extra = extra_divergence(blocks.unsymmetric, border.to_curves, [m, n])?;
         let gradient = Bordered::new(blocks.gradient, border.gradient, [n, m])?;
         let scalar = Bordered::new(blocks.scalar, border.scalar, [n, n])?;
         let (mut loads, mut pressure_rhs) = (blocks.velocity_load, blocks.pressure_load);
@@ -88,11 +83,11 @@ impl<const D: usize> Reduced<D> {
                 2 => velocity_block::<D, 4>(scalar, coupling, map, &mut velocity_rhs),
                 _ => velocity_block::<D, 9>(scalar, coupling, map, &mut velocity_rhs),
             },
-            || OffDiagonal::new(gradient, divergence, (map, pressure_map), pressure_rhs),
+            || OffDiagonal::new(gradient, extra, (map, pressure_map), pressure_rhs),
         );
         let ((scalar, cross_terms), off_diagonal) = (velocity?, off_diagonal?);
-        let divergence = off_diagonal
-            .divergence
+        let extra = off_diagonal
+            .extra_divergence
             .map(|block| on_rigid_motions(block, (map, pressure_map), free));
 
         let pressure = Bordered::<1>::new(blocks.pressure, Vec::new(), [m, m])?;
@@ -106,7 +101,7 @@ impl<const D: usize> Reduced<D> {
             has_slip,
             cross_terms,
             gradient: on_rigid_motions(off_diagonal.gradient, (map, pressure_map), free)?,
-            divergence: divergence.transpose()?,
+            extra_divergence: extra.transpose()?,
             stabilisation: reduce(pressure_map, pressure_map, c_row, unused)?,
             schur: reduce(pressure_map, pressure_map, schur_row, unused)?,
             velocity_rhs,
@@ -114,6 +109,33 @@ impl<const D: usize> Reduced<D> {
         };
         Ok((reduced, walls))
     }
+}
+
+/// B − Gᵀ with its border, unless it is zero.
+fn extra_divergence<const D: usize>(
+    unsymmetric: Option<[Matrix; 2]>,
+    to_curves: Vec<Entry<D>>,
+    [rows, columns]: [usize; 2],
+) -> Result<Option<Csr>, Error> {
+    if unsymmetric.is_none() && to_curves.is_empty() {
+        return Ok(None);
+    }
+    let border = of_entries(
+        to_curves.iter().map(Entry::transposed).collect(),
+        [rows, columns],
+    )?;
+    let Some([gradient, divergence]) = unsymmetric else {
+        return Ok(Some(border));
+    };
+    let (transposed, divergence) = (gradient.to_csr()?.transpose(), divergence.to_csr()?);
+    let fill = |i: usize, row: &mut Vec<(u32, [f64; D])>| {
+        if i < divergence.rows() {
+            row.extend(entries_of(&divergence, i));
+            row.extend(entries_of(&transposed, i).map(|(j, entry)| (j, scale(-1.0, entry))));
+        }
+        row.extend(entries_of(&border, i));
+    };
+    Ok(Some(Csr::from_fn(rows, columns, fill)?))
 }
 
 /// K with its border, unless it is zero. Its entries have `W` = D² values.
@@ -176,27 +198,25 @@ fn velocity_block<const D: usize, const W: usize>(
 }
 
 impl OffDiagonal {
-    /// TᵀG and (B T)ᵀ, where B is Gᵀ if it is not given. B g comes off `pressure_rhs`.
+    /// TᵀG and (E T)ᵀ, where B = Gᵀ + E. B g comes off `pressure_rhs`.
     fn new<const D: usize>(
         gradient: Bordered<D>,
-        divergence: Option<Bordered<D>>,
+        extra: Option<Csr>,
         (map, pressure_map): (&ConstraintMap<D>, &ConstraintMap<1>),
         mut rhs: Vec<f64>,
     ) -> Result<Self, Error> {
-        if divergence.is_none() {
-            for (node, g) in map.constrained() {
-                for (j, entry) in gradient.row(node) {
-                    rhs[j as usize] -= dot(entry, g);
-                }
+        for (node, g) in map.constrained() {
+            for (j, entry) in gradient.row(node) {
+                rhs[j as usize] -= dot(entry, g);
             }
         }
         let mut rhs = pressure_map.restrict(rhs.as_chunks().0);
-        let divergence =
-            divergence.map(|block| reduce(pressure_map, map, |i| block.row(i), &mut rhs));
+        let extra =
+            extra.map(|block| reduce(pressure_map, map, |i| entries_of::<D>(&block, i), &mut rhs));
         // No pressure is given, so nothing comes off this.
         let mut unused = vec![[0.0; D]; map.free().len()];
         Ok(Self {
-            divergence: divergence.transpose()?.map(|block| block.transpose()),
+            extra_divergence: extra.transpose()?.map(|block| block.transpose()),
             gradient: reduce(map, pressure_map, |i| gradient.row(i), &mut unused)?,
             pressure_rhs: rhs.into_flattened(),
         })

@@ -38,17 +38,11 @@ pub(super) struct Bordered<const W: usize> {
 impl<const W: usize> Bordered<W> {
     pub(super) fn new(
         block: Matrix,
-        mut entries: Vec<Entry<W>>,
+        entries: Vec<Entry<W>>,
         [rows, columns]: [usize; 2],
     ) -> Result<Self, Error> {
         debug_assert_eq!(block.width(), W);
-        entries.sort_by_key(|entry| entry.row);
-        let fill = |i: usize, row: &mut Vec<_>| {
-            let rest = &entries[entries.partition_point(|entry| entry.row < i)..];
-            let own = rest.iter().take_while(|entry| entry.row == i);
-            row.extend(own.map(|entry| (entry.column as u32, entry.values)));
-        };
-        let border = (!entries.is_empty()).then(|| Csr::from_fn(rows, columns, fill));
+        let border = (!entries.is_empty()).then(|| of_entries(entries, [rows, columns]));
         Ok(Self {
             block,
             columns,
@@ -93,4 +87,18 @@ pub(super) fn entries_of<const W: usize>(
         .iter()
         .copied()
         .zip(values.as_chunks().0.iter().copied())
+}
+
+/// The matrix that is the sum of some entries.
+pub(super) fn of_entries<const W: usize>(
+    mut entries: Vec<Entry<W>>,
+    [rows, columns]: [usize; 2],
+) -> Result<Csr, Error> {
+    entries.sort_by_key(|entry| entry.row);
+    let fill = |i: usize, row: &mut Vec<_>| {
+        let rest = &entries[entries.partition_point(|entry| entry.row < i)..];
+        let own = rest.iter().take_while(|entry| entry.row == i);
+        row.extend(own.map(|entry| (entry.column as u32, entry.values)));
+    };
+    Ok(Csr::from_fn(rows, columns, fill)?)
 }

@@ -133,7 +133,9 @@ fn entries<const D: usize>(
             });
             let entry = |values| Entry::new(test.number, node as usize, values);
             border.gradient.push(entry(gradient));
-            border.to_curves.push(entry(sub(divergence, gradient)));
+            if divergence != gradient {
+                border.to_curves.push(entry(sub(divergence, gradient)));
+            }
         }
     }
     for (row, &node) in local.divergence.iter().zip(pressures) {

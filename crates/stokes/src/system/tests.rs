@@ -213,7 +213,7 @@ fn stokes_own_forms_assemble_no_block_that_they_do_not_need() {
         let (forms, space) = (channel.forms_with(Form::default()), &channel.setting.space);
         let blocks = Blocks::assemble(&forms, space, &mut Assemblers::once()).unwrap();
         assert!(blocks.coupling.is_none());
-        assert_eq!(blocks.divergence.is_some(), has_divergence);
+        assert_eq!(blocks.unsymmetric.is_some(), has_divergence);
     }
 }
 
