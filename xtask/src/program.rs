@@ -3,6 +3,7 @@
 use std::fs;
 use std::path::{Path, PathBuf};
 use std::process::Command;
+use std::time::Instant;
 
 use serde_json::Value;
 
@@ -57,9 +58,13 @@ impl Program {
     }
 
     pub fn solve(&self, case: &Path, options: &[&str]) -> Outcome<Run> {
+        self.run("solve", case, options)
+    }
+
+    pub fn run(&self, command: &str, case: &Path, options: &[&str]) -> Outcome<Run> {
         Run::of(
             Command::new(&self.path)
-                .arg("solve")
+                .arg(command)
                 .arg(case)
                 .arg("--json")
                 .args(options),
@@ -78,9 +83,11 @@ pub struct Run(pub Value);
 
 impl Run {
     pub fn of(command: &mut Command) -> Outcome<Self> {
+        let start = Instant::now();
         let output = command
             .output()
             .map_err(|error| format!("{command:?}: {error}"))?;
+        let clock = start.elapsed().as_secs_f64();
         if !output.status.success() {
             let message = String::from_utf8_lossy(&output.stderr);
             return Err(format!("{command:?} failed:\n{message}").into());
@@ -88,7 +95,9 @@ impl Run {
         // A form compiler's messages may come first.
         let start = output.stdout.iter().position(|&byte| byte == b'{');
         let report = &output.stdout[start.unwrap_or(0)..];
-        Ok(Self(serde_json::from_slice(report)?))
+        let mut report: Value = serde_json::from_slice(report)?;
+        report["clock"] = clock.into();
+        Ok(Self(report))
     }
 
     /// The number at a path such as `/seconds/total`. One that is missing is NaN, and meets no bound.
@@ -109,6 +118,11 @@ impl Run {
 
     pub fn total(&self) -> f64 {
         self.number("/seconds/total")
+    }
+
+    /// The seconds from the start of the process to its end.
+    pub fn clock(&self) -> f64 {
+        self.number("/clock")
     }
 
     /// Geometry, space and assembly.
@@ -140,7 +154,14 @@ impl Run {
 
 /// The run with the least total time, of one or more.
 pub fn fastest(runs: &[Run]) -> &Run {
-    let best = runs.iter().min_by(|a, b| a.total().total_cmp(&b.total()));
+    least_by(runs, "/seconds/total")
+}
+
+/// The run with the least number at a path, of one or more.
+pub fn least_by<'a>(runs: &'a [Run], path: &str) -> &'a Run {
+    let best = runs
+        .iter()
+        .min_by(|a, b| a.number(path).total_cmp(&b.number(path)));
     best.expect("there is a run")
 }
 

@@ -2,6 +2,7 @@
 //!
 //! Each least ratio is about two thirds of what is measured, as a machine's speed drifts by a third.
 
+mod digits;
 mod peers;
 mod results;
 
@@ -11,9 +12,9 @@ use clap::ValueEnum;
 
 use crate::Outcome;
 use crate::output::{publish, verdict};
-use crate::program::{self, Bounds, Program, case, fastest, variant};
+use crate::program::{self, Bounds, Program, Run, case, variant};
 use peers::Peers;
-use results::Results;
+use results::{Ratios, Results};
 
 #[derive(clap::Args)]
 pub struct Options {
@@ -35,6 +36,11 @@ enum Part {
     /// NGSolve's geometric multigrid, on one mesh in 3D
     #[value(name = "ngsolve-3d")]
     Ngsolve3d,
+    /// NGSolve on curved cells of high degree, from a shape to its drag
+    NgsolveCurved,
+    /// DOLFIN with hypre's algebraic multigrid, on one mesh in 3D
+    #[value(name = "dolfin-3d")]
+    Dolfin3d,
 }
 
 pub fn run(options: &Options) -> Outcome {
@@ -50,7 +56,8 @@ pub fn run(options: &Options) -> Outcome {
         let trial = match part {
             Part::Dolfin => peers.try_dolfin(2),
             Part::Ngsolve2d => peers.ngsolve_direct(4),
-            Part::Ngsolve3d => peers.ngsolve_multigrid(4),
+            Part::Ngsolve3d | Part::NgsolveCurved => peers.ngsolve_multigrid(4),
+            Part::Dolfin3d => peers.dolfin_multigrid(4),
         };
         match trial {
             Ok(_) => {}
@@ -60,12 +67,18 @@ pub fn run(options: &Options) -> Outcome {
             }
             Err(error) => return Err(error),
         }
-        let results = match part {
-            Part::Dolfin => dolfin(&program, peers, &mut bounds)?,
-            Part::Ngsolve2d => ngsolve_2d(&program, peers, &mut bounds)?,
-            Part::Ngsolve3d => ngsolve_3d(&program, peers, &mut bounds)?,
+        let tables = match part {
+            Part::Dolfin => dolfin(&program, peers, &mut bounds)?.tables(),
+            Part::Ngsolve2d => ngsolve_2d(&program, peers, &mut bounds)?.tables(),
+            Part::Ngsolve3d => ngsolve_3d(&program, peers, &mut bounds)?.tables(),
+            Part::NgsolveCurved => digits::table_of_times(&program, peers, &mut bounds)?,
+            Part::Dolfin3d => {
+                on_cube(&program, "DOLFIN with hypre", || peers.dolfin_multigrid(32))?
+                    .0
+                    .tables()
+            }
         };
-        publish(name, &results.tables())?;
+        publish(name, &tables)?;
     }
     verdict(&bounds.failures)
 }
@@ -133,17 +146,29 @@ fn ngsolve_2d(program: &Program, peers: &Peers, bounds: &mut Bounds) -> Outcome<
 }
 
 fn ngsolve_3d(program: &Program, peers: &Peers, bounds: &mut Bounds) -> Outcome<Results> {
+    let (results, ratios) = on_cube(program, "NGSolve with multigrid", || {
+        peers.ngsolve_multigrid(32)
+    })?;
+    bounds.at_least("3D: total time, NGSolve over ours", ratios.total, 3.5);
+    bounds.at_least("3D: memory, NGSolve over ours", ratios.memory, 0.6);
+    Ok(results)
+}
+
+/// Four boxes on 32³ cubes, beside a peer on those cubes alone.
+fn on_cube(
+    program: &Program,
+    peer: &str,
+    run: impl Fn() -> Outcome<Run>,
+) -> Outcome<(Results, Ratios)> {
     let path = variant("cube_p2_5_meshes", 5, 32, 2)?;
     let (mut ours, mut theirs) = (Vec::new(), Vec::new());
     for _ in 0..program.repeats {
         ours.push(program.solve(&path, &[])?);
-        theirs.push(peers.ngsolve_multigrid(32)?);
+        theirs.push(run()?);
     }
     let (name, mut results) = ("4 boxes on 32³", Results::default());
     results.add(name, "multimesh", &ours);
-    results.add("one 32³ mesh", "NGSolve with multigrid", &theirs);
+    results.add("one 32³ mesh", peer, &theirs);
     let ratios = results.compare(name, &theirs, &ours);
-    bounds.at_least("3D: total time, NGSolve over ours", ratios.total, 3.5);
-    bounds.at_most("3D: our memory in MB", fastest(&ours).megabytes(), 1600.0);
-    Ok(results)
+    Ok((results, ratios))
 }

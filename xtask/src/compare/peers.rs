@@ -89,6 +89,25 @@ impl Peers {
         self.ngsolve("ngsolve_multigrid.py", cells)
     }
 
+    /// The fastest of its degrees and cell sizes that finds a problem's drag to an accuracy.
+    pub fn ngsolve_curved(&self, problem: &str, accuracy: f64) -> Outcome<Run> {
+        let mut python = command(&self.ngsolve);
+        python.arg(script("ngsolve_curved.py"));
+        Run::of(python.args([problem, &accuracy.to_string()]))
+    }
+
+    /// DOLFIN on one mesh of the cube, with MINRES and hypre, in a process for each core.
+    pub fn dolfin_multigrid(&self, cells: usize) -> Outcome<Run> {
+        let cores = std::thread::available_parallelism()?.to_string();
+        let mut launcher = command("mpirun");
+        launcher.args(["-n", &cores]).arg(&self.dolfin);
+        Run::of(
+            launcher
+                .arg(script("dolfin_multigrid.py"))
+                .arg(cells.to_string()),
+        )
+    }
+
     fn ngsolve(&self, name: &str, cells: usize) -> Outcome<Run> {
         let mut python = command(&self.ngsolve);
         Run::of(python.arg(script(name)).args([&cells.to_string(), "2"]))

@@ -15,6 +15,8 @@ pub struct Results {
 pub struct Ratios {
     pub before_solve: f64,
     pub total: f64,
+    /// Its total over our whole process, with loads, errors and estimates.
+    pub whole: f64,
     pub memory: f64,
 }
 
@@ -34,16 +36,22 @@ impl Results {
 
     /// Records how a peer's runs compare with ours.
     pub fn compare(&mut self, problem: &str, peer: &[Run], ours: &[Run]) -> Ratios {
-        let ratio = |of: fn(&Run) -> f64| {
-            let least = |runs: &[Run]| runs.iter().map(of).fold(f64::NAN, f64::min);
-            least(peer) / least(ours)
-        };
+        let least =
+            |runs: &[Run], of: fn(&Run) -> f64| runs.iter().map(of).fold(f64::NAN, f64::min);
+        let ratio = |of| least(peer, of) / least(ours, of);
         let ratios = Ratios {
             before_solve: ratio(Run::before_solve),
             total: ratio(Run::total),
+            whole: least(peer, Run::total) / least(ours, Run::clock),
             memory: ratio(Run::megabytes),
         };
-        let figures = [ratios.before_solve, ratios.total, ratios.memory].map(figure);
+        let figures = [
+            ratios.before_solve,
+            ratios.total,
+            ratios.whole,
+            ratios.memory,
+        ]
+        .map(figure);
         self.ratios.push([row([problem]), row(figures)].concat());
         ratios
     }
@@ -52,7 +60,13 @@ impl Results {
         let titled =
             |headings: &[&str], rows: &[Vec<String>]| table(&[&[row(headings)], rows].concat());
         let ratios = titled(
-            &["The peer over ours", "Before the solve", "Total", "Memory"],
+            &[
+                "The peer over ours",
+                "Before the solve",
+                "Total",
+                "Our whole process",
+                "Memory",
+            ],
             &self.ratios,
         );
         let times = titled(

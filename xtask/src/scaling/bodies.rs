@@ -5,8 +5,8 @@ use crate::Outcome;
 use crate::output::{row, table};
 use crate::program::{Bounds, Run, fastest, figure, in_turns};
 
-/// A step's time is the mean over this many, in which a body crosses one cell.
-const STEPS: usize = 4;
+/// A step's time is the mean over this many, in each of which a body crosses a quarter of a cell.
+const STEPS: usize = 10;
 
 pub fn one_solve(repeats: usize, bounds: &mut Bounds) -> Outcome<String> {
     let jobs = [
@@ -72,7 +72,7 @@ pub fn steps(repeats: usize) -> Outcome<String> {
             runs[0].unknowns().to_string(),
             figure(first),
             figure(step),
-            format!("{:.1}", step / first),
+            format!("{:.2}", step / first),
             format!("{:.0}", least("/peak_megabytes")),
         ]));
     }

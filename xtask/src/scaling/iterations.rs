@@ -6,6 +6,7 @@ use multimesh::prelude::*;
 use multimesh::solver::{Kind, Options};
 use multimesh_benches::channel;
 use multimesh_io::Gmsh;
+use multimesh_tests::bodies::stretched;
 use multimesh_tests::layouts::{background, cube, paper, turned_box};
 use multimesh_tests::solutions::Solution;
 
@@ -151,5 +152,21 @@ pub fn table_of_counts(bounds: &mut Bounds) -> Outcome<String> {
         all.spread,
         1.5,
     );
+
+    all.spread = 1.0;
+    let aspects = [1, 10, 50, 1000];
+    all.add("Cells of aspect a, 2D", &aspects, |a| {
+        Ok(stretched([a, 1], [8, 100], 2))
+    })?;
+    all.add("Plates of aspect a, 3D", &aspects, |a| {
+        Ok(stretched([a, 1, a], [12; 3], 2))
+    })?;
+    all.add("Needles of aspect a, 3D", &aspects, |a| {
+        Ok(stretched([a, 1, 1], [12; 3], 2))
+    })?;
+    all.add("Plates of aspect a, 3D, k = 3", &aspects, |a| {
+        Ok(stretched([a, 1, a], [7; 3], 3))
+    })?;
+    bounds.at_most("The same on stretched cells", all.spread, 3.0);
     Ok(table(&all.rows))
 }

@@ -7,6 +7,7 @@ use std::time::Instant;
 use clap::ValueEnum;
 use multimesh::prelude::*;
 use multimesh_benches::{many_meshes, small_body, suspension};
+use multimesh_tests::arrays::settling_spheres;
 use serde_json::{Value, json};
 
 use crate::Outcome;
@@ -29,6 +30,8 @@ pub enum Job {
     FreeDisc,
     TowedBall,
     FreeBall,
+    FiftySpheres,
+    FiveHundredSpheres,
 }
 
 impl Job {
@@ -42,6 +45,8 @@ impl Job {
             Self::FreeDisc => "A free disc on 256²",
             Self::TowedBall => "A towed ball on 24³",
             Self::FreeBall => "A free ball on 24³",
+            Self::FiftySpheres => "50 free spheres",
+            Self::FiveHundredSpheres => "500 free spheres",
         }
     }
 
@@ -73,6 +78,8 @@ pub fn run(&Options { job, steps }: &Options) -> Outcome {
         Job::FreeDisc => report(&small_body(256, free_disc), 256, steps),
         Job::TowedBall => report(&small_body(24, towed_ball), 24, steps),
         Job::FreeBall => report(&small_body(24, free_ball), 24, steps),
+        Job::FiftySpheres => with_loads(&settling_spheres(50)),
+        Job::FiveHundredSpheres => with_loads(&settling_spheres(500)),
     };
     println!("{}", report?);
     Ok(())
@@ -92,6 +99,16 @@ fn report<const D: usize>(problem: &Stokes<D>, cells: usize, steps: usize) -> Ou
     report["seconds"]["step"] = json!(start.elapsed().as_secs_f64() / steps as f64);
     report["peak_megabytes"] = json!(own_megabytes("VmHWM"));
     Ok(report)
+}
+
+/// One solve, with what the program would work out from it.
+fn with_loads(problem: &Stokes<3>) -> Outcome<Value> {
+    let flow = problem.solve()?;
+    for mesh in 1..flow.states().len() {
+        flow.total_load(MeshId(mesh))?;
+    }
+    flow.estimate()?;
+    Ok(report_of(&flow))
 }
 
 fn report_of<const D: usize>(flow: &Flow<D>) -> Value {

@@ -5,6 +5,7 @@ mod bodies;
 mod iterations;
 pub mod jobs;
 mod sizes;
+mod whole_jobs;
 
 use clap::ValueEnum;
 
@@ -28,6 +29,10 @@ enum Part {
     Degrees,
     /// One solve with many meshes, and with many bodies
     Bodies,
+    /// 50 and 500 free spheres in a periodic cell
+    Suspensions,
+    /// A resistance matrix beside one solve
+    Resistance,
     /// Time steps with towed and with free bodies
     Steps,
     /// Multigrid's iterations
@@ -50,6 +55,14 @@ pub fn run(options: &Options) -> Outcome {
             ),
             Part::Degrees => ("degrees", sizes::by_degree(&Program::new(timing)?)?),
             Part::Bodies => ("bodies", bodies::one_solve(timing.repeats(), &mut bounds)?),
+            Part::Suspensions => (
+                "suspensions",
+                whole_jobs::suspensions(timing.repeats(), &mut bounds)?,
+            ),
+            Part::Resistance => (
+                "resistance",
+                whole_jobs::resistance(&Program::new(timing)?, &mut bounds)?,
+            ),
             Part::Steps => ("steps", bodies::steps(timing.repeats())?),
             Part::Iterations => ("iterations", iterations::table_of_counts(&mut bounds)?),
             Part::Bandwidth => ("bandwidth", bandwidth::table_of_rates()?),

@@ -93,7 +93,7 @@ pub fn by_size(program: &Program, bounds: &mut Bounds) -> Outcome<String> {
 /// The cells grow with the degree, so that the unknowns stay about the same.
 pub fn by_degree(program: &Program) -> Outcome<String> {
     let mut rows = vec![[headings("k"), row(["Velocity's error, L²"])].concat()];
-    for (dimension, cells) in [(2, [102, 64, 48]), (3, [14, 9, 6])] {
+    for (dimension, cells) in [(2, [102, 64, 48]), (3, [17, 11, 8])] {
         for (degree, cells) in (2..).zip(cells) {
             let problem = Problem {
                 dimension,
