@@ -186,3 +186,21 @@ fn the_solver_stops_at_what_an_accuracy_needs() {
     let (error, _) = left_by_solver(Stokes::new(sheared).with(ball()));
     assert!(error < 1e-4, "{error}");
 }
+
+/// The wall cuts slivers from the disc's cells, which the usual cycle cannot smooth.
+#[test]
+fn multigrid_solves_a_narrow_bearing_at_a_high_degree() {
+    let journal = ball::<2>()
+        .translate([0.99, 0.0])
+        .motion(Motion::fixed().spin(1.0));
+    let flow = by_multigrid(Stokes::new(bowl(2.0)).with(journal).accuracy(1e-5));
+    let torque = flow.total_load(MeshId(1)).unwrap().torque[2];
+    // Wannier (1950).
+    assert!((torque / 126.028454 + 1.0).abs() < 1e-5, "{torque}");
+}
+
+#[test]
+fn needles_of_degree_four() {
+    let counts = [1, 1000].map(|a| poiseuille([a, 1, 1], [4; 3], 4));
+    assert!(counts[1] <= 3 * counts[0], "{counts:?}");
+}

@@ -167,6 +167,9 @@ pub fn table_of_counts(bounds: &mut Bounds) -> Outcome<String> {
     all.add("Plates of aspect a, 3D, k = 3", &aspects, |a| {
         Ok(stretched([a, 1, a], [7; 3], 3))
     })?;
+    all.add("Needles of aspect a, 3D, k = 4", &aspects, |a| {
+        Ok(stretched([a, 1, 1], [5; 3], 4))
+    })?;
     bounds.at_most("The same on stretched cells", all.spread, 3.0);
     Ok(table(&all.rows))
 }

@@ -20,7 +20,7 @@ pub use smoother::smoothing_step;
 use crate::factor::Factor;
 use crate::vector::{Real, for_each_row, plus};
 use crate::{Csr, Error};
-use single::Single;
+use single::{Lanes, Single};
 use smoother::{Smoother, Vectors};
 
 /// Coarsening stops at this many nodes, where a factorisation costs next to nothing.
@@ -33,11 +33,21 @@ const COARSEST_SHARE: usize = 32;
 /// Added to the coarsest unit diagonal, which may be semidefinite, at the level of rounding.
 const COARSEST_SHIFT: f64 = 1e-7;
 
+/// If so many nodes fill a volume, their factor takes 2 GB.
+const MOST_HARD: usize = 400_000;
+
+/// After this many cycles, what is left of noise is mostly the errors that fall slowest.
+const PROBING_CYCLES: usize = 10;
+
 /// The smoother of the levels that are aggregated.
 const ALGEBRAIC: Chebyshev = Chebyshev {
     degree: 2,
     range: 8.0,
 };
+
+/// [`Multigrid::new`] or [`Multigrid::thorough`].
+pub(crate) type Build =
+    fn(&Csr, &[f64], &[bool], Option<(&Csr, Chebyshev)>) -> Result<Multigrid, Error>;
 
 struct Level {
     smoother: Smoother,
@@ -74,6 +84,65 @@ impl Multigrid {
         );
         let (transfer, below) = below?;
         Ok(below.under(smoother, Some(transfer)))
+    }
+
+    /// The same, with the nodes that are hard to smooth in the coarsest level. Those are the coupled ones, and
+    /// those that the given prolongation keeps as they are.
+    pub fn thorough(
+        matrix: &Csr,
+        scales: &[f64],
+        coupled: &[bool],
+        given: Option<(&Csr, Chebyshev)>,
+    ) -> Result<Self, Error> {
+        let Some((given, polynomial)) = given else {
+            return Self::new(matrix, scales, coupled, None);
+        };
+        let restriction = given.transpose();
+        let is_vertex = |i: usize| matches!(given.row(i).1, [weight] if *weight == 1.0);
+        let is_kept =
+            |i: usize| is_vertex(i) && restriction.row(given.row(i).0[0] as usize).0.len() == 1;
+        let hard: Vec<_> = (0..matrix.rows())
+            .map(|i| coupled[i] || is_kept(i))
+            .collect();
+        if hard.iter().filter(|&&is| is).count() > MOST_HARD {
+            return Err(Error::TooLarge);
+        }
+        let added: Vec<_> = (0..matrix.rows())
+            .filter(|&i| hard[i] && !is_vertex(i))
+            .collect();
+        let columns = given.columns() + added.len();
+        let enriched = Csr::from_rows(matrix.rows(), columns, |i, row| {
+            match added.binary_search(&i) {
+                Ok(at) => row.add((given.columns() + at) as u32, 1.0),
+                Err(_) => row.add_row(1.0, given.row(i)),
+            }
+        });
+        Self::new(matrix, scales, &hard, Some((&enriched, polynomial)))
+    }
+
+    /// The factor by which a cycle reduces its most stubborn errors.
+    pub fn contraction(&self) -> f64 {
+        let Some(Level { smoother, .. }) = self.levels.first() else {
+            return 0.0;
+        };
+        let mut vectors = self.vectors.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut probe = Vectors::of_noise(smoother.size());
+        let length = |x: &[Lanes]| {
+            x.iter()
+                .map(|x| f64::from(x[0]).powi(2))
+                .sum::<f64>()
+                .sqrt()
+        };
+        let mut ratio = 0.0;
+        for _ in 0..PROBING_CYCLES {
+            let before = length(&probe.x);
+            smoother.find_residual(&mut probe);
+            vectors[0].rhs.copy_from_slice(&probe.residual);
+            self.cycle(0, &mut vectors);
+            for_each_row(&mut probe.x, |i, x| *x = plus(*x, 1.0, vectors[0].x[i]));
+            ratio = length(&probe.x) / before;
+        }
+        ratio
     }
 
     /// The hierarchy of a matrix whose penalties are weak, so that its coupled nodes may be aggregated too.

@@ -35,6 +35,16 @@ pub(super) struct Vectors {
 }
 
 impl Vectors {
+    /// With noise in `x`, which is all error, as the right-hand side is zero.
+    pub fn of_noise(size: usize) -> Self {
+        let mut vectors = Self::new(size);
+        let values = vectors.x.as_flattened_mut();
+        for (noise, x) in noise(values.len()).into_iter().zip(values) {
+            *x = noise as f32;
+        }
+        vectors
+    }
+
     pub fn new(size: usize) -> Self {
         let [rhs, x, old, half_way, residual] = [(); 5].map(|()| vec![ZERO; size]);
         Self {
@@ -97,11 +107,7 @@ impl Smoother {
 
     /// What some rounds of smoothing leave of an error that is noise.
     pub fn smooth_errors(&self) -> Vec<Lanes> {
-        let mut vectors = Vectors::new(self.matrix.rows());
-        let noise = noise(vectors.x.as_flattened().len());
-        for (x, noise) in vectors.x.as_flattened_mut().iter_mut().zip(noise) {
-            *x = noise as f32;
-        }
+        let mut vectors = Vectors::of_noise(self.size());
         for _ in 0..ROUNDS_ON_NOISE {
             self.smooth(&mut vectors, false);
         }

@@ -2,7 +2,7 @@
 
 use super::Saddle;
 use super::joint::Joint;
-use crate::factor::Factor;
+use crate::factor::{Analysis, Factor};
 use crate::lu::Lu;
 use crate::multigrid::{Chebyshev, Multigrid};
 use crate::vector::{combine, largest};
@@ -21,6 +21,16 @@ const MASS_SMOOTHER: Chebyshev = Chebyshev {
 /// matrix, which it would give a dense block.
 const MOST_NEIGHBOURS: usize = 400;
 
+/// A cycle is weak if it leaves more than this of some errors. Sound ones leave 0.3 to 0.8. Where walls cut slivers
+/// from cells of degree 4 it is 0.9 to 0.98.
+const WEAK: f64 = 0.88;
+
+/// A lubrication matrix whose cycle is weak is factored, if it and its factor have at most so many entries.
+const FACTORED_ENTRIES: (usize, usize) = (30_000_000, 100_000_000);
+
+/// Added to its unit diagonal then.
+const LUBRICATION_SHIFT: f64 = 64.0 * f64::EPSILON;
+
 /// The inverse of a scalar matrix.
 pub(super) enum Inverse {
     Exact(Factor<f64>),
@@ -37,6 +47,15 @@ impl Inverse {
             Self::Exact(_) | Self::Lu(_) => false,
             Self::Cycle(_) => true,
             Self::Joint(joint) => joint.inverse.is_cycle(),
+        }
+    }
+
+    /// Whether it hardly reduces some errors. That takes as long to find as ten solves.
+    pub fn is_weak(&self) -> bool {
+        match self {
+            Self::Exact(_) | Self::Lu(_) => false,
+            Self::Cycle(multigrid) => multigrid.contraction() > WEAK,
+            Self::Joint(joint) => joint.inverse.is_weak(),
         }
     }
 
@@ -151,13 +170,22 @@ impl<'a> SchurInverse<'a> {
                 .map(|q| scales[q] * saddle.pressure_scales[q])
                 .collect();
             let coupled: Vec<bool> = saddle.c.diagonal().iter().map(|&d| d != 0.0).collect();
-            Inverse::Cycle(Multigrid::aggregating(&matrix, &total, &coupled)?)
+            let cycle = Inverse::Cycle(Multigrid::aggregating(&matrix, &total, &coupled)?);
+            let may_factor = matrix.entry_count() <= FACTORED_ENTRIES.0 && cycle.is_weak();
+            let factor = may_factor.then(|| small_factor(&matrix)).flatten();
+            factor.map_or(cycle, Inverse::Exact)
         } else {
-            Inverse::Exact(Factor::of(&matrix, 64.0 * f64::EPSILON)?)
+            Inverse::Exact(Factor::of(&matrix, LUBRICATION_SHIFT)?)
         };
         self.lubrication = Some((inverse, scales));
         Ok(())
     }
+}
+
+fn small_factor(matrix: &Csr) -> Option<Factor<f64>> {
+    let analysis = Analysis::new(matrix, None).ok()?;
+    let fits = analysis.entries() <= FACTORED_ENTRIES.1;
+    fits.then(|| Factor::new(matrix, &analysis, LUBRICATION_SHIFT).ok())?
 }
 
 impl Operator for SchurInverse<'_> {

@@ -6,7 +6,7 @@
 use super::Saddle;
 use super::inverse::{Inverse, SHIFT};
 use crate::factor::{Analysis, Factor};
-use crate::multigrid::{Chebyshev, Multigrid};
+use crate::multigrid::{Build, Chebyshev};
 use crate::{Csr, Error};
 
 pub(super) struct Joint {
@@ -29,7 +29,11 @@ impl Joint {
         Ok((joint, analysis.entries()))
     }
 
-    pub fn cycled(saddle: &Saddle, smoother: Option<Chebyshev>) -> Result<Self, Error> {
+    pub fn cycled(
+        saddle: &Saddle,
+        smoother: Option<Chebyshev>,
+        build: Build,
+    ) -> Result<Self, Error> {
         let (matrix, scales, prolongation) = flattened(saddle);
         let d = saddle.shape().2;
         let unknowns = 0..scales.len();
@@ -39,7 +43,7 @@ impl Joint {
         let coupled: Vec<_> = unknowns.map(|at| saddle.coupled[at / d]).collect();
         let first = prolongation.as_ref().zip(smoother);
         Ok(Self {
-            inverse: Inverse::Cycle(Multigrid::new(&matrix, &total, &coupled, first)?),
+            inverse: Inverse::Cycle(build(&matrix, &total, &coupled, first)?),
             scales,
             components: d,
         })

@@ -7,6 +7,7 @@ use super::blocks::Scaled;
 use super::gradient::add_gradient;
 use super::inverse::{Inverse, SchurInverse};
 use crate::krylov::{Method, Pace, Progress, compact};
+use crate::multigrid::Multigrid;
 use crate::operator::Map;
 use crate::vector::{Real, combine, for_each_row, norm, round_to, scale};
 use crate::{Error, Operator};
@@ -25,6 +26,12 @@ const WHOLE_PACE: Pace = Pace {
 /// The lubrication term costs about this many iterations for each pressure that a velocity node meets, with
 /// multigrid and with factors. That is a hundred at degree 4 in 3D, so it waits until as many have been taken.
 const LUBRICATION_COST: (f64, f64) = (1.5, 2.5);
+
+/// Where that wait is long, multigrid is looked at first, below this pace.
+const CYCLE_PACE: Pace = Pace {
+    grace: 25,
+    ratio: 0.78,
+};
 
 /// The pace below which an iteration has stalled: ten digits would take over 750 iterations.
 const LEAST_PACE: Pace = Pace {
@@ -56,6 +63,8 @@ pub(super) struct Blocks<'a> {
     pub pressure: SchurInverse<'a>,
     /// Whether the whole system is cheap to factor, should this be slow.
     pub has_fallback: bool,
+    /// Whether the velocity's inverse is as good as it can be made.
+    pub is_velocity_sure: bool,
 }
 
 impl Blocks<'_> {
@@ -128,10 +137,18 @@ impl Blocks<'_> {
         saddle.continuity(u, -1.0, p, continuity);
     }
 
-    /// Answers a slow iteration with the lubrication term, after which it is worth going on.
+    /// Answers a slow iteration with a thorough cycle or the lubrication term, after which it is worth going on.
     pub fn review(&mut self, progress: Progress) -> Result<Pass, Error> {
         let strengthened = progress.slow && !self.pressure.is_lubricated();
-        if strengthened {
+        let lubricates = strengthened && !self.looks_at_cycle_first();
+        if strengthened
+            && !std::mem::replace(&mut self.is_velocity_sure, true)
+            && self.velocity.is_weak()
+            && let Ok(thorough) = self.saddle.cycle(Multigrid::thorough)
+        {
+            self.velocity = thorough;
+        }
+        if lubricates {
             self.pressure.lubricate(&self.velocity)?;
         }
         Ok(Pass {
@@ -141,21 +158,31 @@ impl Blocks<'_> {
         })
     }
 
+    /// In iterations.
+    fn lubrication_cost(&self) -> usize {
+        let gradient = &self.saddle.gradient;
+        let met = gradient.entry_count() as f64 / gradient.rows().max(1) as f64;
+        let cost = match self.velocity.is_cycle() {
+            true => LUBRICATION_COST.0,
+            false => LUBRICATION_COST.1,
+        };
+        (cost * met) as usize
+    }
+
+    fn looks_at_cycle_first(&self) -> bool {
+        !self.is_velocity_sure && self.lubrication_cost() > 2 * CYCLE_PACE.grace
+    }
+
     fn progress(&self, target: f64, size: usize, pace: Pace) -> Progress {
         let restart = (GMRES_VALUES / (2 * size.max(1))).clamp(RESTART.0, RESTART.1);
         let pace = match (self.pressure.is_lubricated(), self.has_fallback) {
             (true, true) => FALLBACK_PACE,
             (true, false) => LEAST_PACE,
-            (false, _) => {
-                let gradient = &self.saddle.gradient;
-                let met = gradient.entry_count() as f64 / gradient.rows().max(1) as f64;
-                let cost = match self.velocity.is_cycle() {
-                    true => LUBRICATION_COST.0,
-                    false => LUBRICATION_COST.1,
-                };
-                let grace = pace.grace.max((cost * met) as usize);
-                Pace { grace, ..pace }
-            }
+            (false, _) if self.looks_at_cycle_first() => CYCLE_PACE,
+            (false, _) => Pace {
+                grace: pace.grace.max(self.lubrication_cost()),
+                ..pace
+            },
         };
         // The pace ends the iteration, so it needs no other limit.
         Progress::new(target, usize::MAX)

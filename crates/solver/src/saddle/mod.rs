@@ -6,6 +6,7 @@ mod gradient;
 mod inverse;
 mod joint;
 mod methods;
+mod preconditioners;
 mod strategy;
 
 use crate::error::{Error, require, require_finite, require_vector};

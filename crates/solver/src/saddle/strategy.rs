@@ -2,16 +2,14 @@
 
 use super::Saddle;
 use super::blocks::Scaled;
-use super::inverse::{Inverse, SHIFT, SchurInverse};
-use super::joint::Joint;
 use super::methods::{Blocks, Pass, correct_by_factors};
+use super::preconditioners::Factors;
 use crate::direct::REGULARISATION;
-use crate::factor::{Analysis, Factor};
+use crate::factor::Factor;
 use crate::krylov::residual;
 use crate::lu::Lu;
-use crate::multigrid::{Chebyshev, Multigrid};
 use crate::vector::norm;
-use crate::{Approach, Csr, Error, Kind, Options, Report};
+use crate::{Approach, Error, Kind, Options, Report};
 
 const DIRECT_TOLERANCE: f64 = 1e-13;
 const ITERATIVE_TOLERANCE: f64 = 1e-10;
@@ -31,17 +29,11 @@ const WORST_RESIDUAL: f64 = 1e-7;
 /// Each pass gains many digits, so more than this many mean that something is wrong.
 const MOST_PASSES: usize = 8;
 
-/// A smaller pivot of the unit-diagonal velocity matrix is mostly round-off.
-const LEAST_PIVOT: f64 = 1e-12;
-
 /// The largest scalar factors, in entries, for which each fallback is tried: the factor itself
 /// (4 GB), and L D Lᵀ and LU of the whole system, which are about 10 and 50 times as large.
 const FALLBACK_ENTRIES: f64 = 5e8;
 const WHOLE_LDL_ENTRIES: usize = 40_000_000;
-const WHOLE_LU_ENTRIES: usize = 10_000_000;
-
-/// Likewise for the LU factors of the scalar matrix, which with pivoting are several times as large.
-const SCALAR_LU_ENTRIES: usize = 80_000_000;
+pub(super) const WHOLE_LU_ENTRIES: usize = 10_000_000;
 
 /// The shift of the last resort. With pivoting it need only stand clear of round-off.
 const LU_SHIFT: f64 = 1e-13;
@@ -49,11 +41,6 @@ const LU_SHIFT: f64 = 1e-13;
 /// In 3D the two ways take the same time at about this many velocity nodes, whatever the degree and
 /// the number of meshes. In 2D the factorisation is the faster for as long as it fits.
 const DIRECT_NODES_3D: usize = 7000;
-
-/// A matrix with a unit diagonal is nearly symmetric if no row of A − Aᵀ has a larger norm than this. Curved
-/// walls give 0.01 to 0.03. Cholesky's factor of the symmetric part then costs a few iterations more than A's own
-/// LU factors, and takes a fraction of their time.
-const NEARLY_SYMMETRIC: f64 = 0.05;
 
 /// The preconditioner that solved the last right-hand side.
 #[derive(Default)]
@@ -70,14 +57,6 @@ pub(super) enum Whole {
     /// Of its symmetric part.
     Symmetric(Factor<f64>),
     Lu(Box<Lu>),
-}
-
-pub(super) struct Factors<'a> {
-    blocks: Result<Blocks<'a>, Error>,
-    /// Whether the velocity's are those of A itself, and not of a matrix near it.
-    is_exact: bool,
-    /// The size of Cholesky's factor of A.
-    entries: usize,
 }
 
 impl Saddle {
@@ -145,92 +124,6 @@ impl Saddle {
         }
         Ok((outcome?, run.report))
     }
-
-    fn hierarchy(&self) -> Result<Blocks<'_>, Error> {
-        let first = self.prolongation.as_ref();
-        let first = first.map(|p| (p, fine_smoother(p)));
-        let (velocity, pressure) = rayon::join(
-            || {
-                if self.is_joint {
-                    let joint = Joint::cycled(self, first.map(|(_, smoother)| smoother))?;
-                    return Ok(Inverse::Joint(Box::new(joint)));
-                }
-                let symmetric = self
-                    .is_far_from_symmetric()
-                    .then(|| self.a.symmetric_part());
-                let matrix = symmetric.as_ref().unwrap_or(&self.a);
-                Multigrid::new(matrix, &self.velocity_scales, &self.coupled, first)
-                    .map(Inverse::Cycle)
-            },
-            || SchurInverse::smoothed(self),
-        );
-        Ok(Blocks {
-            saddle: self,
-            velocity: velocity?,
-            pressure,
-            has_fallback: false,
-        })
-    }
-
-    fn factors(&self) -> Result<Factors<'_>, Error> {
-        let (velocity, pressure) = rayon::join(
-            || -> Result<_, Error> {
-                if self.is_joint {
-                    let (joint, entries) = Joint::factored(self)?;
-                    let scalar_entries = entries / self.shape().2.pow(2);
-                    return Ok((Ok(Inverse::Joint(Box::new(joint))), false, scalar_entries));
-                }
-                let symmetric = self.asymmetry.map(|_| self.a.symmetric_part());
-                let symmetric = symmetric.as_ref().unwrap_or(&self.a);
-                let analysis = Analysis::new(symmetric, self.prolongation.as_ref())?;
-                let exact = self.exact_inverse(&analysis);
-                let is_exact = exact.is_some();
-                let near = || Factor::new(symmetric, &analysis, SHIFT).map(Inverse::Exact);
-                Ok((exact.map_or_else(near, Ok), is_exact, analysis.entries()))
-            },
-            || SchurInverse::exact(self),
-        );
-        let (velocity, is_exact, entries) = velocity?;
-        let blocks = velocity.and_then(|velocity| {
-            Ok(Blocks {
-                saddle: self,
-                velocity,
-                pressure: pressure?,
-                has_fallback: self.shape().2 == 2 && entries <= WHOLE_LU_ENTRIES,
-            })
-        });
-        Ok(Factors {
-            blocks,
-            is_exact,
-            entries,
-        })
-    }
-
-    /// Cholesky's factor of A if that is symmetric and safely positive definite, or its LU factors if
-    /// it is far from symmetric.
-    fn exact_inverse(&self, analysis: &Analysis) -> Option<Inverse> {
-        if self.asymmetry.is_none() {
-            let factor = Factor::new(&self.a, analysis, 0.0).ok()?;
-            return (factor.least_pivot() > LEAST_PIVOT).then_some(Inverse::Exact(factor));
-        } else if !self.is_far_from_symmetric() || analysis.entries() > SCALAR_LU_ENTRIES {
-            return None;
-        }
-        Some(Inverse::Lu(Box::new(Lu::new(&self.a).ok()?)))
-    }
-
-    fn is_far_from_symmetric(&self) -> bool {
-        self.asymmetry.is_some_and(|most| most > NEARLY_SYMMETRIC)
-    }
-}
-
-/// The smoother for the finest level. From degree 3 on, more of the spectrum lies beyond the reach of P_1.
-/// At degree 2, nearly all nodes that are no vertices lie half way between two.
-fn fine_smoother(prolongation: &Csr) -> Chebyshev {
-    let between = prolongation.values.iter().filter(|&&weight| weight < 0.9);
-    let halves = between.clone().filter(|&&weight| weight == 0.5).count();
-    let is_quadratic = 2 * halves >= between.count();
-    let (degree, range) = if is_quadratic { (1, 5.0) } else { (2, 8.0) };
-    Chebyshev { degree, range }
 }
 
 /// One solve, through however many methods it takes.
