@@ -204,3 +204,17 @@ fn needles_of_degree_four() {
     let counts = [1, 1000].map(|a| poiseuille([a, 1, 1], [4; 3], 4));
     assert!(counts[1] <= 3 * counts[0], "{counts:?}");
 }
+
+/// In this symmetric layout the slivers magnify the asymmetry of the curved walls' terms.
+#[test]
+fn multigrid_solves_a_sphere_near_its_container_at_degree_four() {
+    let rising = ball::<3>()
+        .translate([0.0, 0.0, 0.7])
+        .motion(Motion::fixed().velocity([0.0, 0.0, 1.0]));
+    let problem = Stokes::new(bowl(2.0)).with(rising).degree(4);
+    let options = Options::default().kind(Kind::Iterative).tolerance(1e-7);
+    let flow = problem.solver_options(options).solve().unwrap();
+    let force = flow.total_load(MeshId(1)).unwrap().force[2];
+    // That of the direct solver on the same cells.
+    assert!((force / 264.79571 + 1.0).abs() < 1e-4, "{force}");
+}

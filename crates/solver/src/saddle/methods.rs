@@ -7,7 +7,6 @@ use super::blocks::Scaled;
 use super::gradient::add_gradient;
 use super::inverse::{Inverse, SchurInverse};
 use crate::krylov::{Method, Pace, Progress, compact};
-use crate::multigrid::Multigrid;
 use crate::operator::Map;
 use crate::vector::{Real, combine, for_each_row, norm, round_to, scale};
 use crate::{Error, Operator};
@@ -144,7 +143,7 @@ impl Blocks<'_> {
         if strengthened
             && !std::mem::replace(&mut self.is_velocity_sure, true)
             && self.velocity.is_weak()
-            && let Ok(thorough) = self.saddle.cycle(Multigrid::thorough)
+            && let Ok(thorough) = self.saddle.cycle(true)
         {
             self.velocity = thorough;
         }

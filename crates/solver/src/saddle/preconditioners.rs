@@ -31,25 +31,26 @@ pub(super) struct Factors<'a> {
 }
 
 impl Saddle {
-    /// Multigrid for the velocity.
-    pub(super) fn cycle(&self, build: Build) -> Result<Inverse, Error> {
+    /// Multigrid for the velocity. A nearly symmetric A serves as it is, which saves a copy. But slivers
+    /// magnify its asymmetry, so a [thorough](Multigrid::thorough) cycle always takes the symmetric part.
+    pub(super) fn cycle(&self, is_thorough: bool) -> Result<Inverse, Error> {
+        let (build, is_unfit): (Build, _) = match is_thorough {
+            true => (Multigrid::thorough, self.asymmetry.is_some()),
+            false => (Multigrid::new, self.is_far_from_symmetric()),
+        };
         let first = self.prolongation.as_ref().map(|p| (p, fine_smoother(p)));
         if self.is_joint {
             let joint = Joint::cycled(self, first.map(|(_, smoother)| smoother), build)?;
             return Ok(Inverse::Joint(Box::new(joint)));
         }
-        let symmetric = self
-            .is_far_from_symmetric()
-            .then(|| self.a.symmetric_part());
+        let symmetric = is_unfit.then(|| self.a.symmetric_part());
         let matrix = symmetric.as_ref().unwrap_or(&self.a);
         build(matrix, &self.velocity_scales, &self.coupled, first).map(Inverse::Cycle)
     }
 
     pub(super) fn hierarchy(&self) -> Result<Blocks<'_>, Error> {
-        let (velocity, pressure) = rayon::join(
-            || self.cycle(Multigrid::new),
-            || SchurInverse::smoothed(self),
-        );
+        let (velocity, pressure) =
+            rayon::join(|| self.cycle(false), || SchurInverse::smoothed(self));
         Ok(Blocks {
             saddle: self,
             velocity: velocity?,
