@@ -215,6 +215,6 @@ fn multigrid_solves_a_sphere_near_its_container_at_degree_four() {
     let options = Options::default().kind(Kind::Iterative).tolerance(1e-7);
     let flow = problem.solver_options(options).solve().unwrap();
     let force = flow.total_load(MeshId(1)).unwrap().force[2];
-    // That of the direct solver on the same cells.
+    // That of a solve to the default tolerance on the same cells. It is not the exact force.
     assert!((force / 264.79571 + 1.0).abs() < 1e-4, "{force}");
 }
